@@ -1,0 +1,3 @@
+from quat_attitude.geometry import Quaternion, Transform
+
+__all__ = ['Quaternion', 'Transform']

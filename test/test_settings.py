@@ -1,0 +1,41 @@
+from dataclasses import dataclass
+import math
+
+import numpy as np
+import pytest
+
+from quat_attitude.settings import SettingError, Settings, setting
+
+
+@dataclass(frozen=True)
+class Example(Settings):
+    gap: float = setting(1.0, 'A number.', unit='s', low=0.0, high=10.0)
+    seed: int = setting(0, 'A whole number.', low=0)
+    flag: bool = setting(True, 'A flag.')
+    kind: str = setting('a', 'A choice.', choices=('a', 'b'))
+    xyz: tuple = setting((0.0, 0.0, 0.0), 'A vector.')
+
+
+def test_values_take_the_declared_type():
+    example = Example(gap=2, seed=3.0, flag=np.False_, xyz=np.array([0, 0, 1]))
+    assert repr(example) == "Example(gap=2.0, seed=3, flag=False, kind='a', xyz=(0.0, 0.0, 1.0))"
+    assert Example.from_mapping(example.as_dict()) == example
+
+
+@pytest.mark.parametrize(
+    ('values', 'message'),
+    [
+        ({'gap': 11}, r'gap must be a number from 0 to 10 \(s\), got 11'),
+        ({'gap': math.nan}, 'gap must be'),
+        ({'gap': True}, 'gap must be'),
+        ({'seed': 1.5}, 'seed must be a whole number, 0 or more'),
+        ({'flag': 'yes'}, 'flag must be true or false'),
+        ({'kind': 'c'}, 'kind must be one of a, b'),
+        ({'xyz': [1, 2]}, 'xyz must be three numbers'),
+        ({'xyz': [1, 2, math.inf]}, 'xyz must be three numbers'),
+        ({'gaps': 1}, 'unknown setting gaps; did you mean gap'),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(values, message):
+    with pytest.raises(SettingError, match=message):
+        Example.from_mapping(values)
