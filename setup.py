@@ -36,7 +36,7 @@ ROS_WHEELS = [
         'cmake>=3.21,<5',
     )
 ]
-BAGS = ['rosbags>=0.11']
+BAGS = ['rosbags>=0.11.9']
 PLOT = ['matplotlib']
 
 setup(
