@@ -105,7 +105,7 @@ def _check_tools() -> None:
     missing = [tool for tool in tools if not shutil.which(tool.split()[0])]
     if missing:
         raise RosSetupError(
-            f'generating tf2_msgs needs a C++ compiler and make, but found no {", ".join(missing)}: '
+            f'generating tf2_msgs needs a C++ compiler and make (not found: {", ".join(missing)}): '
             'install them (apt install g++ make) and run this again'
         )
     if not Path(sysconfig.get_path('include'), 'Python.h').exists():
@@ -149,12 +149,14 @@ def _cmake(*arguments: str | Path) -> None:
 
 
 def _install(staged: Path, prefix: Path) -> None:
-    """Move the libraries into the venv, then the Python package in one rename.
+    """Move libraries and C headers into the venv, then the Python package in one rename.
 
     Until that rename tf2_msgs cannot be imported, so an interrupted run is simply repeated.
     """
-    for library in staged.glob('lib/*.so'):
-        library.replace(prefix / 'lib' / library.name)
+    for file in (*staged.glob('lib/*.so'), *staged.glob('include/**/*.h')):
+        destination = prefix / file.relative_to(staged)
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        file.replace(destination)
     (package,) = staged.glob('lib/python*/*-packages/tf2_msgs')
     target = Path(sysconfig.get_path('platlib'), package.name)
     try:

@@ -1,0 +1,1 @@
+"""The attitude node beside two relays, under one load generator."""

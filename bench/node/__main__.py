@@ -1,0 +1,59 @@
+"""Measure the attitude node beside an ordinary rclpy relay and a relay in C."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from tqdm import tqdm
+
+from bench.node.native import compile_program
+from bench.node.report import C_RELAY, OURS, RCLPY_RELAY, print_report
+from bench.node.trial import Plan, run_trial
+from quat_attitude.ros.processes import isolate, node_command
+
+RELAY_DEPTH = '100'  # messages in each of a relay's queues
+NODES = {'ours': OURS, 'c': C_RELAY, 'rclpy': RCLPY_RELAY}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog='python -m bench.node',
+        description=__doc__,
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
+    add = parser.add_argument
+    add('--rates', type=float, nargs='+', default=[200, 1000, 5000, 10000], help='loads in Hz')
+    add('--overload', type=float, default=50000, help='a last load in Hz; 0 for none')
+    add('--seconds', type=float, default=3.0, help='length of each load')
+    add('--rounds', type=int, default=5, help='starts of each node, of which medians are taken')
+    add('--nodes', nargs='+', choices=NODES, default=list(NODES), help='which to measure')
+    add('--magnetometer', action='store_true', help='also send imu/mag, which only ours reads')
+    arguments = parser.parse_args()
+    if arguments.rounds < 1 or arguments.seconds <= 0 or arguments.overload < 0:
+        parser.error('--rounds and --seconds must be positive, and --overload not negative')
+    if min(arguments.rates) < 10 or min(arguments.rates) * arguments.seconds < 2:
+        parser.error('each load needs 10 Hz or more, and --seconds for two samples')
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    plan = Plan(arguments.rates, arguments.overload, arguments.seconds, arguments.magnetometer)
+    isolate()
+    with tempfile.TemporaryDirectory() as folder:
+        generator = compile_program('generator', Path(folder))
+        commands = {
+            OURS: node_command('attitude_node'),
+            C_RELAY: [compile_program('relay', Path(folder)), RELAY_DEPTH],
+            RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', RELAY_DEPTH],
+        }
+        trials = {NODES[key]: [] for key in arguments.nodes}
+        # The nodes take turns, so that a slow spell of the machine falls on them all.
+        for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
+            trials[name].append(run_trial(generator, commands[name], plan))
+    print_report(trials, plan)
+
+
+if __name__ == '__main__':
+    main()

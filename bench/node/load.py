@@ -1,0 +1,120 @@
+"""The Python end of generator.c: send bursts of simulated samples, and see what came back."""
+
+from __future__ import annotations
+
+import struct
+import subprocess
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from quat_attitude.ros.processes import STOP_TIMEOUT, ChildProcess
+from quat_attitude.simulation import Simulator
+
+SAMPLE = np.dtype([('stamp_ns', 'i8'), ('gyr', 'f8', 3), ('acc', 'f8', 3), ('mag', 'f8', 3)])
+EVENT = np.dtype([('stamp_ns', 'i8'), ('clock_ns', 'i8')])
+BURST = struct.Struct('4q')
+REPORT = struct.Struct('2q')
+
+MAG_RATE = 100.0  # Hz, usual for a magnetometer whatever the gyro's rate
+PATIENCE = 0.5  # s without an output, after which the rest of a burst counts as lost
+START_TIMEOUT = 30.0  # s for a node to start and be discovered on a loaded machine
+START_RATE = 200.0  # Hz while waiting for that; its period is the resolution of the start time
+
+
+class Stream:
+    """Samples of a tumbling, noisy IMU, stamped from the present on."""
+
+    def __init__(self, rate: float, magnetometer: bool = False) -> None:
+        self._simulator = Simulator(motion='tumble', rate=min(rate, 20000.0), mag_rate=MAG_RATE)
+        self._magnetometer = magnetometer
+        self._period_ns = round(1e9 / rate)
+        self._next_ns: int | None = None
+
+    def take(self, count: int) -> np.ndarray:
+        """The next `count` samples."""
+        simulation = self._simulator.generate(count)
+        samples = np.empty(count, SAMPLE)
+        samples['gyr'], samples['acc'] = simulation.gyr, simulation.acc
+        samples['mag'] = simulation.mag if self._magnetometer else np.nan
+        first_ns = self._next_ns or time.time_ns()
+        samples['stamp_ns'] = first_ns + self._period_ns * np.arange(count)
+        self._next_ns = first_ns + self._period_ns * count
+        return samples
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A burst as it was sent and as it came back, on the monotonic clock."""
+
+    sent: np.ndarray
+    received: np.ndarray
+    transforms: int
+
+    @property
+    def delivered(self) -> float:
+        """The share of the samples that gave both outputs."""
+        return min(len(self.received), self.transforms) / len(self.sent)
+
+    @property
+    def rate(self) -> float:
+        """The rate at which the samples really left, in Hz."""
+        return 1e9 * (len(self.sent) - 1) / np.ptp(self.sent['clock_ns'])
+
+    def latency(self) -> np.ndarray:
+        """Seconds from each publish call to the arrival of its imu/data."""
+        _, sent, received = np.intersect1d(
+            self.sent['stamp_ns'], self.received['stamp_ns'], return_indices=True
+        )
+        return 1e-9 * (self.received['clock_ns'][received] - self.sent['clock_ns'][sent])
+
+
+class LoadGenerator:
+    """A running generator.c, already on the graph."""
+
+    def __init__(self, program: str) -> None:
+        self._process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.send(Stream(START_RATE).take(1), START_RATE, expected=0)
+
+    def __enter__(self) -> LoadGenerator:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            self._process.communicate(timeout=STOP_TIMEOUT)
+        finally:
+            self._process.kill()
+
+    def send(
+        self,
+        samples: np.ndarray,
+        rate: float,
+        expected: int | None = None,
+        patience: float = PATIENCE,
+    ) -> Echo:
+        """Publish at `rate`, then wait for `expected` outputs: by default, one a sample."""
+        expected = len(samples) if expected is None else expected
+        header = BURST.pack(len(samples), round(1e9 / rate), expected, round(1e9 * patience))
+        self._process.stdin.write(header + samples.tobytes())
+        self._process.stdin.flush()
+        outputs, transforms = REPORT.unpack(self._read(REPORT.size))
+        events = np.frombuffer(self._read((len(samples) + outputs) * EVENT.itemsize), EVENT)
+        return Echo(events[: len(samples)], events[len(samples) :], transforms)
+
+    def await_outputs(self, node: ChildProcess) -> int:
+        """Send until both outputs come, and return the monotonic time of the first, in ns."""
+        stream, arrivals = Stream(START_RATE), []
+        deadline = time.monotonic() + START_TIMEOUT
+        while time.monotonic() < deadline and node.poll() is None:
+            echo = self.send(stream.take(10), START_RATE, patience=1 / START_RATE)
+            arrivals.extend(echo.received['clock_ns'])
+            if echo.delivered:
+                return int(arrivals[0])
+        raise RuntimeError(f'no output from {node.args}, which printed:\n{node.output}')
+
+    def _read(self, size: int) -> bytes:
+        data = self._process.stdout.read(size)
+        if len(data) < size:
+            raise RuntimeError(f'the load generator ended with code {self._process.wait()}')
+        return data

@@ -1,0 +1,1 @@
+"""A long run of the attitude node on input with bad samples in it."""
