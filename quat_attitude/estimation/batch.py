@@ -1,0 +1,116 @@
+"""Many samples at once, through the same `step` as the streaming filter."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from quat_attitude.estimation.core import step
+from quat_attitude.estimation.settings import FilterSettings, derive
+from quat_attitude.estimation.state import State, fresh
+from quat_attitude.estimation.status import Counts, Outcome, Status
+from quat_attitude.geometry.algebra import ZERO
+from quat_attitude.geometry.checks import Array, as_array
+
+# Samples that plain Python gets through in about the time that loading compiled code takes.
+COMPILE_FROM = 50_000
+_PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A row for each sample. That of a dropped sample repeats the row before it."""
+
+    wxyz: Array  # (N, 4): the sensor in the world
+    bias: Array  # (N, 3): of the gyro, rad/s
+    variance: Array  # (N, 3): about the world's x, y and z axes, rad^2
+    outcome: NDArray[np.uint8]  # (N,): values of Outcome
+    status: Status  # after the last sample
+
+    @property
+    def accepted(self) -> NDArray[np.bool_]:
+        """Which samples were used."""
+        return np.asarray(self.outcome == Outcome.ACCEPTED)
+
+
+def columns(
+    t: ArrayLike, gyr: ArrayLike, acc: ArrayLike | None, mag: ArrayLike | None
+) -> tuple[Array, ...]:
+    """Check shapes, and return whole seconds, fractions, gyr, acc and mag; absent ones are empty."""
+    stamps = np.asarray(t)
+    if stamps.ndim != 1:
+        raise ValueError(f't must have shape (N,), got {stamps.shape}')
+    if stamps.dtype.kind in 'mM':
+        stamps = stamps.astype(f'{stamps.dtype.kind}8[ns]', copy=False)
+        seconds, nanoseconds = np.divmod(stamps.view(np.int64), 1_000_000_000)
+        times = [np.where(np.isnat(stamps), np.nan, seconds), nanoseconds * 1e-9]
+    else:
+        times = [as_array(stamps, 't'), np.empty(0)]
+    vectors = [_rows(gyr, 'gyr', len(stamps))]
+    for name, values in (('acc', acc), ('mag', mag)):
+        vectors.append(np.empty((0, 3)) if values is None else _rows(values, name, len(stamps)))
+    return tuple(_read_only(array) for array in times + vectors)
+
+
+def run(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ...]) -> int:
+    """Fill the outputs up to the end, or to where time goes back; return the rows filled."""
+    count = len(inputs[0])
+    # A stream of chunks earns the compiler too, but a few rows never repay the call.
+    if state.accepted + count >= COMPILE_FROM and count >= 100 and (kernel := _kernel()):
+        return kernel(state, *inputs, *outputs)
+    for start in range(0, count, _PLAIN_CHUNK):
+        rows = slice(start, start + _PLAIN_CHUNK)
+        lists = [array[rows].tolist() for array in inputs]
+        done = _run_rows(state, *lists, *(array[rows] for array in outputs))
+        if state.clock.went_back:
+            return start + done
+    return count
+
+
+def _run_rows(state: State, *arrays: Any) -> int:
+    whole, fraction, gyr, acc, mag, wxyz, bias, variance, outcome = arrays
+    has_acc = len(acc) > 0
+    for i in range(len(whole)):
+        has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
+        outcome[i] = step(
+            state,
+            whole[i],
+            fraction[i] if len(fraction) > 0 else 0.0,
+            (gyr[i][0], gyr[i][1], gyr[i][2]),
+            has_acc,
+            (acc[i][0], acc[i][1], acc[i][2]) if has_acc else ZERO,
+            has_mag,
+            (mag[i][0], mag[i][1], mag[i][2]) if has_mag else ZERO,
+        ).value
+        if state.clock.went_back:
+            return i
+        wxyz[i, 0], wxyz[i, 1], wxyz[i, 2], wxyz[i, 3] = state.output
+        bias[i, 0], bias[i, 1], bias[i, 2] = state.reported_bias
+        variance[i, 0], variance[i, 1], variance[i, 2] = state.variance
+    return len(whole)
+
+
+@functools.cache
+def _kernel() -> Callable[..., int] | None:
+    try:
+        from quat_attitude.estimation.compiled import Kernel
+    except ImportError:  # numba is missing, or does not suit this numpy
+        return None
+    return Kernel(_run_rows, fresh(derive(FilterSettings()), Counts()))
+
+
+def _rows(values: ArrayLike, name: str, count: int) -> Array:
+    array = as_array(values, name)
+    if array.shape != (count, 3) and (count > 0 or array.size > 0):
+        raise ValueError(f'{name} must have shape ({count}, 3) to match t, got {array.shape}')
+    return array.reshape(count, 3)
+
+
+def _read_only(array: Array) -> Array:
+    """Give every input the same flags, so that one compiled kernel serves all."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,104 @@
+"""The rules for stamps: which to drop, which jumps to believe, and how long each step is.
+
+A stamp is a whole number of seconds and a fraction, so that steps stay exact at any date.
+"""
+
+from dataclasses import dataclass
+import math
+
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.status import Counts, Outcome
+
+MAX_LATENESS = 1.0  # s; a stamp further back than this is a jump, not a late sample
+MAX_STAMP = 1e19  # s; beyond even nanoseconds mistaken for seconds
+# A pause is doubted when it is longer than both of these; drivers that send bursts stay under them.
+USUAL_PAUSE = 0.2  # s
+USUAL_STEPS = 10.0  # mean steps
+STEP_MEMORY = 100  # samples over which the mean step and its jitter are taken
+
+
+@dataclass(slots=True)
+class Clock:
+    """The last accepted stamp, and what is known of the steps so far."""
+
+    steps: int = -1  # since the first sample
+    whole: float = 0.0
+    fraction: float = 0.0
+    dt: float = 0.0  # s to integrate for the accepted sample
+    skipped: float = 0.0  # s before it that must not be integrated
+    went_back: bool = False
+    doubted: float = math.nan  # s from the last accepted stamp to one that awaits a second
+    missed: int = 0  # samples dropped since the last accepted one
+    mean_step: float = 0.0
+    step_variance: float = 0.0
+
+
+def advance(
+    clock: Clock, coefficients: Coefficients, counts: Counts, whole: float, fraction: float
+) -> Outcome:
+    """Judge a stamp. If it is accepted, `dt`, `skipped` and `went_back` describe the step."""
+    if coefficients.constant_dt > 0.0:
+        elapsed = coefficients.constant_dt * (1 + clock.missed)
+        dt = elapsed if elapsed <= coefficients.max_gap else coefficients.constant_dt
+        _accept(clock, whole, fraction, dt, elapsed - dt)
+        return Outcome.ACCEPTED
+    if not abs(whole + fraction) < MAX_STAMP:
+        counts.bad_stamp += 1
+        return Outcome.BAD_STAMP
+    elapsed = (whole - clock.whole) + (fraction - clock.fraction)
+    if clock.steps < 0 or (
+        0.0 < elapsed <= coefficients.max_gap
+        and (
+            elapsed <= USUAL_PAUSE
+            or elapsed <= USUAL_STEPS * clock.mean_step
+            or clock.steps < USUAL_STEPS
+        )
+    ):
+        _accept(clock, whole, fraction, elapsed, 0.0)
+        return Outcome.ACCEPTED
+    if elapsed == 0.0:
+        counts.repeated_stamp += 1
+        return Outcome.REPEATED_STAMP
+    if -MAX_LATENESS <= elapsed < 0.0:
+        counts.late_stamp += 1
+        return Outcome.LATE_STAMP
+    return _judge_jump(clock, coefficients, counts, whole, fraction, elapsed)
+
+
+def _judge_jump(
+    clock: Clock,
+    coefficients: Coefficients,
+    counts: Counts,
+    whole: float,
+    fraction: float,
+    elapsed: float,
+) -> Outcome:
+    since_doubted = elapsed - clock.doubted
+    if not 0.0 < since_doubted <= coefficients.max_gap:
+        clock.doubted = elapsed
+        counts.stray_stamp += 1
+        return Outcome.STRAY_STAMP
+    if elapsed < 0.0:
+        counts.restart += 1
+        clock.went_back = True
+    elif clock.doubted > coefficients.max_gap:
+        counts.gap += 1
+        _accept(clock, whole, fraction, since_doubted, clock.doubted)
+    else:
+        _accept(clock, whole, fraction, elapsed, 0.0)
+    return Outcome.ACCEPTED
+
+
+def _accept(clock: Clock, whole: float, fraction: float, dt: float, skipped: float) -> None:
+    clock.whole = whole
+    clock.fraction = fraction
+    clock.doubted = math.nan
+    clock.missed = 0
+    clock.steps += 1
+    if clock.steps > 0:
+        clock.dt = dt
+        clock.skipped = skipped
+        weight = 1.0 / (clock.steps if clock.steps < STEP_MEMORY else STEP_MEMORY)
+        surprise = dt - clock.mean_step
+        clock.mean_step += weight * surprise
+        clock.step_variance = (1.0 - weight) * (clock.step_variance + weight * surprise * surprise)

@@ -1,0 +1,139 @@
+"""One sample's way through the estimator: checks, timing, the quaternion loop, corrections."""
+
+from quat_attitude.estimation import clock, corrections, gyro_faults, integration, window
+from quat_attitude.estimation.state import State
+from quat_attitude.estimation.status import Outcome
+from quat_attitude.geometry.algebra import (
+    Vector,
+    dot,
+    from_rotvec,
+    multiply,
+    rotate,
+    scale,
+    subtract,
+)
+
+# Bounds on squared sizes, in the driver's units. NaN fails every comparison with them.
+MIN_ACC_SQUARE = 1e-12
+MAX_ACC_SQUARE = 1e6  # 100 g
+MIN_FIELD_SQUARE = 1e-24  # wide enough for tesla and for counts
+MAX_FIELD_SQUARE = 1e24
+
+_SLOW_SQUARE = gyro_faults.NARROWEST_RANGE**2  # below it no gyro saturates
+
+
+def step(
+    state: State,
+    whole: float,
+    fraction: float,
+    gyr: Vector,
+    has_acc: bool,
+    acc: Vector,
+    has_mag: bool,
+    mag: Vector,
+) -> Outcome:
+    """Take one sample stamped `whole + fraction` seconds.
+
+    If `state.clock.went_back` is then set, the caller must give it again to a fresh state.
+    """
+    coefficients = state.coefficients
+    unit = coefficients.gyro_scale
+    x, y, z = gyr[0] * unit, gyr[1] * unit, gyr[2] * unit
+    square = x * x + y * y + z * z
+    if not square <= coefficients.max_rate * coefficients.max_rate:
+        state.counts.bad_rate += 1
+        state.clock.missed += 1
+        return Outcome.BAD_RATE
+    outcome = clock.advance(state.clock, coefficients, state.counts, whole, fraction)
+    if outcome != Outcome.ACCEPTED or state.clock.went_back:
+        return outcome
+    state.accepted += 1
+
+    dt = state.clock.dt
+    bias = state.bias
+    rate = (x - bias[0], y - bias[1], z - bias[2])
+    _integrate(state, rate, dt)
+    if square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0:
+        if gyro_faults.saturated(state.watch, state.counts, (x, y, z)):
+            corrections.allow_for_saturation(state, dt)
+    if state.clock.skipped > 0.0:
+        corrections.allow_for_gap(state, rate, state.clock.skipped)
+
+    has_acc = has_acc and coefficients.use_acc
+    if has_acc and not MIN_ACC_SQUARE < dot(acc, acc) < MAX_ACC_SQUARE:
+        state.counts.bad_acc += 1
+        has_acc = False
+    has_mag = has_mag and coefficients.use_mag
+    if has_mag and not MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE:
+        state.counts.bad_mag += 1
+        has_mag = False
+    if has_mag:
+        mag = subtract(mag, coefficients.mag_bias)
+
+    if coefficients.stateless:
+        corrections.orient_from_vectors(state, has_acc, acc, has_mag, mag)
+    else:
+        if has_acc and state.gravity.seen == 0.0:
+            corrections.first_acceleration(state, acc)
+        if has_acc and dt > 0.0:
+            _add_acceleration(state, rate, acc, dt)
+        if has_mag:
+            _add_field(state, mag)
+        if state.window.duration >= window.PERIOD or state.clock.steps == 0:
+            corrections.correct(state)
+
+    state.output = multiply(state.world_level, state.attitude)
+    if coefficients.latency > 0.0:
+        state.output = multiply(state.output, from_rotvec(scale(rate, coefficients.latency)))
+    return outcome
+
+
+def _integrate(state: State, rate: Vector, dt: float) -> None:
+    """Turn the attitude by one step, and add the step to the window."""
+    if dt == 0.0:
+        state.history.rate = rate
+        return
+    if state.coefficients.instant:
+        rotvec = integration.instant_step(state.history, rate, dt)
+    else:
+        rotvec = integration.average_step(state.history, rate, dt)
+    qw, qx, qy, qz = state.attitude = multiply(state.attitude, from_rotvec(rotvec))
+
+    sums = state.window
+    sums.duration += dt
+    x, y, z = sums.rate
+    sums.rate = (x + rate[0] * dt, y + rate[1] * dt, z + rate[2] * dt)
+    w, x, y, z = sums.attitude
+    sums.attitude = (w + qw * dt, x + qx * dt, y + qy * dt, z + qz * dt)
+
+
+def _add_acceleration(state: State, rate: Vector, acc: Vector, dt: float) -> None:
+    # The sample describes a moment `age` before the attitude's, so undo the turn since then.
+    age = state.acc_delay if state.coefficients.instant else state.acc_delay + 0.5 * dt
+    wx, wy, wz = rate
+    ax, ay, az = acc
+    lx, ly, lz = rotate(
+        state.attitude,
+        (
+            ax - age * (wy * az - wz * ay),
+            ay - age * (wz * ax - wx * az),
+            az - age * (wx * ay - wy * ax),
+        ),
+    )
+    sums = state.window
+    sums.acc_duration += dt
+    x, y, z = sums.acc
+    sums.acc = (x + ax * dt, y + ay * dt, z + az * dt)
+    x, y, z = sums.level_acc
+    sums.level_acc = (x + lx * dt, y + ly * dt, z + lz * dt)
+
+
+def _add_field(state: State, mag: Vector) -> None:
+    qw, qx, qy, qz = attitude = state.attitude
+    lx, ly, lz = rotate(attitude, mag)
+    sums = state.window
+    sums.fields += 1
+    x, y, z = sums.level_field
+    sums.level_field = (x + lx, y + ly, z + lz)
+    w, x, y, z = sums.field_attitude
+    sums.field_attitude = (w + qw, x + qx, y + qy, z + qz)

@@ -1,0 +1,266 @@
+"""The estimator's public face: `AttitudeFilter` for a stream and `estimate` for arrays."""
+
+import dataclasses
+import logging
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quat_attitude.estimation import batch, core, corrections, frames
+from quat_attitude.estimation.batch import Estimate
+from quat_attitude.estimation.gravity import Gravity
+from quat_attitude.estimation.heading import Heading
+from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings, derive
+from quat_attitude.estimation.state import fresh
+from quat_attitude.estimation.status import NOTICES, Counts, Outcome, Status
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Vector,
+    Wxyz,
+    conjugate,
+    dot,
+    multiply,
+    rotate,
+    subtract,
+)
+from quat_attitude.geometry.quaternion import Quaternion
+from quat_attitude.settings import SettingError
+
+IN_USE_FOR = 2.0  # s after its last sample that a sensor counts as in use
+
+_log = logging.getLogger('quat_attitude')
+
+
+class AttitudeFilter:
+    """Follows a sensor's attitude, a sample at a time. The keywords are FilterSettings' fields."""
+
+    def __init__(self, **settings: Any) -> None:
+        self._settings = FilterSettings.from_mapping(settings)
+        self._state = fresh(derive(self._settings), Counts())
+        self._logged = Counts()
+
+    def update(
+        self, t: float, gyr: ArrayLike, acc: ArrayLike | None = None, mag: ArrayLike | None = None
+    ) -> Quaternion:
+        """Take a sample at `t` seconds and return the orientation. Each kind of fault logs once."""
+        field = None if mag is None else _vector(mag, 'mag')
+        self.step(
+            float(t),
+            0,
+            _vector(gyr, 'gyr'),
+            None if acc is None else _vector(acc, 'acc'),
+            None if field is None or math.isnan(field[0]) else field,
+        )
+        if self._state.counts != self._logged:
+            self._log_notices()
+        return self.orientation
+
+    def step(
+        self,
+        sec: float,
+        nanosec: int,
+        gyr: Vector | None,
+        acc: Vector | None = None,
+        mag: Vector | None = None,
+    ) -> bool:
+        """Take a sample of plain floats, without logging, and return whether it was accepted."""
+        state = self._state
+        if gyr is None:
+            if not self._settings.stateless:
+                state.counts.no_rate += 1
+                state.clock.missed += 1
+                return False
+            gyr = ZERO
+        outcome = core.step(
+            state,
+            sec,
+            nanosec * 1e-9,
+            gyr,
+            acc is not None,
+            acc or ZERO,
+            mag is not None,
+            mag or ZERO,
+        )
+        if state.clock.went_back:
+            self.reset()
+            return self.step(sec, nanosec, gyr, acc, mag)
+        return outcome is Outcome.ACCEPTED
+
+    def update_batch(
+        self,
+        t: ArrayLike,
+        gyr: ArrayLike,
+        acc: ArrayLike | None = None,
+        mag: ArrayLike | None = None,
+    ) -> Estimate:
+        """Take arrays of samples, as `estimate` does, but carry on from the present state."""
+        inputs = batch.columns(t, gyr, acc, mag)
+        count = len(inputs[0])
+        wxyz, bias, variance = np.empty((count, 4)), np.empty((count, 3)), np.empty((count, 3))
+        outcome = np.empty(count, dtype=np.uint8)
+        done = 0
+        while done < count:
+            done += batch.run(
+                self._state,
+                tuple(array[done:] for array in inputs),
+                tuple(array[done:] for array in (wxyz, bias, variance, outcome)),
+            )
+            if self._state.clock.went_back:
+                self.reset()
+        return Estimate(wxyz, bias, variance, outcome, self.status)
+
+    def reset(self) -> None:
+        """Start afresh with the next sample. The counts in `status` go on."""
+        self._state = fresh(self._state.coefficients, self._state.counts, self._state.accepted)
+
+    def zero_yaw(self) -> None:
+        """Turn the world about its vertical so that the base's yaw is zero now."""
+        state = self._state
+        state.yaw_shift -= frames.base_yaw(state.coefficients, state.output)
+        self._refresh()
+
+    def set_mount(self, base_sensor: Quaternion) -> None:
+        """Set the sensor's rotation on the base, as if it had been known from the start."""
+        state = self._state
+        old_start = frames.initial_attitude(state.coefficients)
+        self._apply(dataclasses.replace(self._settings, mount_rpy=base_sensor.as_rpy()))
+        start = frames.initial_attitude(state.coefficients)
+        if state.levelled:
+            state.start_heading = frames.heading_to_match(
+                state.coefficients, state.first_level, start
+            )
+        else:
+            state.attitude = multiply(start, multiply(conjugate(old_start), state.attitude))
+            state.heading = Heading()
+        self._refresh()
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings that are declared live. If one is refused, none changes."""
+        new = FilterSettings.from_mapping(self._settings.as_dict() | settings)
+        changed = set()
+        for setting in new.declared():
+            if getattr(new, setting.name) != getattr(self._settings, setting.name):
+                if not setting.live:
+                    raise SettingError(f'{setting.name} cannot change while the filter runs')
+                changed.add(setting.name)
+        self._apply(new)
+        if changed & {'gyro_unit', 'stateless'}:  # all that was learned is void
+            self.reset()
+        if 'acc_unit' in changed:
+            self._state.gravity = Gravity()
+        if changed & {'mag_bias_x', 'mag_bias_y', 'mag_bias_z'}:
+            self._state.heading = Heading()
+        self._refresh()
+
+    @property
+    def settings(self) -> FilterSettings:
+        """The settings in force."""
+        return self._settings
+
+    @property
+    def orientation(self) -> Quaternion:
+        """The sensor in the world."""
+        return Quaternion(*self._state.output)
+
+    @property
+    def wxyz(self) -> Wxyz:
+        """The orientation as a plain tuple."""
+        return self._state.output
+
+    @property
+    def variance(self) -> Vector:
+        """The orientation's variance about the world's x, y and z axes, in rad^2."""
+        return self._state.variance
+
+    @property
+    def bias(self) -> Vector:
+        """The gyro's bias, in rad/s."""
+        return self._state.reported_bias
+
+    @property
+    def gyro_scale(self) -> float:
+        """The factor from the incoming rate to rad/s."""
+        return self._state.coefficients.gyro_scale
+
+    @property
+    def acc_scale(self) -> float:
+        """The factor from the incoming acceleration to m/s^2."""
+        return self._state.coefficients.acc_scale or self._state.gravity.scale or 1.0
+
+    @property
+    def gravity(self) -> Vector:
+        """Gravity's share of the acceleration, in m/s^2; zero if the driver has removed it."""
+        state = self._state
+        if state.gravity.seen > 0.0 and state.gravity.scale == 0.0:
+            return ZERO
+        return rotate(conjugate(state.attitude), (0.0, 0.0, STANDARD_GRAVITY))
+
+    @property
+    def status(self) -> Status:
+        """The present health, and the counts so far."""
+        state = self._state
+        using_mag = state.since_mag < IN_USE_FOR
+        return Status(
+            accepted=state.accepted,
+            rate=1.0 / state.clock.mean_step if state.clock.mean_step > 0.0 else 0.0,
+            jitter=math.sqrt(state.clock.step_variance),
+            at_rest=state.at_rest,
+            magnetic_disturbance=using_mag and state.heading.disturbed,
+            using_acc=state.since_acc < IN_USE_FOR,
+            using_mag=using_mag,
+            counts=dataclasses.asdict(state.counts),
+        )
+
+    def _apply(self, settings: FilterSettings) -> None:
+        self._settings = settings
+        self._state.coefficients = derive(settings)
+
+    def _refresh(self) -> None:
+        corrections.anchor(self._state)
+        self._state.output = multiply(self._state.world_level, self._state.attitude)
+
+    def _log_notices(self) -> None:
+        for cause, notice in NOTICES.items():
+            if getattr(self._state.counts, cause) and not getattr(self._logged, cause):
+                _log.warning(notice)
+        self._logged = dataclasses.replace(self._state.counts)
+
+
+def estimate(
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None = None,
+    mag: ArrayLike | None = None,
+    **settings: Any,
+) -> Estimate:
+    """Return the attitude at each sample, as `AttitudeFilter.update` would in a loop.
+
+    `t` is (N,) in seconds, or numpy dates or durations, which keep their nanoseconds. The others
+    are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then.
+    """
+    attitude_filter = AttitudeFilter(**settings)
+    result = attitude_filter.update_batch(t, gyr, acc, mag)
+    attitude_filter._log_notices()
+    return result
+
+
+def attitude_from_vectors(acc: Vector, mag: Vector | None, settings: FilterSettings) -> Wxyz | None:
+    """Return the orientation that one acceleration and field give, or None if they give none."""
+    if not core.MIN_ACC_SQUARE < dot(acc, acc) < core.MAX_ACC_SQUARE:
+        return None
+    coefficients = derive(settings)
+    field = ZERO
+    if mag is not None and core.MIN_FIELD_SQUARE < dot(mag, mag) < core.MAX_FIELD_SQUARE:
+        field = subtract(mag, coefficients.mag_bias)
+    world_enu = frames.world_from_level(coefficients, 0.0, 0.0)
+    return multiply(world_enu, frames.from_vectors(coefficients, acc, field))
+
+
+def _vector(value: Any, name: str) -> Vector:
+    try:
+        x, y, z = value.tolist() if isinstance(value, np.ndarray) else value
+        return float(x), float(y), float(z)
+    except (TypeError, ValueError):
+        raise ValueError(f'{name} must be three numbers, got {value!r}') from None

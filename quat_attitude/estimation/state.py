@@ -1,0 +1,74 @@
+"""Everything that the estimator remembers between samples."""
+
+from dataclasses import dataclass, field
+
+from quat_attitude.estimation import frames, tilt
+from quat_attitude.estimation.clock import Clock
+from quat_attitude.estimation.gravity import Gravity
+from quat_attitude.estimation.gyro_faults import GyroWatch
+from quat_attitude.estimation.heading import Heading
+from quat_attitude.estimation.integration import RateHistory
+from quat_attitude.estimation.rest import Rest
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.status import Counts
+from quat_attitude.estimation.tilt import Tilt
+from quat_attitude.estimation.window import Window
+from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, multiply
+
+MIN_VARIANCE = 1e-9  # rad^2; consumers read zero as certainty
+MAX_VARIANCE = 3.29  # rad^2; that of an angle about which nothing is known
+NEVER = 1e9  # s since something that has not happened
+
+
+@dataclass(slots=True)
+class State:
+    """The parts' own states, and what ties them together."""
+
+    coefficients: Coefficients
+    counts: Counts
+    accepted: int = 0
+
+    # The result
+    output: Wxyz = IDENTITY  # sensor to world
+    variance: Vector = (MIN_VARIANCE, MIN_VARIANCE, MIN_VARIANCE)  # about the world's axes
+    reported_bias: Vector = ZERO
+
+    # The quaternion loop
+    attitude: Wxyz = IDENTITY  # sensor to level frame
+    world_level: Wxyz = IDENTITY
+    bias: Vector = ZERO  # the tilt filter's; the magnetometer has no say in it
+    acc_delay: float = 0.0  # s by which the accelerometer trails the gyro
+
+    # Anchors
+    levelled: bool = False
+    first_level: Wxyz = IDENTITY  # the attitude when it was first levelled
+    tilt_turns: Wxyz = IDENTITY  # the product of all corrections to the attitude
+    start_heading: float = 0.0  # rad; keeps the base's initial yaw when the mount changes
+    yaw_shift: float = 0.0  # rad, from zero_yaw
+
+    corrected: bool = False  # whether there has been more than a gyro
+    unaided: float = 0.0  # s of gyro alone before that
+    unaided_doubt: float = 0.0  # rad^2 from gaps and saturation in that time
+    at_rest: bool = False
+    since_acc: float = NEVER  # s
+    since_mag: float = NEVER  # s
+    last_field: Vector = ZERO  # for `stateless`
+
+    clock: Clock = field(default_factory=Clock)
+    history: RateHistory = field(default_factory=RateHistory)
+    watch: GyroWatch = field(default_factory=GyroWatch)
+    window: Window = field(default_factory=Window)
+    gravity: Gravity = field(default_factory=Gravity)
+    rest: Rest = field(default_factory=Rest)
+    tilt: Tilt = field(default_factory=Tilt)
+    heading: Heading = field(default_factory=Heading)
+
+
+def fresh(coefficients: Coefficients, counts: Counts, accepted: int = 0) -> State:
+    """Return the state before the first sample."""
+    state = State(coefficients, counts, accepted)
+    state.attitude = frames.initial_attitude(coefficients)
+    state.world_level = frames.world_from_level(coefficients, 0.0, 0.0)
+    state.output = multiply(state.world_level, state.attitude)
+    tilt.start(state.tilt, coefficients)
+    return state

@@ -1,0 +1,89 @@
+"""What the estimator reports about its input: outcomes, counts by cause, and their cures."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Outcome(IntEnum):
+    """What became of a sample. A dropped one has its cause's name in NOTICES, in capitals."""
+
+    ACCEPTED = 0
+    BAD_RATE = 1
+    NO_RATE = 2
+    BAD_STAMP = 3
+    REPEATED_STAMP = 4
+    LATE_STAMP = 5
+    STRAY_STAMP = 6
+
+
+DROPS = tuple(outcome.name.lower() for outcome in Outcome if outcome is not Outcome.ACCEPTED)
+
+
+@dataclass(slots=True)
+class Counts:
+    """How often each cause in NOTICES arose."""
+
+    bad_rate: int = 0
+    no_rate: int = 0
+    bad_stamp: int = 0
+    repeated_stamp: int = 0
+    late_stamp: int = 0
+    stray_stamp: int = 0
+    gap: int = 0
+    restart: int = 0
+    bad_acc: int = 0
+    bad_mag: int = 0
+    acc_in_g: int = 0
+    no_gravity: int = 0
+    rate_in_degrees: int = 0
+    saturation: int = 0
+    tilt_lost: int = 0
+    new_field: int = 0
+
+
+NOTICES = {
+    'bad_rate': 'Dropped a sample whose angular velocity is not finite or is over max_rate; '
+    'check the driver and gyro_unit.',
+    'no_rate': 'Dropped a sample whose angular velocity is marked absent; '
+    'enable the gyro in the driver.',
+    'bad_stamp': 'Dropped a sample whose stamp is not a finite time; '
+    'fix the stamps or set constant_dt.',
+    'repeated_stamp': 'Dropped a sample with a repeated stamp; '
+    'if the driver cannot stamp each sample, set constant_dt.',
+    'late_stamp': 'Dropped a sample whose stamp is older than the last; '
+    'check for a second publisher, or set constant_dt.',
+    'stray_stamp': 'Dropped a sample whose stamp is far from the last; the jump counts if the next '
+    'one agrees. If samples really come this far apart, raise max_gap.',
+    'gap': 'Skipped a gap longer than max_gap and kept the attitude; '
+    'look for a stalled driver or a clock that was set forward.',
+    'restart': 'Time went back, as when a bag loops or a simulator resets; started afresh.',
+    'bad_acc': 'Ignored an acceleration that is zero, not finite or absurd, and used the gyro '
+    'alone; check the driver, or set use_acc to false.',
+    'bad_mag': 'Ignored a magnetic field that is zero or not finite; '
+    'check the driver, or set use_mag to false.',
+    'acc_in_g': 'The acceleration appears to be in g, and is converted; '
+    'set acc_unit to state its unit.',
+    'no_gravity': 'The acceleration holds no gravity, so the gyro is used alone; '
+    'have the driver leave gravity in, and check acc_unit.',
+    'rate_in_degrees': 'The angular velocity appears to be in deg/s; set gyro_unit to deg/s.',
+    'saturation': 'The gyro saturated, so the attitude is uncertain for a while; '
+    'choose a wider range in the driver.',
+    'tilt_lost': 'The tilt disagreed with gravity for too long, and was taken from it again; '
+    "if this recurs, check gyro_unit and that the gyro's axes match the accelerometer's.",
+    'new_field': 'The magnetic field has changed for good, and heading now follows the new one; '
+    'if this recurs, move the sensor away from iron and motors, or set use_mag to false.',
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """The estimator's health at one moment."""
+
+    accepted: int  # samples
+    rate: float  # Hz, recent mean, from the stamps
+    jitter: float  # s, recent standard deviation of the time between samples
+    at_rest: bool
+    magnetic_disturbance: bool
+    using_acc: bool
+    using_mag: bool
+    counts: dict[str, int]  # every cause in NOTICES
