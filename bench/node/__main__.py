@@ -11,8 +11,8 @@ from bench.node.native import compile_program
 from bench.node.report import C_RELAY, OURS, RCLPY_RELAY, print_report
 from bench.node.trial import Plan, run_trial
 from quat_attitude.ros.processes import isolate, node_command
+from quat_attitude.ros.route import QUEUE_DEPTH
 
-RELAY_DEPTH = '100'  # messages in each of a relay's queues
 NODES = {'ours': OURS, 'c': C_RELAY, 'rclpy': RCLPY_RELAY}
 
 
@@ -45,8 +45,8 @@ def main() -> None:
         generator = compile_program('generator', Path(folder))
         commands = {
             OURS: node_command('attitude_node'),
-            C_RELAY: [compile_program('relay', Path(folder)), RELAY_DEPTH],
-            RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', RELAY_DEPTH],
+            C_RELAY: [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)],
+            RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)],
         }
         trials = {NODES[key]: [] for key in arguments.nodes}
         # The nodes take turns, so that a slow spell of the machine falls on them all.

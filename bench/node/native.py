@@ -6,8 +6,6 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from quat_attitude.ros.tf2_build import ensure_tf2_msgs
-
 LIBRARIES = [
     'rcl',
     'rcutils',
@@ -24,7 +22,6 @@ LIBRARIES = [
 
 def compile_program(name: str, folder: Path) -> str:
     """Build NAME.c into `folder` and return the program's path."""
-    ensure_tf2_msgs()
     prefix, python_libraries = Path(sys.prefix), sysconfig.get_config_var('LIBDIR')
     program = str(folder / name)
     subprocess.run(

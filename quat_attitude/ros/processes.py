@@ -1,6 +1,7 @@
 """Run nodes as child processes on a ROS graph of their own, as the demo and benchmarks do."""
 
 import ctypes
+import json
 import os
 import random
 import signal
@@ -44,9 +45,12 @@ def _is_unused(domain: int) -> bool:
     return True
 
 
-def node_command(executable: str, *ros_arguments: str) -> list[str]:
+def node_command(executable: str, *ros_arguments: str, **parameters: object) -> list[str]:
     """The command that runs one of this package's nodes in the present Python."""
-    return [sys.executable, '-m', f'{__package__}.{executable}', '--ros-args', *ros_arguments]
+    command = [sys.executable, '-m', f'{__package__}.{executable}', '--ros-args', *ros_arguments]
+    for name, value in parameters.items():  # ROS reads YAML here, of which JSON is a part
+        command += ['-p', f'{name}:={json.dumps(value, ensure_ascii=False)}']
+    return command
 
 
 class ChildProcess(subprocess.Popen[bytes]):
