@@ -1,0 +1,157 @@
+"""attitude_node: IMU samples in; orientation, pose and TF out."""
+
+from __future__ import annotations
+
+import time
+
+from sensor_msgs.msg import Imu, MagneticField
+from std_srvs.srv import Trigger
+
+from quat_attitude.estimation import AttitudeFilter, FieldQueue, FilterSettings
+from quat_attitude.geometry import Quaternion, Transform
+from quat_attitude.geometry.algebra import Vector
+from quat_attitude.ros.attitude_outputs import AttitudeOutputs
+from quat_attitude.ros.frames import Frames, place_imu
+from quat_attitude.ros.health import REPORT_PERIOD, Health
+from quat_attitude.ros.imu_fields import readings
+from quat_attitude.ros.messages import Flat
+from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
+from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.ros.tf_static import StaticFrames
+from quat_attitude.ros.tf_watch import RivalWatch
+
+_WARN_PERIOD = 0.05  # s: a drop is told at once, yet a flood of them costs little
+
+
+class AttitudeNode(RoutedNode):
+    """Feeds the estimator from imu/data_raw and imu/mag, and publishes each result."""
+
+    def __init__(self) -> None:
+        super().__init__('attitude')
+        self._settings = self.parameters.declare(NodeSettings, self._on_settings)
+        self._tuning = self.parameters.declare(FilterSettings, self._on_tuning)
+        self._filter = AttitudeFilter(**self._tuning.as_dict())
+        self._fields = FieldQueue()
+        self._frame_id: str | None = None  # as the driver gives it
+        self._frames: Frames | None = None
+        self._zero_since: int | None = None  # arrival of the first in a run of zero stamps, ns
+        self._zero_stamps = 0
+        self._warn_time = 0.0
+
+        self._watch = RivalWatch(self)
+        self._static = StaticFrames(self, self._place_imu)
+        self._outputs = AttitudeOutputs(
+            self.route, self._filter, self._watch, self._settings.publish_debug_topics
+        )
+        self.create_service(Trigger, '~/reset', self._on_reset)
+        self.create_service(Trigger, '~/zero_yaw', self._on_zero_yaw)
+        self._mag = self.route.inlet(MagneticField, 'imu/mag')
+        imu = self.route.stream(Imu, 'imu/data_raw', self._on_imu)
+        self._health = Health(self, self._filter, imu)
+        self.every(REPORT_PERIOD, self._report)
+
+        route = 'fast path' if self.route.fast else 'ordinary route'
+        self.get_logger().info(f'Listening to {imu.topic} on the {route}')
+        if self.parameters.given.keys() & {'gain', 'zeta'}:
+            self.get_logger().info('gain and zeta have no effect here: this filter sets its own')
+
+    def finish(self) -> None:
+        self._warn()
+
+    def _on_imu(self, sample: Flat) -> None:
+        sec, nanosec, frame_id, values = sample
+        if frame_id != self._frame_id:
+            self._frame_id = frame_id
+            self._place_imu()
+        if sec or nanosec:
+            self._zero_since = None
+            filter_sec, filter_nanosec = sec, nanosec
+        else:
+            (sec, nanosec), (filter_sec, filter_nanosec) = self._arrival_times()
+        gyr, acc = readings(values)
+        field = self._field_at(sec * NS_PER_S + nanosec) if self._tuning.use_mag else None
+        if self._filter.step(filter_sec, filter_nanosec, gyr, acc, field):
+            self._outputs.publish(sec, nanosec, values)
+        elif time.monotonic() - self._warn_time > _WARN_PERIOD:
+            self._warn()
+
+    def _arrival_times(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """Return a stamp for the outputs and one for the estimator, in place of a zero stamp.
+
+        A lone zero stays, since a simulator starts there. For the rest of a run of zeros the
+        estimator gets the time since that first one, so that it sees no jump.
+        """
+        now = self.now_ns()
+        if self._zero_since is None:
+            self._zero_since = now
+            return (0, 0), (0, 0)
+        self._zero_stamps += not self._tuning.constant_dt
+        return divmod(now, NS_PER_S), divmod(now - self._zero_since, NS_PER_S)
+
+    def _field_at(self, stamp_ns: int) -> Vector | None:
+        """Return the field for this stamp, among all that came before the IMU's message."""
+        while message := self._mag.take():
+            sec, nanosec, _, values = message
+            self._fields.push(
+                sec * NS_PER_S + nanosec or stamp_ns, (values[0], values[1], values[2])
+            )
+        if field := self._fields.take(stamp_ns):
+            self._outputs.field = field
+        return field
+
+    def _place_imu(self) -> None:
+        if self._frame_id is None:
+            return
+        xi_mount = Transform(self._settings.mount_xyz, Quaternion.from_rpy(*self._tuning.mount_rpy))
+        frames = place_imu(self._static.tree, self._frame_id, self._settings, xi_mount)
+        if self._frames is None or frames.xi_base_imu != self._frames.xi_base_imu:
+            self._filter.set_mount(frames.xi_base_imu.rotation)
+        self._frames = frames
+        self._static.broadcast(frames.mount)
+        self._outputs.arrange(frames, self._settings)
+
+    def _on_settings(self, settings: NodeSettings) -> None:
+        self._settings = settings
+        self._place_imu()
+
+    def _on_tuning(self, tuning: FilterSettings) -> None:
+        old, self._tuning = self._tuning.as_dict(), tuning
+        self._filter.configure(
+            **{name: value for name, value in tuning.as_dict().items() if value != old[name]}
+        )
+
+    def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._filter.reset()
+        response.success, response.message = True, 'The estimate starts afresh at the next sample'
+        return response
+
+    def _on_zero_yaw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._filter.zero_yaw()
+        response.success, response.message = True, "The base's present heading is now zero yaw"
+        return response
+
+    def _warn(self) -> None:
+        self._warn_time = time.monotonic()
+        self._health.warn(
+            {
+                'zero_stamp': self._zero_stamps,
+                'stale_field': self._fields.stale,
+                'bad_static_link': self._static.refused,
+            }
+        )
+
+    def _report(self) -> None:
+        if not self._filter.status.using_mag:
+            self._outputs.field = None
+        self._warn()
+        problems = self._frames.problems if self._frames else {}
+        self._health.report(problems | self._watch.poll(self._outputs.tf_link))
+
+
+def main() -> None:
+    """Run the node."""
+    run(AttitudeNode)
+
+
+if __name__ == '__main__':
+    main()

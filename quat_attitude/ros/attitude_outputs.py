@@ -1,0 +1,176 @@
+"""What `attitude_node` publishes for each accepted sample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import isfinite
+from time import monotonic
+
+from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
+from sensor_msgs.msg import Imu
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
+
+from quat_attitude.estimation import AttitudeFilter, attitude_from_vectors
+from quat_attitude.geometry import Transform
+from quat_attitude.geometry.algebra import (
+    IDENTITY,
+    ZERO,
+    Vector,
+    Wxyz,
+    add,
+    conjugate,
+    multiply,
+    rotate,
+    scale,
+)
+from quat_attitude.geometry.euler import to_rpy
+from quat_attitude.ros.frames import Frames
+from quat_attitude.ros.imu_fields import (
+    ABSENT,
+    ACCELERATION,
+    ACCELERATION_COVARIANCE,
+    NO_VECTOR,
+    RATE,
+    RATE_COVARIANCE,
+    diagonal,
+    readings,
+)
+from quat_attitude.ros.markers import BodyMarkers
+from quat_attitude.ros.route import Outlet, Route
+from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.ros.tf_watch import TF_TOPIC, RivalWatch
+
+_MOTION = slice(RATE.start, ACCELERATION_COVARIANCE.stop)  # what imu/data passes on
+_LISTENER_PERIOD = 0.02  # s between looks at who listens: shorter than discovery takes
+_MARKER_PERIOD = 0.04  # s: smooth in RViz, where every sample would cost far more than the estimate
+
+_Output = Callable[[Outlet, int, int], None]  # publishes the estimate with this sec and nanosec
+
+
+class AttitudeOutputs:
+    """Turns the estimator's state into messages. Call `arrange` before the first `publish`."""
+
+    def __init__(
+        self, route: Route, estimator: AttitudeFilter, watch: RivalWatch, debug_topics: bool
+    ) -> None:
+        self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
+        self.field: Vector | None = None  # the magnetometer's latest, for imu/rpy/raw
+        self._filter = estimator
+        self._watch = watch
+        self._imu = route.outlet(Imu, 'imu/data')
+        self._tf = route.outlet(TFMessage, TF_TOPIC)
+        self._optional: dict[Outlet, _Output] = {
+            route.outlet(QuaternionStamped, 'attitude/orientation'): self._publish_orientation,
+            route.outlet(PoseStamped, 'imu/pose'): self._publish_pose,
+            route.outlet(MarkerArray, 'attitude/markers'): self._publish_markers,
+        }
+        if debug_topics:
+            self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
+            self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
+        self._heard: list[Outlet] = []
+        self._listener_time = self._marker_time = 0.0
+        self._body = BodyMarkers()
+        self._base: Wxyz = IDENTITY  # q_fixed_base
+        self._input: Sequence[float] = ()
+
+    def arrange(self, frames: Frames, settings: NodeSettings) -> None:
+        """Take up new frames or settings."""
+        self._frames, self._settings = frames, settings
+        self._q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
+        self._send_imu = self._imu.sender(frames.imu)
+        self.tf_link = None
+        if settings.publish_tf and frames.root:
+            link = frames.fixed, frames.root
+            self.tf_link = (link[1], link[0]) if settings.reverse_tf else link
+            self._send_tf = self._tf.sender(*self.tf_link)
+
+    def publish(self, sec: int, nanosec: int, values: Sequence[float]) -> None:
+        """Publish the present estimate, made from the Imu with these flat values."""
+        estimator = self._filter
+        w, x, y, z = sensor = estimator.wxyz
+        vx, vy, vz = estimator.variance
+        motion = values[_MOTION]
+        if (
+            estimator.gyro_scale != 1.0
+            or estimator.acc_scale != 1.0
+            or self._settings.remove_gravity_vector
+            or not isfinite(sum(motion))
+        ):
+            motion = self._corrected_motion(values)
+        self._send_imu(
+            sec, nanosec, (x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz, *motion)
+        )
+
+        self._base, self._input = multiply(sensor, self._q_imu_base), values
+        if self.tf_link:
+            self._send_tf(sec, nanosec, self._link_values())
+            if self._watch.sent is not None:
+                self._watch.sent.add((sec, nanosec))
+
+        if (now := monotonic()) >= self._listener_time:
+            self._listener_time = now + _LISTENER_PERIOD
+            self._heard = [outlet for outlet in self._optional if outlet.listeners()]
+        for outlet in self._heard:
+            self._optional[outlet](outlet, sec, nanosec)
+
+    def _corrected_motion(self, values: Sequence[float]) -> Sequence[float]:
+        """Return rate and acceleration with their covariances: finite, and in SI units."""
+        gravity = self._filter.gravity if self._settings.remove_gravity_vector else ZERO
+        return (
+            *_in_si(values[RATE], values[RATE_COVARIANCE], self._filter.gyro_scale, ZERO),
+            *_in_si(
+                values[ACCELERATION],
+                values[ACCELERATION_COVARIANCE],
+                self._filter.acc_scale,
+                gravity,
+            ),
+        )
+
+    def _link_values(self) -> Sequence[float]:
+        origin = self._settings.origin_xyz
+        w, x, y, z = self._base
+        if self._settings.reverse_tf:
+            return *scale(rotate((w, -x, -y, -z), origin), -1.0), -x, -y, -z, w
+        if self._frames.root != self._frames.base:
+            return self._place(self._frames.xi_base_root)
+        return *origin, x, y, z, w
+
+    def _place(self, xi_base_frame: Transform) -> Sequence[float]:
+        """Return xi_fixed_base @ xi_base_frame, as a position and an xyzw quaternion."""
+        w, x, y, z = multiply(self._base, xi_base_frame.rotation.wxyz)
+        lever_arm = rotate(self._base, xi_base_frame.translation)
+        return *add(self._settings.origin_xyz, lever_arm), x, y, z, w
+
+    def _publish_orientation(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        w, x, y, z = self._base
+        outlet.sender(self._frames.fixed)(sec, nanosec, (x, y, z, w))
+
+    def _publish_pose(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        outlet.sender(self._frames.fixed)(sec, nanosec, self._place(self._frames.xi_base_imu))
+
+    def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        if (now := monotonic()) >= self._marker_time:
+            self._marker_time = now + _MARKER_PERIOD
+            pose = self._place(Transform())
+            outlet.publisher.publish(self._body.at(sec, nanosec, self._frames.fixed, pose))
+
+    def _publish_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        outlet.sender(self._frames.imu)(sec, nanosec, to_rpy(self._filter.wxyz))
+
+    def _publish_raw_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        _, acc = readings(self._input)
+        if acc and (wxyz := attitude_from_vectors(acc, self.field, self._filter.settings)):
+            outlet.sender(self._frames.imu)(sec, nanosec, to_rpy(wxyz))
+
+
+def _in_si(
+    vector: Sequence[float], covariance: Sequence[float], unit: float, offset: Vector
+) -> Sequence[float]:
+    """Return a vector, less `offset`, and its covariance; marked absent if it is not finite."""
+    if covariance[0] == ABSENT or not isfinite(sum(vector) * unit):
+        return NO_VECTOR
+    if any(vector):  # all zeros is a driver's other way of saying that it has none
+        vector = [part * unit - known for part, known in zip(vector, offset, strict=True)]
+    covariance = [part * unit * unit for part in covariance]
+    return *vector, *(covariance if isfinite(sum(covariance)) else diagonal(0.0))

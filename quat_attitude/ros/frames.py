@@ -1,0 +1,129 @@
+"""Where the IMU sits in the static TF tree, and which transforms may be added to that tree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from quat_attitude.geometry import Transform
+from quat_attitude.ros.settings import NodeSettings
+
+
+class Link(NamedTuple):
+    """One edge of a TF tree."""
+
+    parent: str
+    child: str
+    xi: Transform  # xi_parent_child
+
+
+@dataclass
+class Frames:
+    """The frames of one IMU. `root` is the frame that /tf ties to `fixed`; empty if none may be."""
+
+    fixed: str
+    base: str
+    imu: str
+    xi_base_imu: Transform = field(default_factory=Transform)
+    root: str = ''
+    xi_base_root: Transform = field(default_factory=Transform)
+    mount: Link | None = None  # the static link that the tree lacks
+    problems: dict[str, str] = field(default_factory=dict)  # cause -> what to tell the user
+
+
+class StaticTree:
+    """The links heard on /tf_static. As in tf2, a child's latest parent replaces the one before."""
+
+    def __init__(self) -> None:
+        self.links: dict[str, Link] = {}  # by child
+
+    def add(self, parent: str, child: str, xi_parent_child: Transform) -> None:
+        """Take in one link; raise ValueError for one that tf2 would refuse."""
+        parent, child = parent.lstrip('/'), child.lstrip('/')
+        if not parent or not child or parent == child:
+            raise ValueError('a link needs two different frame ids')
+        self.links[child] = Link(parent, child, xi_parent_child)
+
+    def ancestry(self, frame: str) -> dict[str, Transform]:
+        """Return xi_ancestor_frame by ancestor, from `frame` itself up to the root or a cycle."""
+        chain = {frame: Transform()}
+        while (link := self.links.get(frame)) and link.parent not in chain:
+            chain[link.parent] = link.xi @ chain[frame]
+            frame = link.parent
+        return chain
+
+    def root(self, frame: str) -> str:
+        """Return the top of a frame's ancestry, which has a parent itself only in a cycle."""
+        return list(self.ancestry(frame))[-1]
+
+    def lookup(self, target: str, source: str) -> Transform | None:
+        """Return xi_target_source, or None if no chain joins the two."""
+        above_target = self.ancestry(target)
+        for ancestor, xi_ancestor_source in self.ancestry(source).items():
+            if ancestor in above_target:
+                return above_target[ancestor].inverse() @ xi_ancestor_source
+        return None
+
+
+def place_imu(
+    tree: StaticTree, frame_id: str, settings: NodeSettings, xi_mount: Transform
+) -> Frames:
+    """Work out the frames of an IMU whose messages carry `frame_id`.
+
+    `xi_mount` is the mount from the parameters, used where the tree does not lead to `base_frame`.
+    """
+    fixed, imu = settings.frame(settings.fixed_frame), settings.frame(frame_id)
+    base = settings.frame(settings.base_frame) or _default_base(tree, imu, fixed)
+    xi_base_imu = tree.lookup(base, imu)
+    frames = Frames(fixed, base, imu, xi_base_imu or xi_mount)
+
+    if obstacle := _obstacle(tree, frames, settings.reverse_tf):
+        if settings.publish_tf:
+            frames.problems['tf_withheld'] = f'No transform is published: {obstacle}.'
+    else:
+        frames.root = base if settings.reverse_tf else tree.root(base)
+        frames.xi_base_root = tree.ancestry(base)[frames.root].inverse()
+        if imu and xi_base_imu is None:
+            top = tree.root(imu)
+            frames.mount = Link(base, top, xi_mount @ tree.ancestry(imu)[top].inverse())
+
+    if not imu:
+        frames.problems['frame_id'] = (
+            "The IMU's frame_id is empty, so TF cannot place the sensor. Set it in the driver."
+        )
+    elif any(
+        name.startswith('/') for name in (frame_id, settings.fixed_frame, settings.base_frame)
+    ):
+        frames.problems['frame_id'] = (
+            f'A frame id starts with a slash, which tf2 refuses. Using {fixed}, {base} and {imu}; '
+            'take the slash out of the driver or the parameters.'
+        )
+    if not settings.base_frame and base == imu and xi_mount != Transform():
+        frames.problems['mount_unused'] = 'mount_xyz and mount_rpy do nothing: set base_frame too.'
+    return frames
+
+
+def _default_base(tree: StaticTree, imu: str, fixed: str) -> str:
+    """Return the IMU's highest ancestor that still moves with it."""
+    chain = list(tree.ancestry(imu))
+    if fixed in chain[1:]:
+        return chain[chain.index(fixed) - 1]
+    return imu if chain[-1] in tree.links else chain[-1]
+
+
+def _obstacle(tree: StaticTree, frames: Frames, reverse: bool) -> str:
+    """Say why tying the base to the fixed frame would break the tree, or return ''."""
+    if not frames.base:
+        return "the IMU's frame_id is empty. Set it in the driver, or set base_frame"
+    for frame in (frames.imu, frames.base):
+        if tree.root(frame) in tree.links:
+            cycle = ', '.join(tree.ancestry(tree.root(frame)))
+            return f'the static links of {cycle} form a cycle. Remove one from /tf_static'
+        if tree.lookup(frames.fixed, frame):
+            return (
+                f'{frame} is already tied to fixed_frame {frames.fixed} as a static ancestor, '
+                'relative or the same frame. Choose another fixed_frame, or set publish_tf to false'
+            )
+    if reverse and frames.fixed in tree.links:
+        return f'reverse_tf would give {frames.fixed} a second parent. Set reverse_tf to false'
+    return ''

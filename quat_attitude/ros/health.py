@@ -1,0 +1,133 @@
+"""The attitude node's health, told in the log and on /diagnostics."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Mapping
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from quat_attitude.estimation import DROPS, NOTICES, AttitudeFilter
+from quat_attitude.ros.node import NS_PER_S, RoutedNode
+from quat_attitude.ros.notices import INLET_NOTICES, Notices
+from quat_attitude.ros.route import Inlet
+
+REPORT_PERIOD = 1.0  # s, as diagnostic_aggregator expects
+
+_SILENCE = 2.5  # s without a usable sample that make an error: 25 periods of the slowest IMU
+_MEMORY = 4.5  # s for which a fault keeps the level at warning, so that a person can see it
+
+_TEXTS = {
+    **NOTICES,
+    **INLET_NOTICES,
+    'zero_stamp': (
+        'The IMU stamps are zero, so arrival time is used, which is less exact. '
+        'Stamp the messages in the driver, or set constant_dt.'
+    ),
+    'stale_field': (
+        "Ignoring magnetic fields whose stamps are far from the IMU's. "
+        'Stamp both from one clock, or set use_mag to false.'
+    ),
+    'bad_static_link': (
+        'Ignoring a link on /tf_static with an empty or repeated frame id, or an invalid '
+        'transform. Correct it where it is published.'
+    ),
+}
+
+
+class Health:
+    """Collects faults, which are counted, and problems, which stand until they are cured."""
+
+    def __init__(self, node: RoutedNode, estimator: AttitudeFilter, imu: Inlet) -> None:
+        self._node = node
+        self._filter = estimator
+        self._imu = imu
+        self._notices = Notices(node.get_logger())
+        self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
+        self._counts: Counter[str] = Counter()
+        self._fault_times: dict[str, float] = {}  # when each count last changed
+        self._problems: Mapping[str, str] = {}
+        self._onsets: Counter[str] = Counter()  # of each problem
+        self._accepted = self._dropped = 0
+        self._accept_time = self._drop_time = -math.inf
+        self._start_time = time.monotonic()
+
+    def warn(self, counts: Mapping[str, int]) -> None:
+        """Log the faults that are news: the estimator's, the input's, and these of the node's."""
+        counts = {**self._filter.status.counts, **self._imu.counts(), **counts}
+        for cause, count in counts.items():
+            if count > self._counts[cause]:
+                self._fault_times[cause] = time.monotonic()
+            self._counts[cause] = count
+            if count:
+                self._notices.warn(cause, _TEXTS[cause], count)
+
+    def report(self, problems: Mapping[str, str]) -> None:
+        """Log the problems that are news, and publish the diagnostics."""
+        errors = self._input_errors()
+        problems = {**errors, **problems}
+        self._onsets.update(problems.keys() - self._problems.keys())
+        self._problems = problems
+        for cause, text in problems.items():
+            self._notices.warn(cause, text, self._onsets[cause])
+
+        since = time.monotonic() - _MEMORY
+        faults = [_TEXTS[cause] for cause, when in self._fault_times.items() if when > since]
+        waiting = [] if self._accepted or errors else [f'Waiting for {self._imu.topic}.']
+        status = DiagnosticStatus(
+            name=f'{self._node.get_fully_qualified_name()[1:]}: attitude filter',
+            hardware_id=self._imu.topic,
+            message=' '.join([*problems.values(), *faults, *waiting]) or 'OK',
+            values=[KeyValue(key=key, value=str(value)) for key, value in self._values().items()],
+        )
+        if errors:
+            status.level = DiagnosticStatus.ERROR
+        elif problems or faults or waiting:
+            status.level = DiagnosticStatus.WARN
+        array = DiagnosticArray(status=[status])
+        array.header.stamp.sec, array.header.stamp.nanosec = divmod(self._node.now_ns(), NS_PER_S)
+        self._publisher.publish(array)
+
+    def _input_errors(self) -> dict[str, str]:
+        """Say why nothing has been published for some seconds, if that is so."""
+        now, topic = time.monotonic(), self._imu.topic
+        accepted = self._filter.status.accepted
+        dropped = sum(self._counts[cause] for cause in (*DROPS, 'unreadable'))
+        if accepted != self._accepted:
+            self._accepted, self._accept_time = accepted, now
+        if dropped != self._dropped:
+            self._dropped, self._drop_time = dropped, now
+        if now - max(self._accept_time, self._start_time) < _SILENCE:
+            return {}
+        if now - self._drop_time < _SILENCE:
+            return {'no_usable_input': f'Every sample on {topic} is being dropped.'}
+        if self._node.count_publishers(topic):
+            cure = 'Its publisher is silent, or does not match in type or qos_overrides.'
+        else:
+            cure = 'Nothing publishes it: start the driver, or remap imu/data_raw to its topic.'
+        return {'no_input': f'No input on {topic}. {cure}'}
+
+    def _values(self) -> dict[str, object]:
+        status = self._filter.status
+        flowing = time.monotonic() - self._accept_time < _SILENCE
+        return {
+            'input rate (Hz)': f'{status.rate if flowing else 0.0:.1f}',
+            'input jitter (ms)': f'{status.jitter * 1e3:.3f}',
+            'accepted': status.accepted,
+            'dropped': self._dropped,
+            'gyro bias (rad/s)': ' '.join(f'{part:.6f}' for part in self._filter.bias),
+            'standard deviation (rad)': ' '.join(
+                f'{math.sqrt(part):.5f}' for part in self._filter.variance
+            ),
+            'at rest': status.at_rest,
+            'using accelerometer': status.using_acc,
+            'using magnetometer': status.using_mag,
+            'magnetic disturbance': status.magnetic_disturbance,
+            'fast path': self._node.route.fast,
+            **{
+                f'dropped: {cause}' if cause in DROPS else cause: count
+                for cause, count in (self._counts + self._onsets).items()
+            },
+        }

@@ -1,0 +1,123 @@
+"""imu_sim_node: a simulated IMU with its exact truth, or a recording played back."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import Imu, MagneticField
+
+from quat_attitude.extras import MissingExtraError
+from quat_attitude.recordings import ReadOptions, Recording, RecordingError, open_recording
+from quat_attitude.ros import sim_sources
+from quat_attitude.ros.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
+from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
+from quat_attitude.ros.route import WAKE_PERIOD
+from quat_attitude.ros.settings import PlayerSettings
+from quat_attitude.ros.sim_sources import Sample
+from quat_attitude.ros.tf_static import StaticPublisher
+from quat_attitude.simulation import SimSettings
+
+_SETTLE = 1.0  # s for subscribers to match this node in turn, and at the end to take what it sent
+_LONGEST_WAIT = 5.0  # s of a gap in the stamps that are sat out, so a wild stamp cannot stall it
+_CATCH_UP = 0.05  # s of lateness made up in a burst; any more would overflow a subscriber's queue
+_SHORTEST_STEP = 2e-4  # s: `speed` stops at 5 kHz, where a best-effort subscriber still keeps up
+
+
+class ImuSimNode(RoutedNode):
+    """Publishes imu/data_raw, imu/mag and sim/truth at the pace of the samples' own times."""
+
+    def __init__(self) -> None:
+        super().__init__('imu_sim')
+        self._settings = self.parameters.declare(PlayerSettings, self._on_settings)
+        model = self.parameters.declare(SimSettings)
+        options = self.parameters.declare(ReadOptions, prefix='recording_')
+        self._recording: Recording | None = None
+        if self._settings.recording:
+            self._recording = open_recording(self._settings.recording, options)
+            self._source = sim_sources.recorded(self._recording, model.gyro_only)
+            self._announce(self._recording)
+        else:
+            self._source = sim_sources.simulated(model)
+        self._imu = self.route.outlet(Imu, 'imu/data_raw')
+        self._mag = self.route.outlet(MagneticField, 'imu/mag')
+        self._truth = self.route.outlet(PoseStamped, 'sim/truth')
+
+    def work(self) -> None:
+        source = self._source
+        frame_id = self._settings.frame_id or source.frame_id
+        send_imu, send_mag = self._imu.sender(frame_id), self._mag.sender(frame_id)
+        send_truth = self._truth.sender(self._settings.fixed_frame)
+        gyr_covariance, acc_covariance, mag_covariance = map(
+            diagonal, (source.gyr_variance, source.acc_variance, source.mag_variance)
+        )
+        self._await_subscribers()
+        start_ns, count = self.now_ns(), 0
+        for elapsed_ns, (_, gyr, acc, mag, truth) in self._paced(source.samples):
+            sec, nanosec = divmod(start_ns + elapsed_ns, NS_PER_S)
+            if mag:  # first, so that a filter has it in hand when the Imu arrives
+                send_mag(sec, nanosec, (*mag, *mag_covariance))
+            force = (*acc, *acc_covariance) if acc else NO_VECTOR
+            send_imu(sec, nanosec, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
+            if truth and self._truth.listeners():
+                w, x, y, z = truth
+                send_truth(sec, nanosec, (0.0, 0.0, 0.0, x, y, z, w))
+            count += 1
+        self.get_logger().info(f'Published {count} samples')
+        self._sleep_until(time.monotonic() + _SETTLE)
+
+    def finish(self) -> None:
+        for warning in self._recording.warnings if self._recording else ():
+            self.get_logger().warning(warning)
+
+    def _announce(self, recording: Recording) -> None:
+        """Say how the recording is read, and publish the static links that it holds."""
+        for note in recording.notes:
+            self.get_logger().info(note)
+        if recording.static_links:
+            StaticPublisher(self).latch(recording.static_links)
+
+    def _on_settings(self, settings: PlayerSettings) -> None:
+        self._settings = settings
+
+    def _await_subscribers(self) -> None:
+        wanted = max(self._settings.wait_for_subscribers, 1 if self._recording else 0)
+        if wanted:
+            topic = self._imu.publisher.topic_name
+            self.get_logger().info(f'Waiting for {wanted} subscriber(s) of {topic}')
+            while self.route.running and self._imu.listeners() < wanted:
+                time.sleep(WAKE_PERIOD)
+            self._sleep_until(time.monotonic() + _SETTLE)
+
+    def _paced(self, samples: Iterator[Sample]) -> Iterator[tuple[int, Sample]]:
+        """Yield each sample when it is due, with its time since the first in nanoseconds."""
+        limit_ns = round(self._settings.duration * NS_PER_S)
+        first_ns = last_ns = None
+        due = time.monotonic()
+        for sample in samples:
+            if first_ns is None or last_ns is None:
+                first_ns = last_ns = sample.time_ns
+            step = min(max(sample.time_ns - last_ns, 0) / NS_PER_S, _LONGEST_WAIT)
+            last_ns = sample.time_ns
+            if limit_ns and last_ns - first_ns >= limit_ns:
+                return
+            due += max(step / self._settings.speed, min(step, _SHORTEST_STEP))
+            due = max(due, time.monotonic() - _CATCH_UP)
+            self._sleep_until(due)
+            if not self.route.running:
+                return
+            yield last_ns - first_ns, sample
+
+    def _sleep_until(self, due: float) -> None:
+        while self.route.running and (left := due - time.monotonic()) > 0.0:
+            time.sleep(min(left, WAKE_PERIOD))
+
+
+def main() -> None:
+    """Run the node."""
+    run(ImuSimNode, RecordingError, MissingExtraError, OSError)
+
+
+if __name__ == '__main__':
+    main()

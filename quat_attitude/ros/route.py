@@ -1,0 +1,243 @@
+"""How flat values reach and leave a node: by the fast path, or by rclpy's ordinary route.
+
+The fast path moves serialized bytes, and waits for them on a wait set of its own that holds nothing
+else. On both routes rclpy's executor serves timers, services and parameters from a second thread.
+One lock keeps all callbacks apart, so a node is written as if it had a single thread.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.exceptions import ParameterException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
+from rclpy.qos_overriding_options import QoSOverridingOptions
+from rclpy.serialization import serialize_message
+from rclpy.subscription import Subscription
+from sensor_msgs.msg import Imu
+
+from quat_attitude.ros import messages, wire
+from quat_attitude.ros.messages import Flat
+from quat_attitude.settings import SettingError
+
+Send = Callable[[int, int, Sequence[float]], None]  # sec, nanosec, values
+
+# Messages kept per topic. Past this, DDS sheds the oldest, which bounds the delay: 0.2 s at 10 kHz.
+QUEUE_DEPTH = 2000
+# The longest that the main thread blocks (s). Python handles signals only between its waits.
+WAKE_PERIOD = 0.1
+# Messages handled per callback on the ordinary route, so a backlog shares the executor's cost.
+_BURST = 32
+# Frame ids per topic whose encoders are kept.
+_ENCODERS = 16
+
+_OVERRIDES = QoSOverridingOptions(
+    (
+        QoSPolicyKind.RELIABILITY,
+        QoSPolicyKind.DURABILITY,
+        QoSPolicyKind.HISTORY,
+        QoSPolicyKind.DEPTH,
+    )
+)
+
+
+class Polled(ReentrantCallbackGroup):
+    """Hides a subscription from the executor: its owner takes the messages when it wants them."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+class Inlet:
+    """A best-effort subscription that yields flat values, and counts what it could not deliver."""
+
+    def __init__(self, subscription: Subscription) -> None:
+        self.subscription = subscription
+        self.topic: str = subscription.topic_name
+        self._shed = self._unreadable = 0
+        self._kind, self._raw = subscription.msg_type, subscription.raw
+        self._decode = wire.decoder(self._kind) if self._raw else messages.flatten
+        self._take_message = subscription.handle.take_message
+        self._expected = 0  # the publisher's next sequence number; 0 if unknown
+
+    def take(self) -> Flat | None:
+        """Return the oldest waiting message, if there is one."""
+        while taken := self._take_message(self._kind, self._raw):
+            message, info = taken
+            self.follow(info.get('publication_sequence_number'))
+            try:
+                return self._decode(message)
+            except wire.WireError:
+                self._unreadable += 1
+        return None
+
+    def counts(self) -> dict[str, int]:
+        """Return the number of messages not delivered, by cause."""
+        return {'shed': self._shed, 'unreadable': self._unreadable}
+
+    def follow(self, number: int | None) -> None:
+        """Note a message's sequence number. Those of several publishers cannot be told apart."""
+        if number == self._expected:
+            self._expected += 1
+        elif number is None or self.subscription.get_publisher_count() != 1:
+            self._expected = 0
+        else:
+            if self._expected:
+                self._shed += max(number - self._expected, 0)
+            self._expected = number + 1
+
+
+class Outlet:
+    """A reliable publisher of flat values."""
+
+    def __init__(self, publisher: Any, fast: bool) -> None:
+        self.publisher = publisher
+        self.listeners: Callable[[], int] = publisher.handle.get_subscription_count
+        self.sender = lru_cache(_ENCODERS)(self._sender)
+        self._encoder = wire.encoder if fast else messages.encoder
+        self._publish = publisher.handle.publish_raw if fast else publisher.publish
+
+    def _sender(self, frame_id: str, child_frame_id: str = '') -> Send:
+        """Return a function that publishes in the given frame."""
+        encode = self._encoder(self.publisher.msg_type, frame_id, child_frame_id)
+        publish = self._publish
+
+        def send(sec: int, nanosec: int, values: Sequence[float]) -> None:
+            publish(encode(sec, nanosec, values))
+
+        return send
+
+
+class Route:
+    """Makes a node's high-rate topics, and runs its callbacks until `running` is cleared."""
+
+    def __init__(self, node: Node) -> None:
+        self.fast = os.environ.get('QUAT_ATTITUDE_FAST_PATH') != '0' and _fast_path_works()
+        self.running = True
+        self._node = node
+        self._lock = threading.Lock()
+        self._streams: list[tuple[Inlet, Callable[[Flat], None]]] = []
+
+    def outlet(self, kind: type, topic: str) -> Outlet:
+        """Advertise a topic."""
+        with _naming_bad_overrides(topic):
+            publisher = self._node.create_publisher(
+                kind, topic, QUEUE_DEPTH, qos_overriding_options=_OVERRIDES
+            )
+        return Outlet(publisher, self.fast)
+
+    def inlet(self, kind: type, topic: str) -> Inlet:
+        """Subscribe to a topic whose messages wait until they are taken."""
+        return self._subscribe(kind, topic, lambda _: None, Polled())
+
+    def stream(self, kind: type, topic: str, handle: Callable[[Flat], None]) -> Inlet:
+        """Subscribe to a topic whose messages go to `handle` as they arrive."""
+        if self.fast:
+            inlet = self.inlet(kind, topic)
+            self._streams.append((inlet, handle))
+            return inlet
+
+        def deliver(message: Any, info: dict[str, Any]) -> None:
+            inlet.follow(info.get('publication_sequence_number'))
+            handle(messages.flatten(message))
+            for _ in range(_BURST):
+                if not (flat := inlet.take()):
+                    break
+                handle(flat)
+
+        gives_info = hasattr(Subscription, 'CallbackType')  # Humble's executor does not
+        callback = deliver if gives_info else lambda message: deliver(message, {})
+        inlet = self._subscribe(kind, topic, callback, None)
+        return inlet
+
+    def spin(self) -> None:
+        """Deliver the streams on this thread; on the ordinary route the executor does that."""
+        if not self._streams:
+            while self.running:
+                time.sleep(WAKE_PERIOD)
+            return
+        context = self._node.context.handle
+        wait_set = rclpy_implementation.WaitSet(len(self._streams), 0, 0, 0, 0, 0, context)
+        clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
+        subscriptions = [inlet.subscription.handle for inlet, _ in self._streams]
+        timeout_ns = round(WAKE_PERIOD * 1e9)
+        while self.running:
+            clear()
+            for subscription in subscriptions:
+                add(subscription)
+            wait(timeout_ns)
+            with self._lock:
+                for inlet, handle in self._streams:
+                    if flat := inlet.take():
+                        handle(flat)
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        """Run rclpy's executor on a second thread. An error there stops the node and is raised."""
+        executor = SingleThreadedExecutor(context=self._node.context)
+        executor.add_node(self._node)
+        with ThreadPoolExecutor(1) as pool:
+            served = pool.submit(self._serve, executor)
+            try:
+                yield
+            finally:
+                self.running = False
+                executor.create_task(lambda: None)  # ends its wait
+        executor.shutdown()
+        served.result()
+
+    def _serve(self, executor: SingleThreadedExecutor) -> None:
+        try:
+            while self.running:
+                task, _, _ = executor.wait_for_ready_callbacks()
+                with self._lock:
+                    task()
+                task.result()
+        finally:
+            self.running = False
+
+    def _subscribe(self, kind: type, topic: str, callback: Any, group: Polled | None) -> Inlet:
+        qos = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+        with _naming_bad_overrides(topic):
+            subscription = self._node.create_subscription(
+                kind,
+                topic,
+                callback,
+                qos,
+                callback_group=group,
+                qos_overriding_options=_OVERRIDES,
+                raw=self.fast,
+            )
+        return Inlet(subscription)
+
+
+def _fast_path_works() -> bool:
+    """Tell whether rclpy has the private calls used here, and serializes as `wire` does."""
+    needed = {
+        'WaitSet': ('clear_entities', 'add_subscription', 'wait'),
+        'Publisher': ('publish_raw',),
+    }
+    return serialize_message(Imu()).startswith(wire.LITTLE_ENDIAN_CDR) and all(
+        hasattr(getattr(rclpy_implementation, kind, None), call)
+        for kind, calls in needed.items()
+        for call in calls
+    )
+
+
+@contextmanager
+def _naming_bad_overrides(topic: str) -> Iterator[None]:
+    try:
+        yield
+    except (ParameterException, RuntimeError, TypeError, ValueError) as error:
+        raise SettingError(f'cannot open {topic}; check its qos_overrides: {error}') from error

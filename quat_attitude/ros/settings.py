@@ -1,0 +1,105 @@
+"""The nodes' own settings. Those of the estimator, simulator and readers are declared with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from quat_attitude.geometry.algebra import ZERO, Vector
+from quat_attitude.geometry.euler import AXES, ROS_AXES
+from quat_attitude.settings import SettingError, Settings, setting
+
+_REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
+
+
+@dataclass(frozen=True)
+class NodeSettings(Settings):
+    """What `attitude_node` does with the estimate: its frames and its outputs."""
+
+    fixed_frame: str = setting('odom', 'Frame that the attitude is given in.', live=True)
+    base_frame: str = setting(
+        '',
+        "The robot's frame. Empty means the root of the IMU's static tree, or the IMU's own frame "
+        'when it has no parent.',
+        live=True,
+    )
+    frame_prefix: str = setting(
+        '', 'Put before every frame id that does not start with it, as in robot1/.'
+    )
+    origin_xyz: Vector = setting(
+        ZERO, 'Position of the base in fixed_frame.', unit='m', low=-_REACH, high=_REACH, live=True
+    )
+    mount_xyz: Vector = setting(
+        ZERO,
+        'Position of the IMU in base_frame, where /tf_static does not link the two.',
+        unit='m',
+        low=-_REACH,
+        high=_REACH,
+    )
+    publish_tf: bool = setting(True, 'Publish fixed_frame -> base on /tf.', live=True)
+    reverse_tf: bool = setting(
+        False, 'Publish the inverse transform, with fixed_frame as the child.', live=True
+    )
+    remove_gravity_vector: bool = setting(
+        False, 'Take gravity out of the acceleration on imu/data.', live=True
+    )
+    publish_debug_topics: bool = setting(False, 'Publish imu/rpy/filtered and imu/rpy/raw.')
+    gain: float = setting(0.1, "imu_filter_madgwick's; accepted, with no effect.", live=True)
+    zeta: float = setting(0.0, "imu_filter_madgwick's; accepted, with no effect.", live=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.frame(self.fixed_frame):
+            raise SettingError(f'fixed_frame must name a frame, got {self.fixed_frame!r}')
+        if self.frame(self.base_frame) == self.frame(self.fixed_frame):
+            raise SettingError(f'base_frame and fixed_frame must differ, got {self.base_frame!r}')
+
+    def frame(self, frame_id: str) -> str:
+        """Return a frame's name in the TF tree: no leading slash, and `frame_prefix` once."""
+        name, prefix = frame_id.lstrip('/'), self.frame_prefix.lstrip('/')
+        return prefix + name if name and not name.startswith(prefix) else name
+
+
+@dataclass(frozen=True)
+class ConverterSettings(Settings):
+    """The settings of `euler_converter_node`."""
+
+    input_type: str = setting(
+        'quaternion',
+        'Type of quaternion_in: QuaternionStamped, Imu, PoseStamped or Odometry.',
+        choices=('quaternion', 'imu', 'pose', 'odometry'),
+    )
+    axes: str = setting(
+        ROS_AXES,
+        "Euler convention, as transforms3d names it. sxyz is ROS's roll, pitch and yaw.",
+        choices=AXES,
+        live=True,
+    )
+    degrees: bool = setting(False, 'Angles in and out are in degrees.', live=True)
+    unwrap: bool = setting(
+        False, 'Let angles on euler_out run on past half a turn instead of jumping.', live=True
+    )
+
+
+@dataclass(frozen=True)
+class PlayerSettings(Settings):
+    """What `imu_sim_node` plays, how fast, and in which frames."""
+
+    recording: str = setting('', 'A log or bag to play in place of a simulated motion.')
+    speed: float = setting(
+        1.0,
+        'Seconds of data per second of real time. Stamps keep their spacing.',
+        low=0.001,
+        high=1000.0,
+        live=True,
+    )
+    duration: float = setting(
+        0.0, 'Exit after this much data; 0 for no limit.', unit='s', low=0.0, high=1e9
+    )
+    wait_for_subscribers: int = setting(
+        0,
+        'Start once imu/data_raw has this many subscribers. A recording waits for one at least.',
+        low=0,
+        high=1000,
+    )
+    frame_id: str = setting('', "The IMU's frame. Empty means the recording's own, or imu_link.")
+    fixed_frame: str = setting('odom', 'Frame of sim/truth.')

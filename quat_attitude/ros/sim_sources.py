@@ -1,0 +1,81 @@
+"""What `imu_sim_node` plays: a simulated motion or a recording, one sample at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quat_attitude.geometry.checks import Array
+from quat_attitude.recordings import Recording
+from quat_attitude.simulation import SimSettings, Simulator
+
+_BLOCK = 256  # samples made or unpacked at once: about a millisecond's pause
+
+_Row = Sequence[float]
+
+
+class Sample(NamedTuple):
+    """One instant, in SI units. A reading that it lacks is None."""
+
+    time_ns: int
+    gyr: _Row
+    acc: _Row | None
+    mag: _Row | None
+    truth: _Row | None  # wxyz
+
+
+@dataclass(frozen=True)
+class Source:
+    """Samples, and what is known of the sensor. A variance of zero means unknown, as in ROS."""
+
+    samples: Iterator[Sample]
+    frame_id: str = 'imu_link'
+    gyr_variance: float = 0.0
+    acc_variance: float = 0.0
+    mag_variance: float = 0.0
+
+
+def simulated(settings: SimSettings) -> Source:
+    """Return an endless simulation, whose truth is the base's orientation."""
+
+    def samples() -> Iterator[Sample]:
+        simulator = Simulator(**settings.as_dict())
+        while True:
+            block = simulator.generate(_BLOCK)
+            time_ns = np.rint(block.t * 1e9).astype(np.int64)
+            yield from _samples(time_ns, block.gyr, block.acc, block.mag, block.base_wxyz)
+
+    return Source(
+        samples(),
+        gyr_variance=settings.gyro_noise**2 * settings.rate,
+        acc_variance=settings.acc_noise**2 * settings.rate,
+        mag_variance=settings.mag_noise**2 * min(settings.mag_rate or math.inf, settings.rate),
+    )
+
+
+def recorded(recording: Recording, gyro_only: bool) -> Source:
+    """Return a recording, whose truth is the orientation recorded with it, if any."""
+
+    def samples() -> Iterator[Sample]:
+        for chunk in recording.chunks():
+            acc, mag = (None, None) if gyro_only else (chunk.acc, chunk.mag)
+            yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference)
+
+    return Source(samples(), recording.frame_id)
+
+
+def _samples(time_ns: np.ndarray, gyr: Array, *optional: Array | None) -> Iterator[Sample]:
+    for start in range(0, len(time_ns), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        rows = (repeat(None) if array is None else _rows(array[block]) for array in optional)
+        yield from map(Sample, time_ns[block].tolist(), gyr[block].tolist(), *rows)
+
+
+def _rows(array: Array) -> list[_Row | None]:
+    absent: Any = np.isnan(array).any(axis=1).tolist()
+    return [None if lacking else row for row, lacking in zip(array.tolist(), absent, strict=True)]

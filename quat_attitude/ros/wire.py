@@ -1,0 +1,119 @@
+"""The fast path's codec: flat values straight to and from little-endian CDR, by `struct`.
+
+After four bytes that name the encoding come the stamp, the frame ids as counted strings, and
+doubles. Each item is aligned to its own size, counting from the end of those four bytes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from struct import Struct
+from typing import Any
+
+from geometry_msgs.msg import TransformStamped
+from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
+from tf2_msgs.msg import TFMessage
+
+from quat_attitude.ros.messages import Decode, Encode, Flat, flatten, spans
+
+LITTLE_ENDIAN_CDR = b'\x00\x01'
+_PREAMBLE = LITTLE_ENDIAN_CDR + bytes(2)  # then two bytes of options
+_COUNT = Struct('<I')
+_STAMP = Struct('<iI')
+_TRANSFORM = Struct('<7d')
+_FRAMES_START = len(_PREAMBLE) + _STAMP.size
+_WITH_CHILD = (Odometry, TransformStamped)
+
+
+class WireError(ValueError):
+    """The bytes are not a whole message of the expected type."""
+
+
+def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:
+    """Return a function that serializes messages of one type and frame, as `messages.encoder`."""
+    before = _PREAMBLE
+    if kind is TFMessage:
+        before, kind = _PREAMBLE + _COUNT.pack(1), TransformStamped
+    start = len(before) + _STAMP.size
+    frames = b''
+    for name in (frame_id, child_frame_id) if kind in _WITH_CHILD else (frame_id,):
+        text = name.encode() + b'\0'
+        frames += bytes(_padding(start + len(frames), 4)) + _COUNT.pack(len(text)) + text
+    frames += bytes(_padding(start + len(frames), 8))
+    pack = Struct(f'<{len(before)}siI{len(frames)}s{_size(kind)}d').pack
+
+    def encode(sec: int, nanosec: int, values: Sequence[float]) -> bytes:
+        return pack(before, sec, nanosec, frames, *values)
+
+    return encode
+
+
+def decoder(kind: type) -> Decode:
+    """Return a function from serialized messages of one type to flat values.
+
+    It parses the frame ids only when they differ from the last message's, hands other encodings to
+    rclpy, and raises WireError for bytes that are cut short or malformed.
+    """
+    doubles = Struct(f'<{_size(kind)}d')
+    unpack_stamp, unpack_values = _STAMP.unpack_from, doubles.unpack_from
+    frame_id, frames, values_start, size = '', b'', 0, -1
+
+    def decode(data: bytes) -> Flat:
+        nonlocal frame_id, frames, values_start, size
+        if not data.startswith(LITTLE_ENDIAN_CDR):
+            return flatten(_deserialize(data, kind))
+        if len(data) != size or not data.startswith(frames, _FRAMES_START):
+            name, end = _read_string(data, _FRAMES_START)
+            if kind in _WITH_CHILD:
+                _, end = _read_string(data, end + _padding(end, 4))
+            start = end + _padding(end, 8)
+            if len(data) < start + doubles.size:
+                raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')
+            frame_id, frames, values_start, size = name, data[_FRAMES_START:end], start, len(data)
+        sec, nanosec = unpack_stamp(data, len(_PREAMBLE))
+        return sec, nanosec, frame_id, unpack_values(data, values_start)
+
+    return decode
+
+
+def read_links(data: bytes) -> list[tuple[int, int, str, str]]:
+    """Return sec, nanosec, parent and child of each link in a serialized TFMessage."""
+    if not data.startswith(LITTLE_ENDIAN_CDR):
+        return [
+            (*flatten(link)[:3], link.child_frame_id)
+            for link in _deserialize(data, TFMessage).transforms
+        ]
+    links = []
+    start = len(_PREAMBLE) + _COUNT.size
+    for _ in range(int.from_bytes(data[len(_PREAMBLE) : start], 'little')):
+        parent, end = _read_string(data, start + _STAMP.size)
+        child, end = _read_string(data, end + _padding(end, 4))
+        sec, nanosec = _STAMP.unpack_from(data, start)
+        links.append((sec, nanosec, parent, child))
+        start = end + _padding(end, 8) + _TRANSFORM.size
+    return links
+
+
+def _deserialize(data: bytes, kind: type) -> Any:
+    try:
+        return deserialize_message(data, kind)
+    except (RuntimeError, UnicodeDecodeError) as error:
+        raise WireError(f'rclpy cannot read these bytes as {kind.__name__}') from error
+
+
+def _read_string(data: bytes, start: int) -> tuple[str, int]:
+    """Return the string whose count is at `start`, and the offset of its end."""
+    first = start + _COUNT.size
+    end = first + int.from_bytes(data[start:first], 'little')
+    if end > len(data) or (end > first and data[end - 1]):
+        raise WireError('a frame id runs past its end')
+    return data[first:end].partition(b'\0')[0].decode(errors='replace'), end
+
+
+def _padding(offset: int, alignment: int) -> int:
+    return (len(_PREAMBLE) - offset) % alignment
+
+
+def _size(kind: type) -> int:
+    return sum(span.stop - span.start for span in spans(kind).values())

@@ -1,0 +1,26 @@
+import os
+from unittest import mock
+
+import pytest
+import rclpy
+
+from quat_attitude.ros.processes import isolate
+from quat_attitude.ros.tf2_build import ensure_tf2_msgs
+
+ensure_tf2_msgs()
+
+
+@pytest.fixture
+def graph():
+    """A probe node on a loopback ROS graph of its own; its node processes end with the test."""
+    from support.graph import Graph  # needs tf2_msgs
+
+    with mock.patch.dict(os.environ):
+        isolate()
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context)
+        try:
+            with Graph(context) as probe:
+                yield probe
+        finally:
+            rclpy.shutdown(context=context)
