@@ -1,0 +1,30 @@
+"""What a user can say about a recording where the file does not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from quat_attitude.recordings import units
+from quat_attitude.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class ReadOptions(Settings):
+    """How to read a recording. The defaults leave everything to the file."""
+
+    topic: str = setting('', "The IMU's topic; in a text log, part of its gyro columns' names")
+    mag_topic: str = setting('', "The magnetometer's topic, likewise")
+    columns: str = setting(
+        '',
+        'The columns of a text log, either all in order (t,gx,gy,gz,-,ax,ay,az) or by header name '
+        'or number (t=Clock,gx=5,gy=6,gz=7)',
+    )
+    time_unit: str = setting('auto', "Unit of a text log's time", choices=('auto', *units.TIME))
+    gyro_unit: str = setting('auto', 'Unit of the angular rate', choices=('auto', *units.GYRO))
+    acc_unit: str = setting('auto', 'Unit of the acceleration', choices=('auto', *units.ACC))
+    gyro_scale: float = setting(1.0, 'Factor from raw gyro counts to their unit')
+    acc_scale: float = setting(1.0, 'Factor from raw accelerometer counts to their unit')
+    rate: float = setting(
+        0.0, "Sample rate of a text log, in place of its time; 0 takes the file's",
+        unit='Hz', low=0.0, high=1e6,
+    )  # fmt: skip

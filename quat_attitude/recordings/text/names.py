@@ -1,0 +1,133 @@
+"""What a header's names mean: which columns are a sensor's axes, and in which unit."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from quat_attitude.recordings import units
+
+BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s)\]}][^)\]}]*)[)\]}]')
+
+_MAX_NAME = 300  # characters: anything longer is not a column's name
+_MIN_KINSHIP = 3  # characters that two names must share for it to be more than chance
+
+
+class Kind(NamedTuple):
+    """How to know a sensor. In a pattern, `*` stands where the names have their axis."""
+
+    words: tuple[str, ...]  # the most telling first
+    letters: tuple[str, ...]  # tried only on names that have no kind's word
+    units: Mapping[str, units.Unit]
+
+
+def _letters(*letters: str) -> tuple[str, ...]:
+    """Patterns for `wx`, `imu_w_x` and EuRoC's `w_RS_S_x`."""
+    return tuple(rf'(?<![a-z])({s})[\W_]?(?=\*)|^({s})(?=(_[a-z]{{1,2}})+_\*)' for s in letters)
+
+
+KINDS = {
+    'gyro': Kind(
+        (r'gyr(o(scope)?)?', r'ang(ular)?.?(vel(ocity)?|rate|speed)|omega|ω|(rotation)?.?rate'),
+        _letters('g|w|as'),
+        units.GYRO,
+    ),
+    # On a phone, `linear acceleration` and Physics Toolbox's `ax` have gravity taken out.
+    'acc': Kind(
+        (r'^(?!.*lin).*?acc(el(erometer|eration)?)?', r'acc(el(erometer|eration)?)?'),
+        _letters('gf', 'a'),
+        units.ACC,
+    ),
+    'mag': Kind((r'magnetometer', r'(?<!i)mag(n(etic)?)?|compass'), _letters('m|b|h'), units.MAG),
+    'reference': Kind((r'quat|orientation|attitude|rotation.?vector',), _letters('q'), {}),
+}
+# In a ROS export, what comes before the message's field is a topic and says nothing of the kind.
+_TOPIC = re.compile(r'.*[/.](?=angular_velocity|linear_acceleration|magnetic_field|orientation)')
+_NOT_A_READING = re.compile(
+    r'(?<!un)bias|cov|std|sigma|variance|noise|offset|drift|err|clip|delta|integr|setpoint|cmd'
+    r'|free|user|(?<!including)(?<!including_)grav|accuracy|angular.?acc|^b_?[wag]'
+)
+
+
+class Group(NamedTuple):
+    """Columns whose names differ only in the axis, in the order x, y, z or w, x, y, z."""
+
+    columns: tuple[int, ...]
+    name: str  # the first column's
+    rank: int  # the lower, the surer that this is the sensor's own reading
+    unit: str | None
+    unit_text: str  # what the name has in brackets, be it a known unit or not
+
+
+def find_groups(names: Sequence[str]) -> dict[str, list[Group]]:
+    """All candidates for each of KINDS."""
+    groups: dict[str, list[Group]] = {kind: [] for kind in KINDS}
+    for pattern, columns in _axis_sets(names):
+        bracket = BRACKETED_UNIT.search(pattern)
+        unit_text = bracket[1] if bracket else ''
+        stem = _TOPIC.sub('', BRACKETED_UNIT.sub('', pattern))
+        if not _NOT_A_READING.search(stem) and (found := _classify(stem, unit_text, len(columns))):
+            kind, rank, rest = found
+            known = KINDS[kind].units
+            unit = units.find(unit_text, known) or unit_among_words(rest, known)
+            groups[kind].append(Group(columns, names[columns[0]], rank, unit, unit_text))
+    return groups
+
+
+def unit_among_words(text: str, known: Mapping[str, units.Unit]) -> str | None:
+    """The unit that a run of words spells, as in `_x_deg_s` or `_m_s2[0]`; the longest wins."""
+    words = re.findall(r'[^\s_./*^\[\]-]+', text)
+    for length in (3, 2, 1):
+        for start in range(len(words) - length + 1):
+            if unit := units.find(''.join(words[start : start + length]), known):
+                return unit
+    return None
+
+
+def kinship(name: str, other: str) -> int:
+    """How much of their start two columns' names share: more for one device than for two."""
+    pairs = enumerate(zip(name.lower(), other.lower(), strict=False))
+    shared = next((index for index, (a, b) in pairs if a != b), min(len(name), len(other)))
+    return shared if shared >= _MIN_KINSHIP else 0
+
+
+def _axis_sets(names: Sequence[str]) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """Each complete set of axes, as the common name with `*` for the axis, and its columns."""
+    found: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for column, name in enumerate(names):
+        if len(name) <= _MAX_NAME:
+            name = ' '.join(name.lower().split())
+            for axis in re.finditer(r'[wxyz\d]', name):
+                found[f'{name[: axis.start()]}*{name[axis.end() :]}'].append((axis[0], column))
+    taken: set[int] = set()
+    # Letters go first, so that imu1_gx, imu2_gx and imu3_gx are not taken for three axes.
+    for axes in ('wxyz', 'xyz', '0123', '012', '123'):
+        for pattern, members in found.items():
+            if {axis for axis, _ in members} == set(axes):
+                by_axis = ([column for axis, column in members if axis == a] for a in axes)
+                for columns in zip(*by_axis, strict=False):  # several, where names repeat
+                    if taken.isdisjoint(columns):
+                        taken.update(columns)
+                        yield pattern, columns
+
+
+def _classify(stem: str, unit_text: str, axes: int) -> tuple[str, int, str] | None:
+    """The kind, the rank, and the part of the name that may still hold a unit."""
+    kinds = {name: kind for name, kind in KINDS.items() if (name == 'reference') == (axes == 4)}
+    by_unit = [name for name, kind in kinds.items() if units.find(unit_text, kind.units)]
+    if by_unit:
+        kinds = {name: kinds[name] for name in by_unit}
+    for name, kind in kinds.items():
+        for rank, word in enumerate(kind.words):
+            if match := re.search(word, stem):
+                return name, rank, f'{stem[: match.start()]} {stem[match.end() :]}'
+    for name, kind in kinds.items():
+        for rank, letter in enumerate(kind.letters, len(kind.words)):
+            if match := re.search(letter, stem):
+                return name, rank, stem[match.end() :]
+    if by_unit and unit_text not in ('rad', 'deg', 'degrees', 'radians', '°', '?'):
+        kind = kinds[by_unit[0]]
+        return by_unit[0], len(kind.words) + len(kind.letters), ''
+    return None

@@ -1,0 +1,86 @@
+"""The units of a text log's sensors: as given, as named in the header, or as the values show."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from quat_attitude.recordings import units
+from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.recording import Floats, Integers, RecordingError
+from quat_attitude.recordings.text.names import KINDS, Group
+
+_GYRO_GLITCH = 1e7  # past any reading in any unit, so it says nothing about the unit
+# The median size of the acceleration that shows each unit: gravity, with room for a rough ride.
+# Under half a g there is no gravity to go by, which the filter notices for itself.
+_GRAVITY_BANDS = (('m/s^2', 0.0, 0.5), ('g', 0.5, 3.0), ('m/s^2', 5.0, 30.0), ('mg', 700.0, 1400.0))
+
+
+class Scale(NamedTuple):
+    """From a sensor's columns to SI."""
+
+    factor: float
+    description: str
+    assumed: bool = False  # nothing speaks for the unit
+
+
+def choose_scale(
+    kind: str,
+    group: Group,
+    sample: Floats,
+    options: ReadOptions,
+    driver_units: Mapping[str, str],
+    warn: Callable[[str], None],
+) -> Scale:
+    """The scale of one of KINDS, whose first readings are in `sample`."""
+    known = KINDS[kind].units
+    if kind not in ('gyro', 'acc'):
+        return Scale(known[group.unit].size, f' in {group.unit}') if group.unit else Scale(1.0, '')
+    unit, factor = getattr(options, f'{kind}_unit'), getattr(options, f'{kind}_scale')
+    basis = ''
+    if unit == 'auto':
+        unit = group.unit or driver_units.get(f'{kind}_unit', 'auto')
+    elif group.unit not in (None, unit):
+        warn(f'{group.name!r} is read in {unit}, as --{kind}-unit says, and not in {group.unit}')
+    if unit == 'auto' and kind == 'acc':
+        unit, basis = _gravity_unit(group, sample * factor), ', judging by its values'
+    elif unit == 'auto':
+        if group.unit_text:
+            raise RecordingError(f'the unit of {group.name!r} is not known here; {_cure(kind)}')
+        return Scale(factor, ' in rad/s, assumed (--gyro-unit says otherwise)', assumed=True)
+    if unit == 'g' and group.name.lower().startswith('accelerometeracceleration'):
+        factor, basis = -factor, ', negated: iOS gives gravity where others give its reaction'
+    return Scale(factor * known[unit].size, f' in {unit}{basis}')
+
+
+def check_assumed_rate(gyr: Floats, lines: Integers) -> None:
+    """Refuse rates that no gyro gives in rad/s, unless they are lone glitches."""
+    size = abs(gyr).max(axis=1, initial=0.0)
+    fast = (size > units.GYRO_RANGE) & (size < _GYRO_GLITCH)
+    if np.any(fast[1:] & fast[:-1]):
+        row = np.argmax(np.where(fast, size, 0.0))
+        raise RecordingError(
+            f'the gyro columns name no unit and reach {size[row]:.4g} on line {lines[row]}, '
+            f'too much for rad/s; {_cure("gyro")}'
+        )
+
+
+def _gravity_unit(group: Group, sample: Floats) -> str:
+    with np.errstate(over='ignore'):
+        sizes = np.linalg.norm(sample, axis=1)
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    size = float(np.median(sizes)) if len(sizes) else units.ACC['g'].size
+    for unit, low, high in _GRAVITY_BANDS:
+        if low <= size < high:
+            return unit
+    raise RecordingError(
+        f'{group.name!r} names no known unit, and a size of {size:.4g} is not gravity in any; '
+        + _cure('acc')
+    )
+
+
+def _cure(kind: str) -> str:
+    choices = ', '.join(KINDS[kind].units)
+    return f'give the unit with --{kind}-unit ({choices}), and --{kind}-scale for raw counts'

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from support.logs import (
+    ACC,
+    COUNT,
+    ELAPSED_NS,
+    EPOCH_NS,
+    GYR,
+    assert_motion,
+    read,
+    rows,
+    seconds,
+    write,
+)
+
+from quat_attitude.recordings import RecordingError
+
+EPOCH_S = EPOCH_NS // 10**9
+MILLISECONDS = (ELAPSED_NS // 10**6).tolist()
+INDEX = np.arange(COUNT)
+
+
+def log(folder, name, times):
+    return write(folder, [f'{name};gx;gy;gz;ax;ay;az', *rows(times, GYR, ACC, separator=';')])
+
+
+@pytest.mark.parametrize('start_ns', [0, 5 * 10**9, 1500 * 10**9, EPOCH_S * 10**9])
+@pytest.mark.parametrize('unit_ns', [10**6, 10**3, 1])
+def test_unit_is_told_from_the_values(tmp_path, start_ns, unit_ns):
+    recording, samples = read(log(tmp_path, 'timestamp', (start_ns + ELAPSED_NS) // unit_ns))
+    assert_motion(samples, start_ns)
+    assert 'judging by its values' in recording.notes[0]
+
+
+def test_decimal_seconds_keep_every_nanosecond(tmp_path):
+    assert_motion(read(log(tmp_path, 't', seconds(EPOCH_NS + ELAPSED_NS)))[1], EPOCH_NS)
+
+
+@pytest.mark.parametrize(
+    ('name', 'unit_ns'),
+    [('Time (ms)', 10**6), ('t_us', 10**3), ('TimeUS', 10**3), ('millis', 10**6), ('time[ns]', 1)],
+)
+def test_named_unit_is_believed(tmp_path, name, unit_ns):
+    _, samples = read(log(tmp_path, name, INDEX))
+    np.testing.assert_array_equal(samples.stamp_ns, INDEX * unit_ns)
+
+
+@pytest.mark.parametrize('step', [1, 100, 0.5, 1e-7])
+def test_step_that_fits_two_units_or_none_is_refused(tmp_path, step):
+    path = log(tmp_path, 'time', INDEX * step)
+    with pytest.raises(RecordingError, match='--time-unit'):
+        read(path)
+    assert read(path, time_unit='s')[1].stamp_ns[1] == round(step * 1e9)
+
+
+@pytest.mark.parametrize(
+    'form',
+    [
+        '2023-11-14T22:13:20.{:03}Z',
+        '2023-11-14 22:13:20.{:03}000',
+        '2023-11-14 22:13:20:{:03}',
+        '2023/11/14 10:13:20.{:03} PM',
+        '2023-11-15T00:13:20.{:03}+02:00',
+        '2023-11-14 17:13:20.{:03} -0500',
+        '14.11.2023 22:13:20,{:03}',
+        '14-Nov-2023 22:13:20.{:03}',
+        'Nov 14, 2023 22:13:20.{:03}',
+    ],
+)
+def test_dates(tmp_path, form):
+    path = log(tmp_path, 'Date', [form.format(ms) for ms in MILLISECONDS])
+    assert_motion(read(path)[1], EPOCH_S * 10**9)
+
+
+@pytest.mark.parametrize(
+    ('before', 'after', 'start_s'),
+    [
+        ('23:59:59', '00:00:00', 86_399),
+        ('01/02/2024 23:59:59', '02/02/2024 00:00:00', 86_399),
+        ('59:59', '00:00', 3599),
+    ],
+)
+def test_time_of_day_runs_on_past_its_end(tmp_path, before, after, start_s):
+    times = [f'{before if ms < 300 else after}.{(ms + 700) % 1000:03}' for ms in MILLISECONDS]
+    assert_motion(read(log(tmp_path, 'time', times))[1], start_s * 10**9 + 700_000_000)
+
+
+@pytest.mark.parametrize(
+    ('name', 'times', 'cause'),
+    [
+        ('sample', INDEX, 'counts samples'),
+        ('temperature', 25.0, 'no column tells the time'),
+        ('dt', 0.01, 'no column tells the time'),
+        ('time', INDEX // 20, 'does not advance'),
+        ('time', 0, 'does not advance'),
+    ],
+)
+def test_rate_is_asked_for_where_there_is_no_time(tmp_path, name, times, cause):
+    path = log(tmp_path, name, times)
+    with pytest.raises(RecordingError, match=f'{cause}.*--rate'):
+        read(path)
+    assert_motion(read(path, rate=100)[1])

@@ -1,0 +1,221 @@
+"""The headers that real loggers write, each over the same motion."""
+
+import numpy as np
+import pytest
+from support.logs import (
+    ACC,
+    COUNT,
+    ELAPSED_NS,
+    EPOCH_NS,
+    GYR,
+    MAG,
+    WXYZ,
+    G,
+    assert_motion,
+    read,
+    rows,
+    seconds,
+    write,
+)
+
+from quat_attitude.recordings import RecordingError
+
+T = ELAPSED_NS / 1e9
+STAMPS = EPOCH_NS + ELAPSED_NS
+DEGREES = np.degrees(GYR)
+COVARIANCE = np.zeros((COUNT, 9))
+
+
+def axes(*patterns, letters='xyz'):
+    return [pattern.replace('*', letter) for pattern in patterns for letter in letters]
+
+
+@pytest.mark.parametrize(
+    ('gyro', 'acc'),
+    [
+        ('g*', 'a*'),
+        ('w*', 'a*'),
+        ('gyro_*', 'accel_*'),
+        ('Gyr*', 'Acc*'),
+        ('*gyro', '*acc'),
+        ('imu_g*', 'imu_a*'),
+        ('omega_*', 'alpha_acc_*'),
+        ('angular_velocity.*', 'linear_acceleration.*'),
+        ('ang_vel_*', 'lin_acc_*'),
+        ('rotationRate*', 'accelerationIncludingGravity*'),
+        ('Drehrate * (rad/s)', 'Beschleunigung * (m/s²)'),
+        ('w_RS_S_* [rad s^-1]', 'a_RS_S_* [m s^-2]'),
+        ('* (rad/s)', '* (m/s/s)'),
+        ('GYROSCOPE * (RAD/S)', 'ACCELEROMETER * (M/S²)'),
+    ],
+)
+def test_plain_names(tmp_path, gyro, acc):
+    header = ','.join([*axes(acc), 'time', *axes(gyro)])
+    assert_motion(read(write(tmp_path, [header, *rows(ACC, T, GYR)]))[1])
+
+
+@pytest.mark.parametrize(
+    ('gyro', 'acc'),
+    [
+        ('Gyroscope * (deg/s)', 'Accelerometer * (g)'),
+        ('g*_dps', 'a*_g'),
+        ('gyro_deg_s_*', 'acc_g_*'),
+        ('gyro*Dps', 'acc*G'),
+        ('As*(°/s)', 'Acc*(g)'),
+        ('gyro * deg/sec', 'acc *'),
+        ('g* [degrees per second]', 'a* [G]'),
+    ],
+)
+def test_units_in_the_names(tmp_path, gyro, acc):
+    header = ','.join(['t', *axes(gyro, acc)])
+    assert_motion(read(write(tmp_path, [header, *rows(T, DEGREES, ACC / G)]))[1])
+
+
+def test_axes_in_any_order_beside_columns_that_are_no_readings(tmp_path):
+    others = axes('gyro_bias_*', 'FreeAcc_*', 'gravity_*', 'pos_*')
+    header = ','.join(['t', *others, *axes('gyro_*', 'acc_*', letters='zyx')])
+    lines = [header, *rows(T, np.ones((COUNT, 12)), GYR[:, ::-1], ACC[:, ::-1])]
+    assert_motion(read(write(tmp_path, lines))[1])
+
+
+def test_euroc_keeps_every_nanosecond(tmp_path):
+    header = ','.join(['#timestamp [ns]', *axes('w_RS_S_* [rad s^-1]', 'a_RS_S_* [m s^-2]')])
+    assert_motion(read(write(tmp_path, [header, *rows(STAMPS, GYR, ACC)]))[1], EPOCH_NS)
+
+
+def test_px4(tmp_path):
+    names = [
+        'timestamp',
+        *axes('gyro_rad[*]', letters='012'),
+        'gyro_integral_dt',
+        'accelerometer_timestamp_relative',
+        *axes('accelerometer_m_s2[*]', 'magnetometer_ga[*]', letters='012'),
+    ]
+    start = 1_500_000_000  # us since boot, which looks like a date in seconds
+    lines = [','.join(names), *rows(start + ELAPSED_NS // 1000, GYR, 4000, 0, ACC, MAG / 100)]
+    _, samples = read(write(tmp_path, lines))
+    assert_motion(samples, start * 1000)
+    np.testing.assert_allclose(samples.mag, MAG * 1e-6)
+
+
+def rostopic(stamps, acc_covariance=COVARIANCE):
+    names = ['%time', 'field.header.seq', 'field.header.stamp', 'field.header.frame_id']
+    names += axes('field.orientation.*', letters='xyzw')
+    for field in ('orientation', 'angular_velocity', 'linear_acceleration'):
+        names += axes(f'field.{field}.*') * (field != 'orientation')
+        names += axes(f'field.{field}_covariance*', letters='012345678')
+    head = STAMPS + 500, np.arange(COUNT), stamps, 'my_imu', np.roll(WXYZ, -1, axis=1)
+    return [','.join(names), *rows(*head, COVARIANCE, GYR, COVARIANCE, ACC, acc_covariance)]
+
+
+def test_rostopic_takes_the_header(tmp_path):
+    recording, samples = read(write(tmp_path, rostopic(STAMPS)))
+    assert_motion(samples, EPOCH_NS)
+    np.testing.assert_allclose(samples.reference, WXYZ)
+    assert (recording.frame_id, recording.warnings) == ('my_imu', [])
+
+
+def test_rostopic_with_zero_stamps_says_that_it_takes_the_bag_time(tmp_path):
+    recording, samples = read(write(tmp_path, rostopic(0)))
+    assert_motion(samples, EPOCH_NS + 500)
+    assert "'field.header.stamp' are zero" in recording.warnings[0]
+
+
+def test_rostopic_reading_marked_absent(tmp_path):
+    _, samples = read(write(tmp_path, rostopic(STAMPS, COVARIANCE - np.eye(1, 9))))
+    assert np.isnan(samples.acc).all()
+
+
+def plotjuggler(stamp_names, stamp_columns):
+    """A row for each message: two IMU topics, and a magnetometer before every other sample."""
+    imu = [*stamp_names, *axes('angular_velocity/*', 'linear_acceleration/*')]
+    names = ['__time', *(f'/imu/{topic}/{name}' for topic in ('data', 'data_raw') for name in imu)]
+    names += [*axes('/imu/mag/magnetic_field/*'), '/odom/twist/covariance[0,0]']
+    times, gap = seconds(STAMPS + 700), [''] * len(imu)
+    raw = rows(times, *gap, *stamp_columns, GYR, ACC, '', '', '', '')
+    other = rows(times, *stamp_columns, -GYR, ACC, *gap, '', '', '', '')
+    fields = rows(times, *gap, *gap, MAG, '')
+    lines = [','.join(names)]
+    for row in range(COUNT):
+        lines += [fields[row]] * (row % 2) + [other[row], raw[row]]
+    return lines
+
+
+@pytest.mark.parametrize(
+    ('names', 'columns'),
+    [
+        (['header/stamp'], [seconds(STAMPS)]),
+        (['header/stamp/nanosec', 'header/stamp/sec'], [STAMPS % 10**9, STAMPS // 10**9]),
+    ],
+)
+def test_plotjuggler(tmp_path, names, columns):
+    path = write(tmp_path, plotjuggler(names, columns))
+    with pytest.raises(RecordingError, match=r'/imu/data/.*/imu/data_raw/.*--topic'):
+        read(path)
+    _, samples = read(path, topic='/imu/data_raw')
+    assert_motion(samples, EPOCH_NS)
+    np.testing.assert_array_equal(samples.mag[1::2], MAG[1::2])
+    assert np.isnan(samples.mag[::2]).all()
+    np.testing.assert_array_equal(read(path, topic='imu/data')[1].gyr, -GYR)
+
+
+def test_xsens_counter_wraps_and_skips(tmp_path):
+    names = ['PacketCounter', 'SampleTimeFine', *axes('Acc_*', 'Gyr_*', letters='XYZ')]
+    names += axes('Quat_q*', letters='0123')
+    body = rows((65_500 + np.arange(COUNT)) % 2**16, '', ACC, GYR, WXYZ, '', separator='\t')
+    del body[10]
+    lines = [
+        '// Filter cutoff frequency: 20 Hz',
+        '// Update Rate: 100.0Hz',
+        '\t'.join(names),
+        *body,
+    ]
+    _, samples = read(write(tmp_path, lines))
+    assert_motion(samples, 655 * 10**9, keep=np.arange(COUNT) != 10)
+    np.testing.assert_allclose(samples.reference[0], WXYZ[0])
+
+
+@pytest.mark.parametrize(('tick_ns', 'gyr'), [(100_000, GYR), (1000, DEGREES)], ids=['MT', 'DOT'])
+def test_xsens_sample_time_fine(tmp_path, tick_ns, gyr):
+    start = 2**32 - 2000
+    header = ','.join(['PacketCounter', 'SampleTimeFine', *axes('Acc_*', 'Gyr_*')])
+    body = rows(np.arange(COUNT), (start + ELAPSED_NS // tick_ns) % 2**32, ACC, gyr)
+    _, samples = read(write(tmp_path, [header, *body]))
+    assert_motion(samples, start * tick_ns)
+
+
+def test_sensorlog_on_ios_has_gravity_the_other_way(tmp_path):
+    names = ['loggingTime(txt)', 'loggingSample(N)', 'accelerometerTimestamp_sinceReboot(s)']
+    names += [*axes('accelerometerAcceleration*(G)'), 'gyroTimestamp_sinceReboot(s)']
+    names += axes('gyroRotation*(rad/s)', 'motionRotationRate*(rad/s)', 'motionGravity*(G)')
+    date = '2017-06-23 15:42:42.144 +0200'
+    body = rows(date, np.arange(COUNT), T + 1, -ACC / G, T, GYR, 2 * GYR, ACC)
+    assert_motion(read(write(tmp_path, [','.join(names), *body]))[1])
+
+
+def test_physics_toolbox_has_gravity_only_in_its_g_force(tmp_path):
+    header = ','.join(['time', *axes('gF*', 'a*', 'w*', 'B*')])
+    _, samples = read(write(tmp_path, [header, *rows(T, ACC / G, ACC - [0, 0, G], GYR, MAG)]))
+    assert_motion(samples)
+    np.testing.assert_array_equal(samples.mag, MAG)
+
+
+def test_androsensor_has_gravity_only_in_its_accelerometer(tmp_path):
+    sensors = 'LINEAR ACCELERATION * (m/s²)', 'ACCELEROMETER * (m/s²)', 'GYROSCOPE * (rad/s)'
+    header = ','.join([*axes(*sensors), 'Time since start in ms '])
+    body = rows(ACC - [0, 0, G], ACC, GYR, ELAPSED_NS // 10**6)
+    assert_motion(read(write(tmp_path, ['sep=,', header, *body]))[1])
+
+
+def test_sensors_on_alternate_rows(tmp_path):
+    pairs = zip(rows(T, '', '', '', ACC), rows(T, GYR, '', '', ''), strict=True)
+    lines = ['t,gx,gy,gz,ax,ay,az', *(line for pair in pairs for line in pair)]
+    assert_motion(read(write(tmp_path, lines))[1])
+
+
+def test_three_imus_are_not_three_axes(tmp_path):
+    header = ','.join(['t', *(n for i in '123' for n in axes(f'gyro{i}_*', f'acc{i}_*'))])
+    path = write(tmp_path, [header, *rows(T, -GYR, -ACC, GYR, ACC, -GYR, -ACC)])
+    with pytest.raises(RecordingError, match='3 gyros'):
+        read(path)
+    assert_motion(read(path, topic='2')[1])

@@ -1,0 +1,97 @@
+"""Small bags of every kind, written by rosbags."""
+
+import numpy as np
+from rosbags import rosbag1, rosbag2
+from support.logs import ACC, ELAPSED_NS, EPOCH_NS, GYR
+
+from quat_attitude.recordings.bags.messages import FIELD, IMU, TF, typestore
+
+DELAY_NS = 1_000_000  # from a message's stamp to its recording
+
+
+class Bag:
+    """Collects messages, then writes them. `kind` is mcap, sqlite3 or ros1."""
+
+    def __init__(self, kind):
+        self.kind = kind
+        self.store = typestore(kind == 'ros1')
+        self.messages = []
+
+    def motion(self, topic='/imu', stamps=EPOCH_NS + ELAPSED_NS, gyr=GYR, acc=ACC, **fields):
+        for stamp, rate, acceleration in zip(stamps.tolist(), gyr, acc, strict=True):
+            self.imu(topic, stamp, rate, acceleration, **fields)
+        return self
+
+    def imu(self, topic, stamp, gyr, acc, wxyz=None, time=None):
+        parts = [self._quaternion(wxyz or (0, 0, 0, 0)), self._covariance(wxyz)]
+        for vector in (gyr, acc):
+            parts += [self._vector((1, 2, 3) if vector is None else vector)]
+            parts += [self._covariance(vector)]
+        self._add(topic, stamp, time, self._new(IMU, self._header(stamp, 'imu'), *parts))
+
+    def field(self, topic, stamp, mag, time=None, frame='imu'):
+        parts = self._header(stamp, frame), self._vector(mag), np.zeros(9)
+        self._add(topic, stamp, time, self._new(FIELD, *parts))
+
+    def static_link(self, parent, child, xyz, wxyz):
+        xi = self._new('geometry_msgs/msg/Transform', self._vector(xyz), self._quaternion(wxyz))
+        link = self._new('geometry_msgs/msg/TransformStamped', self._header(0, parent), child, xi)
+        self._add('/tf_static', EPOCH_NS, None, self._new(TF, [link]))
+
+    def write(self, folder, compression=None):
+        """Return the bag's path: a file for ROS 1, else a folder."""
+        if self.kind == 'ros1':
+            path, serialize = folder / 'run.bag', self.store.serialize_ros1
+            writer = rosbag1.Writer(path)
+            if compression:
+                writer.set_compression(writer.CompressionFormat[compression])
+        else:
+            path, serialize = folder / 'run', self.store.serialize_cdr
+            plugin = rosbag2.StoragePlugin[self.kind.upper()]
+            writer = rosbag2.Writer(path, version=8, storage_plugin=plugin)
+            if compression:
+                mode = rosbag2.CompressionMode[compression]
+                writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
+        connections = {}
+        with writer:
+            for time, topic, message in sorted(self.messages, key=lambda entry: entry[0]):
+                kind = message.__msgtype__
+                if topic not in connections:
+                    connections[topic] = writer.add_connection(topic, kind, typestore=self.store)
+                writer.write(connections[topic], time, serialize(message, kind))
+        return path
+
+    def _add(self, topic, stamp, time, message):
+        self.messages.append((stamp + DELAY_NS if time is None else time, topic, message))
+
+    def _new(self, kind, *fields):
+        return self.store.types[kind](*fields)
+
+    def _header(self, stamp, frame):
+        time = self._new('builtin_interfaces/msg/Time', *divmod(stamp, 10**9))
+        return self._new('std_msgs/msg/Header', *[0] * (self.kind == 'ros1'), time, frame)
+
+    def _vector(self, xyz):
+        return self._new('geometry_msgs/msg/Vector3', *map(float, xyz))
+
+    def _quaternion(self, wxyz):
+        return self._new('geometry_msgs/msg/Quaternion', *map(float, (*wxyz[1:], wxyz[0])))
+
+    @staticmethod
+    def _covariance(reading):
+        return np.array([-1.0 if reading is None else 0.0] + [0.0] * 8)
+
+
+def storage_file(path):
+    """A bag's one file."""
+    return next(p for p in path.iterdir() if p.suffix != '.yaml') if path.is_dir() else path
+
+
+def read_messages(path):
+    """The messages of a rosbag2, by topic."""
+    found = {}
+    with rosbag2.Reader(path) as reader:
+        for connection, _, data in reader.messages():
+            message = typestore().deserialize_cdr(data, connection.msgtype)
+            found.setdefault(connection.topic, []).append(message)
+    return found
