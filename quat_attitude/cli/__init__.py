@@ -1,0 +1,1 @@
+"""The quat-attitude command."""

@@ -1,0 +1,184 @@
+"""Estimate the attitude in a recording: a text log, a rosbag2 or a ROS 1 bag."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from quat_attitude.cli.errors import CommandError
+from quat_attitude.cli.options import add_settings, given
+from quat_attitude.cli.parameter_file import read_parameters
+from quat_attitude.cli.scene import find_scene
+from quat_attitude.cli.summary import Summary
+from quat_attitude.estimation import AttitudeFilter, FilterSettings
+from quat_attitude.extras import require
+from quat_attitude.recordings import ReadOptions, Recording, open_recording
+from quat_attitude.recordings.bags.formats import METADATA
+from quat_attitude.recordings.output.attitudes import Writer, accepted
+from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.output.staging import check_target, staged
+from quat_attitude.recordings.output.table import csv_writer
+from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.settings import Settings
+
+_OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap')
+_PLOT_SUFFIXES = ('.png', '.svg', '.pdf')
+_UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
+_WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics')
+_PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the subcommand's arguments."""
+    parser.usage = '%(prog)s INPUT -o OUTPUT [options]'
+    parser.add_argument('input', type=Path, metavar='INPUT', help='A log, a bag or its folder.')
+    parser.add_argument('-o', '--output', type=Path, required=True, help='A .csv or .mcap file.')
+    parser.add_argument(
+        '--plot',
+        nargs='?',
+        const='',
+        metavar='FILE',
+        help='Draw angles, bias and uncertainty to a .png, .svg or .pdf (default OUTPUT as .png).',
+    )
+    parser.add_argument(
+        '--params-file',
+        '--params',
+        type=Path,
+        metavar='FILE',
+        help="The node's parameter file, or imu_filter_madgwick's. Options override it.",
+    )
+    parser.add_argument('--node', default='', help='The node to take, if that file has several.')
+    add_settings(parser, ReadOptions, 'reading, where the file does not say')
+    add_settings(parser, FilterSettings, 'the filter', skip=_UNITS)
+    add_settings(parser, NodeSettings, 'frames and the MCAP output', skip=_WITHOUT_EFFECT)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Estimate, write, and print the summary."""
+    plot = _check_outputs(args)
+    warnings: list[str] = []
+    parameters = _parameters(args, warnings.append)
+    options = ReadOptions(**given(args, ReadOptions))
+    driver_units = {name: parameters.pop(name) for name in _UNITS if name in parameters}
+    chosen = {**parameters, **given(args, NodeSettings), **given(args, FilterSettings)}
+    acc_is_known = options.acc_unit != 'auto' or driver_units.get('acc_unit', 'auto') != 'auto'
+    chosen |= {'gyro_unit': 'rad/s', 'acc_unit': 'm/s^2' if acc_is_known else 'auto'}
+    node = NodeSettings(**_those_of(NodeSettings, chosen))
+    estimator = AttitudeFilter(**_those_of(FilterSettings, chosen))
+
+    with _sigterm_as_interrupt(), ExitStack() as stack:
+        recording = open_recording(args.input, options, driver_units)
+        scene = find_scene(recording, node, estimator.settings)
+        estimator.set_mount(scene.xi_base_imu.rotation)
+        writers = _open_writers(stack, args.output, plot, scene, title=args.input.name)
+        summary = _estimate(recording, estimator, writers)
+
+    print(*summary.figures(), sep='\n')
+    for warning in (*warnings, *summary.suspicions(estimator.status)):
+        print(f'warning: {warning}')
+    print(f'wrote {args.output}' + (f' and {plot}' if plot else ''))
+    return 0
+
+
+def _estimate(
+    recording: Recording, estimator: AttitudeFilter, writers: Sequence[Writer]
+) -> Summary:
+    summary = Summary(recording, estimator.settings)
+    bar_format = '{l_bar}{bar}| {elapsed}<{remaining}'
+    with tqdm(
+        total=1.0, bar_format=bar_format, delay=_PROGRESS_DELAY, leave=False, disable=None
+    ) as bar:
+        for chunk in recording.chunks():
+            t = chunk.stamp_ns.view('timedelta64[ns]')
+            estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag)
+            if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
+                raise CommandError(
+                    f'{recording.path}: the gyro columns name no unit, and gravity turns too '
+                    'little for rad/s; give --gyro-unit deg/s, or --gyro-unit rad/s to insist'
+                )
+            attitudes = accepted(chunk, estimate, estimator.acc_scale)
+            summary.add(chunk, estimate, attitudes)
+            if len(attitudes.stamp_ns):
+                for writer in writers:
+                    writer.add(attitudes)
+            bar.update(min(recording.progress, 1.0) - bar.n)
+    if not summary.accepted:
+        causes = '; '.join(summary.suspicions(estimator.status))
+        raise CommandError(f'{recording.path}: every sample was dropped; {causes}')
+    return summary
+
+
+def _check_outputs(args: argparse.Namespace) -> Path | None:
+    """Refuse before any work what could not be written after it. Returns the plot's path."""
+    inputs = [args.input, *filter(None, [args.params_file])]
+    if args.input.name == METADATA:
+        inputs.append(args.input.parent)
+    _check_output(args.output, inputs, _OUTPUT_SUFFIXES)
+    if _is_bag(args.output):
+        require('rosbags', 'bags')
+    if args.plot is None:
+        return None
+    plot = Path(args.plot) if args.plot else args.output.with_suffix('.png')
+    _check_output(plot, inputs, _PLOT_SUFFIXES)
+    require('matplotlib', 'plot')
+    return plot
+
+
+def _check_output(path: Path, inputs: Sequence[Path], suffixes: Sequence[str]) -> None:
+    check_target(path, inputs)
+    if path.suffix.lower() not in suffixes:
+        raise CommandError(f'{path}: the name must end in one of {", ".join(suffixes)}')
+
+
+def _is_bag(output: Path) -> bool:
+    return output.suffix.lower() == '.mcap'
+
+
+def _open_writers(
+    stack: ExitStack, output: Path, plot: Path | None, scene: Scene, title: str
+) -> list[Writer]:
+    """All files are staged first, so that none is put in place until every writer has finished."""
+    table_or_bag, *pictures = [stack.enter_context(staged(p)) for p in (output, plot) if p]
+    if _is_bag(output):
+        from quat_attitude.recordings.output.mcap import mcap_writer
+
+        writers = [mcap_writer(table_or_bag, scene)]
+    else:
+        writers = [csv_writer(table_or_bag)]
+    for picture in pictures:
+        from quat_attitude.recordings.output.plot import plot_writer
+
+        writers.append(plot_writer(picture, title))
+    return [stack.enter_context(writer) for writer in writers]
+
+
+def _parameters(args: argparse.Namespace, warn: Callable[[str], None]) -> dict[str, Any]:
+    if args.params_file is None:
+        if args.node:
+            raise CommandError('--node picks a section of --params-file, which was not given')
+        return {}
+    declared = (*FilterSettings.declared(), *NodeSettings.declared())
+    parameters = read_parameters(args.params_file, args.node, declared, warn)
+    if idle := [name for name in _WITHOUT_EFFECT if parameters.get(name)]:
+        warn(f'{args.params_file}: these have no effect here: {", ".join(idle)}')
+    return parameters
+
+
+def _those_of(settings: type[Settings], values: dict[str, Any]) -> dict[str, Any]:
+    return {s.name: values[s.name] for s in settings.declared() if s.name in values}
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    """So that a run that is told to stop clears its half-written files away."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,118 @@
+"""The node's settings from a ROS parameter file, read without ROS."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from quat_attitude.cli.errors import CommandError
+from quat_attitude.recordings.text.lines import encoding_of
+from quat_attitude.settings import Setting, SettingError
+
+_SECTION = 'ros__parameters'
+_USUAL_NAMES = ('attitude', 'imu_filter')  # ours, then the start of imu_filter_madgwick's
+_OF_ANY_NODE = ('use_sim_time', 'start_type_description_service', 'qos_overrides')
+_MAX_SIZE = 2**20  # bytes: more is a recording given by mistake
+_MAX_DEPTH = 16  # namespaces; also ends a YAML alias that holds itself
+
+
+def read_parameters(
+    path: Path, node: str, declared: Sequence[Setting], warn: Callable[[str], None]
+) -> dict[str, Any]:
+    """The checked values that the file gives one node, wildcard sections included.
+
+    With no `node` named, it is the one with a usual name, or else the only one with our settings.
+    """
+    settings = {setting.name: setting for setting in declared}
+    document = _load(path)
+    # A file with no sections is a plain list of names and values, as ROS 1 has them.
+    sections = list(_sections(document)) or [('/**', document)]
+    named = {name: values for name, values in sections if not name.endswith('*')}
+    chosen = _choose_node(path, node, named, settings) if named else node
+    values: dict[str, Any] = {}
+    for name, section in sections:
+        if name == chosen or _covers(name, chosen):
+            values.update(section)
+    if not settings.keys() & values.keys() and (values or named):
+        raise CommandError(f'{path} has no parameter of the attitude node; is it the right file?')
+
+    checked = {}
+    for name, value in values.items():
+        if name in settings:
+            try:
+                checked[name] = settings[name].check(_typed(value, settings[name].default))
+            except SettingError as error:
+                raise CommandError(f'{path}: {error}') from error
+        elif not str(name).startswith(_OF_ANY_NODE):
+            near = difflib.get_close_matches(str(name).lower(), settings, n=1)
+            warn(f'{path}: {name} is no parameter here' + ''.join(f'; is it {n}?' for n in near))
+    return checked
+
+
+def _load(path: Path) -> dict[Any, Any]:
+    if path.stat().st_size > _MAX_SIZE:
+        raise CommandError(f'{path} is over the limit for a parameter file, {_MAX_SIZE} bytes')
+    try:
+        document = yaml.safe_load(path.read_text(encoding_of(path), errors='replace'))
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise CommandError(f'{path} is not valid YAML: {" ".join(str(error).split())}') from error
+    if not isinstance(document, dict):
+        raise CommandError(f'{path} is not a parameter file: it holds no names and values')
+    return document
+
+
+def _sections(tree: Mapping[Any, Any], name: str = '') -> Iterator[tuple[str, Mapping[Any, Any]]]:
+    """Each node's full name and its parameters. Namespaces may be nested keys."""
+    for key, value in tree.items():
+        if key == _SECTION:
+            yield name or '/**', value if isinstance(value, dict) else {}
+        elif isinstance(value, dict) and name.count('/') < _MAX_DEPTH:
+            yield from _sections(value, f'{name}/{str(key).strip("/")}')
+
+
+def _choose_node(
+    path: Path, node: str, named: Mapping[str, Mapping[Any, Any]], settings: Mapping[str, Setting]
+) -> str:
+    if node:
+        tiers = [
+            [name for name in named if name.strip('/') == node.strip('/')],
+            [name for name in named if name.endswith('/' + node.strip('/'))],
+        ]
+        if not any(tiers):
+            raise CommandError(f'{path} has no node {node}; it has {", ".join(named)}')
+    else:
+        tiers = [
+            [name for name in named if name.rpartition('/')[2].startswith(usual)]
+            for usual in _USUAL_NAMES
+        ]
+        # Other nodes have a publish_tf or a world_frame too, so most names must be ours.
+        tiers.append(
+            [name for name, held in named.items() if 2 * len(settings.keys() & held) > len(held)]
+        )
+    candidates = next(filter(None, tiers), [''])
+    if len(candidates) > 1:
+        raise CommandError(f'{path} sets up {", ".join(candidates)}; choose one with --node')
+    return candidates[0]
+
+
+def _covers(pattern: str, node: str) -> bool:
+    """Whether a wildcard section applies. With no node known, every one does."""
+    if not node:
+        return pattern.endswith('*')
+    return '*' in pattern and fnmatchcase('/' + node.strip('/'), pattern.replace('/**/', '*/'))
+
+
+def _typed(value: Any, default: Any) -> Any:
+    """ROS reads 1e-3 as a number; YAML 1.1 leaves it text."""
+    if isinstance(value, list):
+        return [_typed(part, 0.0) for part in value]
+    if isinstance(value, str) and isinstance(default, float):
+        with suppress(ValueError):
+            return float(value)
+    return value

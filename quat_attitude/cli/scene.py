@@ -1,0 +1,42 @@
+"""The frames that the node would work out for a recording."""
+
+from __future__ import annotations
+
+from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
+from quat_attitude.geometry import Quaternion, Transform
+from quat_attitude.geometry.algebra import ZERO
+from quat_attitude.recordings import Recording
+from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.recording import Link
+from quat_attitude.ros.frames import StaticTree, place_imu
+from quat_attitude.ros.settings import NodeSettings
+
+
+def find_scene(recording: Recording, node: NodeSettings, settings: FilterSettings) -> Scene:
+    """Place the IMU by the recording's /tf_static, or else by the mount in the settings."""
+    tree = StaticTree()
+    for parent, child, xyz, wxyz in recording.static_links:
+        try:
+            tree.add(parent, child, Transform(xyz, Quaternion(*wxyz)))
+        except ValueError as error:
+            recording.warn(f'the static link {parent!r} -> {child!r} is ignored: {error}')
+    xi_mount = Transform(node.mount_xyz, Quaternion.from_rpy(*settings.mount_rpy))
+    frames = place_imu(tree, recording.frame_id, node, xi_mount)
+    for problem in frames.problems.values():
+        recording.warn(problem)
+    if frames.base != frames.imu:
+        recording.notes.append(f'mount: {frames.imu} on {frames.base}')
+    links = [*tree.links.values(), *filter(None, [frames.mount])]
+    up = -STANDARD_GRAVITY if settings.world_frame == 'ned' else STANDARD_GRAVITY
+    return Scene(
+        imu_frame=frames.imu,
+        fixed_frame=frames.fixed,
+        root_frame=frames.root if node.publish_tf else '',
+        reverse_tf=node.reverse_tf,
+        origin_xyz=node.origin_xyz,
+        xi_base_imu=frames.xi_base_imu,
+        xi_base_root=frames.xi_base_root,
+        static_links=[Link(a, b, xi.translation, xi.rotation.wxyz) for a, b, xi in links],
+        gravity=(0.0, 0.0, up) if node.remove_gravity_vector else ZERO,
+    )

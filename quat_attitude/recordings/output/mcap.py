@@ -1,0 +1,121 @@
+"""An estimate as an MCAP bag with the node's `imu/data` and `/tf`. Needs the `bags` extra."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags import interfaces, rosbag2
+
+from quat_attitude.geometry import arrays
+from quat_attitude.recordings.bags.messages import ABSENT, IMU, TF, typestore
+from quat_attitude.recordings.output.attitudes import Attitudes, Writer
+from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.recording import NS_PER_S, Floats, Link, RecordingError
+
+_LAST_STAMP_NS = 2**31 * NS_PER_S - 1
+_NO_LIMIT = interfaces.QosTime(0, 0)
+_LATCHED = interfaces.Qos(
+    interfaces.QosHistory.KEEP_LAST,
+    1,
+    interfaces.QosReliability.RELIABLE,
+    interfaces.QosDurability.TRANSIENT_LOCAL,
+    _NO_LIMIT,
+    _NO_LIMIT,
+    interfaces.QosLiveliness.AUTOMATIC,
+    _NO_LIMIT,
+    avoid_ros_namespace_conventions=False,
+)
+
+
+class _McapWriter:
+    def __init__(self, bag: rosbag2.Writer, scene: Scene) -> None:
+        self._bag, self._scene = bag, scene
+        self._store = store = typestore()
+        self._imu = bag.add_connection('/imu/data', IMU, typestore=store)
+        self._tf = bag.add_connection('/tf', TF, typestore=store) if scene.root_frame else None
+        self._static_links = scene.static_links
+
+    def add(self, attitudes: Attitudes) -> None:
+        stamps = attitudes.stamp_ns.tolist()
+        if not 0 <= min(stamps) <= max(stamps) <= _LAST_STAMP_NS:
+            raise RecordingError('a ROS stamp cannot be negative or after 2038; write CSV instead')
+        if self._static_links:
+            static = self._bag.add_connection(
+                '/tf_static', TF, typestore=self._store, offered_qos_profiles=[_LATCHED]
+            )
+            self._write(static, stamps[0], self._transforms(stamps[0], self._static_links))
+            self._static_links = ()
+        gravity = arrays.rotate(arrays.conjugate(attitudes.wxyz), self._scene.gravity)
+        readings = attitudes.wxyz, attitudes.variance, attitudes.gyr, attitudes.acc - gravity
+        for stamp, link, *sample in zip(
+            stamps, self._links(attitudes.wxyz), *readings, strict=True
+        ):
+            self._write(self._imu, stamp, self._imu_message(stamp, *sample))
+            if self._tf:
+                self._write(self._tf, stamp, self._transforms(stamp, [link]))
+
+    def _links(self, q_fixed_imu: Floats) -> Iterator[Link]:
+        """xi_fixed_root = xi_fixed_base @ xi_base_root for each sample, or its inverse."""
+        scene = self._scene
+        frames = scene.fixed_frame, scene.root_frame
+        q_fixed_base = arrays.multiply(q_fixed_imu, scene.xi_base_imu.rotation.inverse().wxyz)
+        xyz = arrays.rotate(q_fixed_base, scene.xi_base_root.translation) + scene.origin_xyz
+        wxyz = arrays.multiply(q_fixed_base, scene.xi_base_root.rotation.wxyz)
+        if scene.reverse_tf:
+            frames, wxyz = (scene.root_frame, scene.fixed_frame), arrays.conjugate(wxyz)
+            xyz = -arrays.rotate(wxyz, xyz)
+        return (Link(*frames, *xi) for xi in zip(xyz.tolist(), wxyz.tolist(), strict=True))
+
+    def _imu_message(
+        self, stamp: int, wxyz: Floats, variance: Floats, gyr: Floats, acc: Floats
+    ) -> Any:
+        unknown, acc_covariance = np.zeros(9), np.zeros(9)
+        if not np.isfinite(acc).all():
+            acc, acc_covariance[0] = np.zeros(3), ABSENT
+        return self._new(
+            IMU,
+            self._header(stamp, self._scene.imu_frame),
+            self._quaternion(*wxyz),
+            np.diag(variance).ravel(),
+            self._new('geometry_msgs/msg/Vector3', *gyr),
+            unknown,
+            self._new('geometry_msgs/msg/Vector3', *acc),
+            acc_covariance,
+        )
+
+    def _transforms(self, stamp: int, links: Sequence[Link]) -> Any:
+        transforms = []
+        for parent, child, xyz, wxyz in links:
+            translation = self._new('geometry_msgs/msg/Vector3', *xyz)
+            xi = self._new('geometry_msgs/msg/Transform', translation, self._quaternion(*wxyz))
+            header = self._header(stamp, parent)
+            transforms.append(self._new('geometry_msgs/msg/TransformStamped', header, child, xi))
+        return self._new(TF, transforms)
+
+    def _header(self, stamp: int, frame: str) -> Any:
+        time = self._new('builtin_interfaces/msg/Time', *divmod(stamp, NS_PER_S))
+        return self._new('std_msgs/msg/Header', time, frame)
+
+    def _quaternion(self, w: float, x: float, y: float, z: float) -> Any:
+        return self._new('geometry_msgs/msg/Quaternion', x, y, z, w)
+
+    def _new(self, message_type: str, *fields: Any) -> Any:
+        return self._store.types[message_type](*fields)
+
+    def _write(self, connection: interfaces.Connection, stamp: int, message: Any) -> None:
+        self._bag.write(connection, stamp, self._store.serialize_cdr(message, connection.msgtype))
+
+
+@contextmanager
+def mcap_writer(path: Path, scene: Scene) -> Iterator[Writer]:
+    """Write one bare MCAP file. rosbags writes a folder, which is left beside it."""
+    folder = path.with_suffix('')
+    storage = rosbag2.StoragePlugin.MCAP
+    # Version 8 is the last to give QoS as numbers, as distributions before Jazzy expect.
+    with rosbag2.Writer(folder, version=8, storage_plugin=storage) as bag:
+        yield _McapWriter(bag, scene)
+    (folder / f'{folder.name}.mcap').replace(path)
