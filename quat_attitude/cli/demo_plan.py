@@ -16,8 +16,8 @@ from quat_attitude.recordings import ReadOptions, Recording, open_recording
 from quat_attitude.recordings.output.attitudes import reference_readings
 from quat_attitude.ros.processes import node_command
 
-SECONDS = 7.0  # of playing; with starting and stopping the demo takes about ten
-MAX_RATE = 2000.0  # Hz at which a recording is hurried through: four processes on two cores keep up
+SECONDS = 6.0  # of playing; with starting and stopping the demo takes about ten
+MAX_RATE = 2500.0  # Hz at which a recording is hurried through, so that two cores keep up
 MAX_SPEED = 1000.0  # times real time: the simulator's own limit
 SUBSCRIBERS = 2  # of imu/data_raw, for which the simulator waits: the attitude node and the demo
 

@@ -16,6 +16,7 @@ from quat_attitude.ros.processes import ChildProcess, isolate
 POLL_PERIOD = 0.02  # s; the listener's queues hold far more than that
 ROW_PERIOD = 0.5  # s between the rows of the live table: slow enough to read
 SILENCE = 20.0  # s without a result, after which none is coming, even on a loaded machine
+WHILE_STARTING = 'No input on'  # the attitude node's warning while the simulator waits for all
 
 
 class _Interruption:
@@ -50,7 +51,7 @@ def run_session(plan: Plan) -> list[Heard]:
         logs = [line for node in nodes.values() for line in node.output.splitlines()]
     print(f'\nHeard {len(listener.heard)} results for {listener.sent} samples.')
     for line in logs:
-        if line.startswith(('[WARN]', '[ERROR]')):
+        if line.startswith(('[WARN]', '[ERROR]')) and WHILE_STARTING not in line:
             print(line, file=sys.stderr)
     return listener.heard
 

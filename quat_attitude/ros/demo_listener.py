@@ -17,7 +17,8 @@ from tf2_msgs.msg import TFMessage
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, conjugate, multiply
 from quat_attitude.ros.node import NS_PER_S
-from quat_attitude.ros.route import QUEUE_DEPTH
+
+DEPTH = 20_000  # messages: all of a usual run, so that a listener that lags loses none
 
 
 class Heard(NamedTuple):
@@ -52,18 +53,19 @@ class DemoListener(Node):
         """Take all that has arrived, and add the stamps that are now complete to `heard`."""
         if not self._connected and all(one.get_publisher_count() for one in self.subscriptions):
             self._connected = True  # the simulator starts when this subscription appears
-            self._listen(Imu, 'imu/data_raw', self._on_raw)
+            self.create_subscription(Imu, 'imu/data_raw', self._on_raw, DEPTH, raw=True)
         for subscription in self.subscriptions:
-            while taken := subscription.handle.take_message(subscription.msg_type, False):
+            take = subscription.handle.take_message
+            while taken := take(subscription.msg_type, subscription.raw):
                 subscription.callback(taken[0])
         for stamp_ns in sorted(self._parts):
             if self._parts[stamp_ns].keys() >= {'rpy', 'estimate', 'sensor'}:
                 self._complete(stamp_ns, **self._parts.pop(stamp_ns))
 
     def _listen(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
-        self.create_subscription(kind, topic, callback, QUEUE_DEPTH)
+        self.create_subscription(kind, topic, callback, DEPTH)
 
-    def _on_raw(self, _: Imu) -> None:
+    def _on_raw(self, _: bytes) -> None:
         self.sent += 1
 
     def _on_euler(self, message: Vector3Stamped) -> None:

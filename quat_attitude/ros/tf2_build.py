@@ -4,7 +4,6 @@ Only TFMessage is generated. Its type hash equals upstream's, so it talks to any
 """
 
 import importlib
-import importlib.util
 import os
 import platform
 import shutil
@@ -12,6 +11,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +60,7 @@ def ensure_tf2_msgs() -> None:
     A missing tf2_msgs is generated into the venv that holds the ROS wheels, and nowhere else.
     """
     _check_ros()
-    if importlib.util.find_spec('tf2_msgs'):
+    if find_spec('tf2_msgs'):
         return
     _check_wheels()
     _check_tools()
@@ -76,7 +76,7 @@ def ensure_tf2_msgs() -> None:
 
 
 def _check_ros() -> None:
-    if importlib.util.find_spec('rclpy'):
+    if find_spec('rclpy'):
         return
     system, machine = platform.system(), platform.machine()
     if (system, machine) != ('Linux', 'x86_64'):
@@ -88,7 +88,7 @@ def _check_ros() -> None:
 
 
 def _check_wheels() -> None:
-    rclpy = importlib.util.find_spec('rclpy')
+    rclpy = find_spec('rclpy')
     in_venv = sys.prefix != sys.base_prefix
     if not (in_venv and rclpy and Path(rclpy.origin or '').is_relative_to(sys.prefix)):
         distro = os.environ.get('ROS_DISTRO', '$ROS_DISTRO')
@@ -96,7 +96,7 @@ def _check_wheels() -> None:
             'tf2_msgs is missing, and is generated only for ROS wheels in a venv: '
             f'run apt install ros-{distro}-tf2-msgs, or {INSTALL_EXTRA}'
         )
-    if not all(map(importlib.util.find_spec, ('cmake', 'rosidl_generator_py'))):
+    if not all(map(find_spec, ('cmake', 'rosidl_generator_py'))):
         raise RosSetupError(f'the message generators are missing: {INSTALL_EXTRA}')
 
 
