@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         scene = find_scene(recording, node, estimator.settings)
         estimator.set_mount(scene.xi_base_imu.rotation)
         writers = _open_writers(stack, args.output, plot, scene, title=args.input.name)
-        summary = _estimate(recording, estimator, writers)
+        summary = _estimate(recording, estimator, node, writers)
 
     print(*summary.figures(), sep='\n')
     for warning in (*warnings, *summary.suspicions(estimator.status)):
@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _estimate(
-    recording: Recording, estimator: AttitudeFilter, writers: Sequence[Writer]
+    recording: Recording, estimator: AttitudeFilter, node: NodeSettings, writers: Sequence[Writer]
 ) -> Summary:
     summary = Summary(recording, estimator.settings)
     bar_format = '{l_bar}{bar}| {elapsed}<{remaining}'
@@ -102,7 +102,7 @@ def _estimate(
                     f'{recording.path}: the gyro columns name no unit, and gravity turns too '
                     'little for rad/s; give --gyro-unit deg/s, or --gyro-unit rad/s to insist'
                 )
-            attitudes = accepted(chunk, estimate, estimator.acc_scale)
+            attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
             summary.add(chunk, estimate, attitudes)
             if len(attitudes.stamp_ns):
                 for writer in writers:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from quat_attitude.estimation import FilterSettings
-from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.geometry import Quaternion, Transform
-from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.recordings import Recording
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.recording import Link
@@ -28,7 +26,6 @@ def find_scene(recording: Recording, node: NodeSettings, settings: FilterSetting
     if frames.base != frames.imu:
         recording.notes.append(f'mount: {frames.imu} on {frames.base}')
     links = [*tree.links.values(), *filter(None, [frames.mount])]
-    up = -STANDARD_GRAVITY if settings.world_frame == 'ned' else STANDARD_GRAVITY
     return Scene(
         imu_frame=frames.imu,
         fixed_frame=frames.fixed,
@@ -38,5 +35,4 @@ def find_scene(recording: Recording, node: NodeSettings, settings: FilterSetting
         xi_base_imu=frames.xi_base_imu,
         xi_base_root=frames.xi_base_root,
         static_links=[Link(a, b, xi.translation, xi.rotation.wxyz) for a, b, xi in links],
-        gravity=(0.0, 0.0, up) if node.remove_gravity_vector else ZERO,
     )

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
+from quat_attitude.estimation.gyro_faults import WIDEST_RANGE
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.recordings import Chunk, Recording, units
+from quat_attitude.recordings import Chunk, Recording
 from quat_attitude.recordings.output.attitudes import Attitudes, reference_readings
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
 
@@ -97,7 +98,7 @@ class Summary:
                 amount = self._recording.describe(tally) if tally and tally.count else count
                 notice = _SETTING_NAME.sub(lambda m: '--' + m[0].replace('_', '-'), NOTICES[cause])
                 yield f'{cause.replace("_", " ")}: {amount}. {notice}'
-        if self._fastest > units.GYRO_RANGE:
+        if self._fastest > WIDEST_RANGE:
             yield f'the gyro reaches {self._fastest:.4g} rad/s; if it is in deg/s, give --gyro-unit'
         if self._steps and not _USUAL_RATES[0] <= self._rate <= _USUAL_RATES[1]:
             yield 'the rate is outside 10 Hz to 10 kHz; check --time-unit and --rate'

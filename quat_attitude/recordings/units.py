@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 
-GYRO_RANGE = 36.0  # rad/s: just over 2000 deg/s, the full scale of nearly every MEMS gyro
-
 
 class Unit(NamedTuple):
     """A unit's size, and a pattern for its spellings once `find` has stripped them."""

@@ -6,8 +6,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quat_attitude.estimation import Estimate
+from quat_attitude.estimation import AttitudeFilter, Estimate
 from quat_attitude.geometry import arrays
+from quat_attitude.geometry.algebra import rotate
+from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings.recording import Chunk, Floats, Integers
 
 _SWAP_ENU_NED = (0.0, 0.5**0.5, 0.5**0.5, 0.0)
@@ -32,14 +34,20 @@ class Writer(Protocol):
         """Take the next samples."""
 
 
-def accepted(chunk: Chunk, estimate: Estimate, acc_scale: float = 1.0) -> Attitudes:
-    """Join a chunk and its estimate. `acc_scale` is the filter's, which may have found g."""
+def accepted(
+    chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter, remove_gravity: bool
+) -> Attitudes:
+    """Join a chunk and its estimate, with the acceleration as the node would publish it."""
     keep = estimate.accepted
     count = int(keep.sum())
     acc = np.full((count, 3), np.nan) if chunk.acc is None else chunk.acc[keep]
     own = np.full((count, 4), np.nan) if chunk.reference is None else chunk.reference[keep]
+    acc[~acc.any(axis=1)] = np.nan  # a driver's other way of saying that it has none
     with np.errstate(over='ignore'):
-        acc = acc * acc_scale
+        acc *= estimator.acc_scale
+    if remove_gravity:
+        _, _, up = rotate(estimator.wxyz, estimator.gravity)  # its sign is the world frame's
+        acc -= arrays.rotate(arrays.conjugate(estimate.wxyz[keep]), (0.0, 0.0, up))
     return Attitudes(
         chunk.stamp_ns[keep],
         chunk.gyr[keep],
@@ -49,6 +57,11 @@ def accepted(chunk: Chunk, estimate: Estimate, acc_scale: float = 1.0) -> Attitu
         estimate.variance[keep],
         own,
     )
+
+
+def rpy_rows(wxyz: Floats) -> Floats:
+    """Roll, pitch and yaw for each row."""
+    return np.array([to_rpy(q) for q in zip(*wxyz.T.tolist(), strict=True)])
 
 
 def reference_readings(reference: Floats) -> tuple[Floats, Floats]:

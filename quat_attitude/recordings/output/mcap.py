@@ -49,8 +49,7 @@ class _McapWriter:
             )
             self._write(static, stamps[0], self._transforms(stamps[0], self._static_links))
             self._static_links = ()
-        gravity = arrays.rotate(arrays.conjugate(attitudes.wxyz), self._scene.gravity)
-        readings = attitudes.wxyz, attitudes.variance, attitudes.gyr, attitudes.acc - gravity
+        readings = attitudes.wxyz, attitudes.variance, attitudes.gyr, attitudes.acc
         for stamp, link, *sample in zip(
             stamps, self._links(attitudes.wxyz), *readings, strict=True
         ):

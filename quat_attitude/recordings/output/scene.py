@@ -22,4 +22,3 @@ class Scene:
     xi_base_imu: Transform
     xi_base_root: Transform
     static_links: Sequence[Link]
-    gravity: Vector  # in the fixed frame, to take out of the acceleration; zero to leave it in

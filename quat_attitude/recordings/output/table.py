@@ -9,14 +9,14 @@ from typing import TextIO
 
 import numpy as np
 
-from quat_attitude.geometry import arrays
-from quat_attitude.recordings.output.attitudes import Attitudes, Writer
+from quat_attitude.recordings.output.attitudes import Attitudes, Writer, rpy_rows
 from quat_attitude.recordings.recording import NS_PER_S
 
 HEADER = 't,qw,qx,qy,qz,roll,pitch,yaw,bias_x,bias_y,bias_z,var_x,var_y,var_z'
+COLUMN_FORMATS = ('%.12f',) * 4 + ('%.9f',) * 6 + ('%.3e',) * 3  # those after t
 
 # The time is printed from integers: a float would round a date to 0.2 microseconds.
-_ROW = '%s%d.%09d' + ',%.12f' * 4 + ',%.9f' * 6 + ',%.3e' * 3 + '\n'
+_ROW = ','.join(('%s%d.%09d', *COLUMN_FORMATS)) + '\n'
 
 
 class _CsvWriter:
@@ -26,7 +26,7 @@ class _CsvWriter:
     def add(self, attitudes: Attitudes) -> None:
         sign = np.where(attitudes.stamp_ns < 0, '-', '')
         sec, nanosec = np.divmod(abs(attitudes.stamp_ns), NS_PER_S)
-        rpy = arrays.to_rpy(attitudes.wxyz)
+        rpy = rpy_rows(attitudes.wxyz)
         values = np.hstack([attitudes.wxyz, rpy, attitudes.bias, attitudes.variance])
         rows = zip(sign.tolist(), sec.tolist(), nanosec.tolist(), *values.T.tolist(), strict=True)
         self._file.write(''.join([_ROW % row for row in rows]))

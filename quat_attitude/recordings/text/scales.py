@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quat_attitude.estimation.gyro_faults import WIDEST_RANGE
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import Floats, Integers, RecordingError
@@ -58,7 +59,7 @@ def choose_scale(
 def check_assumed_rate(gyr: Floats, lines: Integers) -> None:
     """Refuse rates that no gyro gives in rad/s, unless they are lone glitches."""
     size = abs(gyr).max(axis=1, initial=0.0)
-    fast = (size > units.GYRO_RANGE) & (size < _GYRO_GLITCH)
+    fast = (size > WIDEST_RANGE) & (size < _GYRO_GLITCH)
     if np.any(fast[1:] & fast[:-1]):
         row = np.argmax(np.where(fast, size, 0.0))
         raise RecordingError(
