@@ -18,29 +18,29 @@ BURST = struct.Struct('4q')
 REPORT = struct.Struct('2q')
 
 MAG_RATE = 100.0  # Hz, usual for a magnetometer whatever the gyro's rate
+MAX_SIMULATED = 20000.0  # Hz, the simulator's limit; an overload plays such samples faster
 PATIENCE = 0.5  # s without an output, after which the rest of a burst counts as lost
 START_TIMEOUT = 30.0  # s for a node to start and be discovered on a loaded machine
 START_RATE = 200.0  # Hz while waiting for that; its period is the resolution of the start time
 
 
 class Stream:
-    """Samples of a tumbling, noisy IMU, stamped from the present on."""
+    """Samples of a tumbling, noisy IMU. The stamps have no gaps, whatever the pauses in sending."""
 
-    def __init__(self, rate: float, magnetometer: bool = False) -> None:
-        self._simulator = Simulator(motion='tumble', rate=min(rate, 20000.0), mag_rate=MAG_RATE)
-        self._magnetometer = magnetometer
-        self._period_ns = round(1e9 / rate)
-        self._next_ns: int | None = None
+    def __init__(self) -> None:
+        self._simulators: dict[float, Simulator] = {}
+        self._last_ns = time.time_ns()
 
-    def take(self, count: int) -> np.ndarray:
-        """The next `count` samples."""
-        simulation = self._simulator.generate(count)
+    def take(self, count: int, rate: float, magnetometer: bool = False) -> np.ndarray:
+        """The next `count` samples, at `rate`."""
+        if rate not in self._simulators:
+            self._simulators[rate] = Simulator(rate=min(rate, MAX_SIMULATED), mag_rate=MAG_RATE)
+        simulation = self._simulators[rate].generate(count)
         samples = np.empty(count, SAMPLE)
         samples['gyr'], samples['acc'] = simulation.gyr, simulation.acc
-        samples['mag'] = simulation.mag if self._magnetometer else np.nan
-        first_ns = self._next_ns or time.time_ns()
-        samples['stamp_ns'] = first_ns + self._period_ns * np.arange(count)
-        self._next_ns = first_ns + self._period_ns * count
+        samples['mag'] = simulation.mag if magnetometer else np.nan
+        samples['stamp_ns'] = self._last_ns + round(1e9 / rate) * np.arange(1, count + 1)
+        self._last_ns = int(samples['stamp_ns'][-1])
         return samples
 
 
@@ -75,7 +75,8 @@ class LoadGenerator:
 
     def __init__(self, program: str) -> None:
         self._process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self.send(Stream(START_RATE).take(1), START_RATE, expected=0)
+        self.stream = Stream()
+        self.send(self.stream.take(1, START_RATE), START_RATE, expected=0)
 
     def __enter__(self) -> LoadGenerator:
         return self
@@ -104,12 +105,12 @@ class LoadGenerator:
 
     def await_outputs(self, node: ChildProcess) -> int:
         """Send until both outputs come, and return the monotonic time of the first, in ns."""
-        stream, arrivals = Stream(START_RATE), []
-        deadline = time.monotonic() + START_TIMEOUT
+        arrivals, deadline = [], time.monotonic() + START_TIMEOUT
         while time.monotonic() < deadline and node.poll() is None:
-            echo = self.send(stream.take(10), START_RATE, patience=1 / START_RATE)
+            echo = self.send(self.stream.take(10, START_RATE), START_RATE, patience=1 / START_RATE)
             arrivals.extend(echo.received['clock_ns'])
             if echo.delivered:
+                time.sleep(PATIENCE)  # so that no output of these is taken for a later burst's
                 return int(arrivals[0])
         raise RuntimeError(f'no output from {node.args}, which printed:\n{node.output}')
 

@@ -29,6 +29,9 @@ def print_report(trials: Trials, plan: Plan) -> None:
     )
     if plan.overload_rate:
         _print_overload(trials, plan.overload_rate)
+    for name, runs in trials.items():
+        for line in runs[-1].log:
+            print(f'{name} logged: {line}')
 
 
 def _median(runs: list[Trial], rate: float) -> Cost:
@@ -64,9 +67,6 @@ def _print_overload(trials: Trials, rate: float) -> None:
         figures = (cost.delivered_percent, cost.p50_us / 1e3, cost.max_us / 1e3)
         rows.append([name, f'{cost.sent_hz:.0f}', *(f'{value:.1f}' for value in figures)])
     _print_table(['Overloaded', 'Sent, Hz', 'Delivered, %', 'p50, ms', 'Longest delay, ms'], rows)
-    for name, runs in trials.items():
-        for line in runs[-1].overload_log:
-            print(f'{name} logged: {line}')
 
 
 def _print_table(header: list[str], rows: list[list[str]]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bench.node.load import LoadGenerator, Stream
+from bench.node.load import LoadGenerator
 from bench.node.usage import cpu_seconds, resident_mb
 from quat_attitude.ros.processes import ChildProcess
 
@@ -43,7 +43,7 @@ class Trial:
     first_output_s: float
     idle_percent: float
     costs: dict[float, Cost]  # by rate, the overload's included
-    overload_log: list[str]
+    log: list[str]  # printed under load
 
 
 def run_trial(generator_program: str, command: list[str], plan: Plan) -> Trial:
@@ -52,17 +52,16 @@ def run_trial(generator_program: str, command: list[str], plan: Plan) -> Trial:
         start_ns = time.monotonic_ns()
         with ChildProcess(command) as node:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)
-            generator.send(Stream(WARM_UP_RATE).take(WARM_UP_SAMPLES), WARM_UP_RATE)
-            costs = {rate: _measure(generator, node, rate, plan) for rate in plan.rates}
             idle_percent = _idle_percent(node, plan.seconds)
+            generator.send(generator.stream.take(WARM_UP_SAMPLES, WARM_UP_RATE), WARM_UP_RATE)
             logged = len(node.output)
-            if plan.overload_rate:
-                costs[plan.overload_rate] = _measure(generator, node, plan.overload_rate, plan)
+            rates = filter(None, [*plan.rates, plan.overload_rate])
+            costs = {rate: _measure(generator, node, rate, plan) for rate in rates}
             return Trial(first_output_s, idle_percent, costs, node.output[logged:].splitlines())
 
 
 def _measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:
-    samples = Stream(rate, plan.magnetometer).take(round(rate * plan.seconds))
+    samples = generator.stream.take(round(rate * plan.seconds), rate, plan.magnetometer)
     before = cpu_seconds(node.pid)
     echo = generator.send(samples, rate)
     cpu = cpu_seconds(node.pid) - before

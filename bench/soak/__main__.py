@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import trange
 
-from bench.node.load import LoadGenerator, Stream
+from bench.node.load import LoadGenerator
 from bench.node.native import compile_program
 from bench.node.usage import resident_mb
 from quat_attitude.ros.processes import ChildProcess, isolate, node_command
@@ -47,12 +47,13 @@ class Tally:
 
 def soak(generator: LoadGenerator, node: ChildProcess, bursts: int) -> Tally:
     """Send the bursts, and count what comes back."""
-    stream, random = Stream(RATE, magnetometer=True), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     tally, short_bursts, warm_mb = Tally(), 0, np.inf
     for index in trange(bursts, unit='burst', leave=False, disable=None):
         if index == int(WARM_UP * bursts):
             warm_mb = resident_mb(node.pid)
-        samples, bad = stream.take(BURST), random.integers(2, BURST - 2)
+        samples = generator.stream.take(BURST, RATE, magnetometer=True)
+        bad = random.integers(2, BURST - 2)
         good = np.delete(samples['stamp_ns'], bad)
         FAULTS[index % len(FAULTS)](samples, bad)
         echo = generator.send(samples, RATE, expected=len(good), patience=PATIENCE)
@@ -82,7 +83,6 @@ def main() -> int:
         ChildProcess(node_command('attitude_node')) as node,
     ):
         generator.await_outputs(node)
-        generator.send(Stream(RATE).take(BURST), RATE)  # so that no earlier output is on its way
         tally = soak(generator, node, bursts)
         exit_code, log = node.stop(), node.output.splitlines()
 
