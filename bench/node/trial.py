@@ -10,7 +10,7 @@ from bench.node.usage import cpu_seconds, resident_mb
 from quat_attitude.ros.processes import ChildProcess
 
 WARM_UP_RATE = 1000.0  # Hz
-WARM_UP_SAMPLES = 1000  # enough to fill the queues' pools and to specialise Python's bytecode
+WARM_UP_SAMPLES = 3000  # fills the queues' pools, and outlasts DDS's first announcements
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,12 @@ def run_trial(generator_program: str, command: list[str], plan: Plan) -> Trial:
         start_ns = time.monotonic_ns()
         with ChildProcess(command) as node:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)
-            idle_percent = _idle_percent(node, plan.seconds)
             generator.send(generator.stream.take(WARM_UP_SAMPLES, WARM_UP_RATE), WARM_UP_RATE)
             logged = len(node.output)
             rates = filter(None, [*plan.rates, plan.overload_rate])
             costs = {rate: _measure(generator, node, rate, plan) for rate in rates}
-            return Trial(first_output_s, idle_percent, costs, node.output[logged:].splitlines())
+            log = node.output[logged:].splitlines()
+            return Trial(first_output_s, _idle_percent(node, plan.seconds), costs, log)
 
 
 def _measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:

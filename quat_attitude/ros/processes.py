@@ -10,10 +10,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 
 DOMAINS = range(1, 102)  # 0 is everyone's default; above 101 DDS's ports are ephemeral ones
 STOP_TIMEOUT = 10.0  # s from SIGINT to SIGKILL: room for DDS to shut down on a loaded machine
+DDS_PROFILE = Path(__file__).with_name('quick_discovery.xml')
+KILTED_RCLPY = 9  # the major version from which Fast DDS's variables have their new names
 PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 
 
@@ -32,6 +35,8 @@ def isolate() -> int:
     os.environ.update(loopback_variables(), ROS_DOMAIN_ID=str(domain))
     for way_out in ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'):
         os.environ.pop(way_out, None)
+    name = 'FASTDDS' if int(version('rclpy').partition('.')[0]) >= KILTED_RCLPY else 'FASTRTPS'
+    os.environ[f'{name}_DEFAULT_PROFILES_FILE'] = str(DDS_PROFILE)
     return domain
 
 
