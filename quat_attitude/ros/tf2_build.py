@@ -171,3 +171,5 @@ if __name__ == '__main__':
         ensure_tf2_msgs()
     except RosSetupError as error:
         sys.exit(f'error: {error}')
+    except KeyboardInterrupt:
+        sys.exit('interrupted: tf2_msgs will be generated the next time')
