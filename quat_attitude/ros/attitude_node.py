@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+from time import monotonic
 
 from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
@@ -13,13 +13,14 @@ from quat_attitude.geometry.algebra import Vector
 from quat_attitude.ros.attitude_outputs import AttitudeOutputs
 from quat_attitude.ros.frames import Frames, place_imu
 from quat_attitude.ros.health import REPORT_PERIOD, Health
-from quat_attitude.ros.imu_fields import readings
+from quat_attitude.ros.imu_fields import ABSENT, ACCELERATION, ACCELERATION_MARK, RATE, RATE_MARK
 from quat_attitude.ros.messages import Flat
 from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf_static import StaticFrames
 from quat_attitude.ros.tf_watch import RivalWatch
 
+_LOOK_PERIOD = 0.02  # s between looks at who is connected: shorter than discovery takes
 _WARN_PERIOD = 0.05  # s: a drop is told at once, yet a flood of them costs little
 
 
@@ -36,7 +37,8 @@ class AttitudeNode(RoutedNode):
         self._frames: Frames | None = None
         self._zero_since: int | None = None  # arrival of the first in a run of zero stamps, ns
         self._zero_stamps = 0
-        self._warn_time = 0.0
+        self._has_compass = False
+        self._look_time = self._warn_time = 0.0
 
         self._watch = RivalWatch(self)
         self._static = StaticFrames(self, self._place_imu)
@@ -68,11 +70,17 @@ class AttitudeNode(RoutedNode):
             filter_sec, filter_nanosec = sec, nanosec
         else:
             (sec, nanosec), (filter_sec, filter_nanosec) = self._arrival_times()
-        gyr, acc = readings(values)
-        field = self._field_at(sec * NS_PER_S + nanosec) if self._tuning.use_mag else None
+        if (now := monotonic()) > self._look_time:
+            self._look_time = now + _LOOK_PERIOD
+            self._has_compass = self._tuning.use_mag and self._mag.may_receive()
+            self._outputs.find_listeners()
+        gyr = None if values[RATE_MARK] == ABSENT else values[RATE]
+        acc = None if values[ACCELERATION_MARK] == ABSENT else values[ACCELERATION]
+        field = self._field_at(sec * NS_PER_S + nanosec) if self._has_compass else None
         if self._filter.step(filter_sec, filter_nanosec, gyr, acc, field):
             self._outputs.publish(sec, nanosec, values)
-        elif time.monotonic() - self._warn_time > _WARN_PERIOD:
+        elif now > self._warn_time:
+            self._warn_time = now + _WARN_PERIOD
             self._warn()
 
     def _arrival_times(self) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -92,9 +100,7 @@ class AttitudeNode(RoutedNode):
         """Return the field for this stamp, among all that came before the IMU's message."""
         while message := self._mag.take():
             sec, nanosec, _, values = message
-            self._fields.push(
-                sec * NS_PER_S + nanosec or stamp_ns, (values[0], values[1], values[2])
-            )
+            self._fields.push(sec * NS_PER_S + nanosec or stamp_ns, values[:3])
         if field := self._fields.take(stamp_ns):
             self._outputs.field = field
         return field
@@ -131,7 +137,6 @@ class AttitudeNode(RoutedNode):
         return response
 
     def _warn(self) -> None:
-        self._warn_time = time.monotonic()
         self._health.warn(
             {
                 'zero_stamp': self._zero_stamps,

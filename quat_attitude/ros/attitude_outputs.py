@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from math import isfinite
 from time import monotonic
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from sensor_msgs.msg import Imu
@@ -30,11 +31,11 @@ from quat_attitude.ros.imu_fields import (
     ABSENT,
     ACCELERATION,
     ACCELERATION_COVARIANCE,
+    ACCELERATION_MARK,
     NO_VECTOR,
     RATE,
     RATE_COVARIANCE,
     diagonal,
-    readings,
 )
 from quat_attitude.ros.markers import BodyMarkers
 from quat_attitude.ros.route import Outlet, Route
@@ -42,7 +43,6 @@ from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf_watch import TF_TOPIC, RivalWatch
 
 _MOTION = slice(RATE.start, ACCELERATION_COVARIANCE.stop)  # what imu/data passes on
-_LISTENER_PERIOD = 0.02  # s between looks at who listens: shorter than discovery takes
 _MARKER_PERIOD = 0.04  # s: smooth in RViz, where every sample would cost far more than the estimate
 
 _Output = Callable[[Outlet, int, int], None]  # publishes the estimate with this sec and nanosec
@@ -69,27 +69,34 @@ class AttitudeOutputs:
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
         self._heard: list[Outlet] = []
-        self._listener_time = self._marker_time = 0.0
+        self._marker_time = 0.0
         self._body = BodyMarkers()
         self._base: Wxyz = IDENTITY  # q_fixed_base
-        self._input: Sequence[float] = ()
+        self._input: Any = ()  # the flat values of the last Imu
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:
         """Take up new frames or settings."""
         self._frames, self._settings = frames, settings
-        self._q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
-        self._send_imu = self._imu.sender(frames.imu)
+        q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
+        self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
+        self._encode_imu = self._imu.encoder(frames.imu)
         self.tf_link = None
         if settings.publish_tf and frames.root:
             link = frames.fixed, frames.root
             self.tf_link = (link[1], link[0]) if settings.reverse_tf else link
-            self._send_tf = self._tf.sender(*self.tf_link)
+            self._encode_tf = self._tf.encoder(*self.tf_link)
+
+    def find_listeners(self) -> None:
+        """See which optional topics have a subscriber. The others cost nothing."""
+        self._heard = [outlet for outlet in self._optional if outlet.listeners()]
 
     def publish(self, sec: int, nanosec: int, values: Sequence[float]) -> None:
         """Publish the present estimate, made from the Imu with these flat values."""
         estimator = self._filter
         w, x, y, z = sensor = estimator.wxyz
         vx, vy, vz = estimator.variance
+        self._base = multiply(sensor, self._q_imu_base) if self._q_imu_base else sensor
+        self._input = values
         motion = values[_MOTION]
         if (
             estimator.gyro_scale != 1.0
@@ -98,19 +105,19 @@ class AttitudeOutputs:
             or not isfinite(sum(motion))
         ):
             motion = self._corrected_motion(values)
-        self._send_imu(
+        imu = self._encode_imu(
             sec, nanosec, (x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz, *motion)
         )
-
-        self._base, self._input = multiply(sensor, self._q_imu_base), values
         if self.tf_link:
-            self._send_tf(sec, nanosec, self._link_values())
+            # Both are ready before either goes, so that DDS's threads wake once for the pair.
+            tf = self._encode_tf(sec, nanosec, self._link_values())
+            self._imu.publish(imu)
+            self._tf.publish(tf)
             if self._watch.sent is not None:
                 self._watch.sent.add((sec, nanosec))
+        else:
+            self._imu.publish(imu)
 
-        if (now := monotonic()) >= self._listener_time:
-            self._listener_time = now + _LISTENER_PERIOD
-            self._heard = [outlet for outlet in self._optional if outlet.listeners()]
         for outlet in self._heard:
             self._optional[outlet](outlet, sec, nanosec)
 
@@ -144,10 +151,10 @@ class AttitudeOutputs:
 
     def _publish_orientation(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         w, x, y, z = self._base
-        outlet.sender(self._frames.fixed)(sec, nanosec, (x, y, z, w))
+        outlet.send(sec, nanosec, self._frames.fixed, (x, y, z, w))
 
     def _publish_pose(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        outlet.sender(self._frames.fixed)(sec, nanosec, self._place(self._frames.xi_base_imu))
+        outlet.send(sec, nanosec, self._frames.fixed, self._place(self._frames.xi_base_imu))
 
     def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         if (now := monotonic()) >= self._marker_time:
@@ -156,12 +163,12 @@ class AttitudeOutputs:
             outlet.publisher.publish(self._body.at(sec, nanosec, self._frames.fixed, pose))
 
     def _publish_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        outlet.sender(self._frames.imu)(sec, nanosec, to_rpy(self._filter.wxyz))
+        outlet.send(sec, nanosec, self._frames.imu, to_rpy(self._filter.wxyz))
 
     def _publish_raw_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        _, acc = readings(self._input)
-        if acc and (wxyz := attitude_from_vectors(acc, self.field, self._filter.settings)):
-            outlet.sender(self._frames.imu)(sec, nanosec, to_rpy(wxyz))
+        wxyz = attitude_from_vectors(self._input[ACCELERATION], self.field, self._filter.settings)
+        if wxyz and self._input[ACCELERATION_MARK] != ABSENT:
+            outlet.send(sec, nanosec, self._frames.imu, to_rpy(wxyz))
 
 
 def _in_si(

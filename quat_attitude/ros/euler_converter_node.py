@@ -11,7 +11,7 @@ from sensor_msgs.msg import Imu
 
 from quat_attitude.geometry.algebra import IDENTITY, Vector, same_side, scale
 from quat_attitude.geometry.euler import from_euler, to_euler, wrap
-from quat_attitude.ros.imu_fields import ABSENT, ORIENTATION_COVARIANCE
+from quat_attitude.ros.imu_fields import ABSENT, ORIENTATION_MARK
 from quat_attitude.ros.messages import Flat, spans
 from quat_attitude.ros.node import RoutedNode, run
 from quat_attitude.ros.notices import INLET_NOTICES, Notices
@@ -63,7 +63,7 @@ class EulerConverterNode(RoutedNode):
         settings = self._settings
         x, y, z, w = values[self._quaternion]
         norm = math.hypot(w, x, y, z)
-        if settings.input_type == 'imu' and values[ORIENTATION_COVARIANCE.start] == ABSENT:
+        if settings.input_type == 'imu' and values[ORIENTATION_MARK] == ABSENT:
             self._drop('no_orientation')
         elif not _SMALLEST_NORM < norm < math.inf:
             self._drop('bad_quaternion')
@@ -74,7 +74,7 @@ class EulerConverterNode(RoutedNode):
             self._last_angles = angles
             if settings.degrees:
                 angles = scale(angles, math.degrees(1.0))
-            self._euler_out.sender(frame_id)(sec, nanosec, angles)
+            self._euler_out.send(sec, nanosec, frame_id, angles)
 
     def _on_angles(self, message: Flat) -> None:
         sec, nanosec, frame_id, angles = message
@@ -84,7 +84,7 @@ class EulerConverterNode(RoutedNode):
         first, second, third = map(math.radians, angles) if self._settings.degrees else angles
         wxyz = from_euler(first, second, third, self._settings.axes)
         w, x, y, z = self._last_wxyz = same_side(wxyz, self._last_wxyz)
-        self._quaternion_out.sender(frame_id)(sec, nanosec, (x, y, z, w))
+        self._quaternion_out.send(sec, nanosec, frame_id, (x, y, z, w))
 
     def _on_settings(self, settings: ConverterSettings) -> None:
         if settings.axes != self._settings.axes:

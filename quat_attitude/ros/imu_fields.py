@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sensor_msgs.msg import Imu
 
-from quat_attitude.geometry.algebra import Vector
 from quat_attitude.ros.messages import spans
 
 (
@@ -20,6 +18,9 @@ from quat_attitude.ros.messages import spans
 ) = spans(Imu).values()
 
 ABSENT = -1.0  # as a covariance's first element: the message does not carry that quantity
+ORIENTATION_MARK = ORIENTATION_COVARIANCE.start
+RATE_MARK = RATE_COVARIANCE.start
+ACCELERATION_MARK = ACCELERATION_COVARIANCE.start
 
 
 def diagonal(variance: float) -> Sequence[float]:
@@ -30,11 +31,3 @@ def diagonal(variance: float) -> Sequence[float]:
 # A quantity with its covariance, marked absent.
 NO_VECTOR = (0.0, 0.0, 0.0, ABSENT, *diagonal(0.0)[1:])
 NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, ABSENT, *diagonal(0.0)[1:])
-
-
-def readings(values: Any) -> tuple[Vector | None, Vector | None]:
-    """Return the rate and the acceleration, each None where it is marked absent."""
-    return (
-        None if values[RATE.stop] == ABSENT else values[RATE],
-        None if values[ACCELERATION.stop] == ABSENT else values[ACCELERATION],
-    )

@@ -47,8 +47,6 @@ class ImuSimNode(RoutedNode):
     def work(self) -> None:
         source = self._source
         frame_id = self._settings.frame_id or source.frame_id
-        send_imu, send_mag = self._imu.sender(frame_id), self._mag.sender(frame_id)
-        send_truth = self._truth.sender(self._settings.fixed_frame)
         gyr_covariance, acc_covariance, mag_covariance = map(
             diagonal, (source.gyr_variance, source.acc_variance, source.mag_variance)
         )
@@ -57,12 +55,14 @@ class ImuSimNode(RoutedNode):
         for elapsed_ns, (_, gyr, acc, mag, truth) in self._paced(source.samples):
             sec, nanosec = divmod(start_ns + elapsed_ns, NS_PER_S)
             if mag:  # first, so that a filter has it in hand when the Imu arrives
-                send_mag(sec, nanosec, (*mag, *mag_covariance))
+                self._mag.send(sec, nanosec, frame_id, (*mag, *mag_covariance))
             force = (*acc, *acc_covariance) if acc else NO_VECTOR
-            send_imu(sec, nanosec, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
+            self._imu.send(sec, nanosec, frame_id, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
             if truth and self._truth.listeners():
                 w, x, y, z = truth
-                send_truth(sec, nanosec, (0.0, 0.0, 0.0, x, y, z, w))
+                self._truth.send(
+                    sec, nanosec, self._settings.fixed_frame, (0.0, 0.0, 0.0, x, y, z, w)
+                )
             count += 1
         self.get_logger().info(f'Published {count} samples')
         self._sleep_until(time.monotonic() + _SETTLE)

@@ -15,7 +15,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 from tf2_msgs.msg import TFMessage
 
-Flat = tuple[int, int, str, Sequence[float]]  # sec, nanosec, frame_id, values
+Flat = tuple[int, int, str, Any]  # sec, nanosec, frame_id, a tuple of floats
 Decode = Callable[[Any], Flat]
 Encode = Callable[[int, int, Sequence[float]], Any]  # sec, nanosec, values
 

@@ -15,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 from rclpy.time_source import CLOCK_TOPIC
 
+from quat_attitude.ros.dds_profile import writer_timings
 from quat_attitude.ros.parameters import Parameters
 from quat_attitude.ros.route import Polled, Route
 from quat_attitude.settings import SettingError
@@ -74,8 +75,9 @@ def run(make_node: Callable[[], RoutedNode], *user_errors: type[Exception]) -> N
     for number in _STOP_SIGNALS:
         signal.signal(number, stop)
     try:
-        _init_ros()
-        node = make_node()
+        with writer_timings():
+            _init_ros()
+            node = make_node()
         node.parameters.warn_of_unknown()
         with node.route.serving():
             node.work()

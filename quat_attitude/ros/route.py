@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -21,6 +21,7 @@ from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from rclpy.serialization import serialize_message
@@ -28,10 +29,8 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import Imu
 
 from quat_attitude.ros import messages, wire
-from quat_attitude.ros.messages import Flat
+from quat_attitude.ros.messages import Encode, Flat
 from quat_attitude.settings import SettingError
-
-Send = Callable[[int, int, Sequence[float]], None]  # sec, nanosec, values
 
 # Messages kept per topic. Past this, DDS sheds the oldest, which bounds the delay: 0.2 s at 10 kHz.
 QUEUE_DEPTH = 2000
@@ -41,6 +40,8 @@ WAKE_PERIOD = 0.1
 _BURST = 32
 # Frame ids per topic whose encoders are kept.
 _ENCODERS = 16
+
+_SEQUENCE_NUMBER = 'publication_sequence_number'  # in a message's info, from Iron on
 
 _OVERRIDES = QoSOverridingOptions(
     (
@@ -75,22 +76,29 @@ class Inlet:
         """Return the oldest waiting message, if there is one."""
         while taken := self._take_message(self._kind, self._raw):
             message, info = taken
-            self.follow(info.get('publication_sequence_number'))
+            if info.get(_SEQUENCE_NUMBER) == self._expected:
+                self._expected += 1
+            else:
+                self.follow(info)
             try:
                 return self._decode(message)
             except wire.WireError:
                 self._unreadable += 1
         return None
 
+    def may_receive(self) -> bool:
+        """Tell whether a publisher has matched. Humble's rclpy cannot say, so there it may have."""
+        count = getattr(self.subscription.handle, 'get_publisher_count', None)
+        return count is None or count() > 0
+
     def counts(self) -> dict[str, int]:
         """Return the number of messages not delivered, by cause."""
         return {'shed': self._shed, 'unreadable': self._unreadable}
 
-    def follow(self, number: int | None) -> None:
+    def follow(self, info: dict[str, Any]) -> None:
         """Note a message's sequence number. Those of several publishers cannot be told apart."""
-        if number == self._expected:
-            self._expected += 1
-        elif number is None or self.subscription.get_publisher_count() != 1:
+        number = info.get(_SEQUENCE_NUMBER)
+        if number is None or self.subscription.get_publisher_count() != 1:
             self._expected = 0
         else:
             if self._expected:
@@ -99,24 +107,20 @@ class Inlet:
 
 
 class Outlet:
-    """A reliable publisher of flat values."""
+    """A reliable publisher of flat values. A hot path keeps an `encoder` and calls `publish`."""
 
-    def __init__(self, publisher: Any, fast: bool) -> None:
+    def __init__(self, publisher: Publisher, fast: bool) -> None:
         self.publisher = publisher
         self.listeners: Callable[[], int] = publisher.handle.get_subscription_count
-        self.sender = lru_cache(_ENCODERS)(self._sender)
-        self._encoder = wire.encoder if fast else messages.encoder
-        self._publish = publisher.handle.publish_raw if fast else publisher.publish
+        self.publish: Callable[[Any], None] = (
+            publisher.handle.publish_raw if fast else publisher.publish
+        )
+        encoder = partial(wire.encoder if fast else messages.encoder, publisher.msg_type)
+        self.encoder: Callable[..., Encode] = lru_cache(_ENCODERS)(encoder)
 
-    def _sender(self, frame_id: str, child_frame_id: str = '') -> Send:
-        """Return a function that publishes in the given frame."""
-        encode = self._encoder(self.publisher.msg_type, frame_id, child_frame_id)
-        publish = self._publish
-
-        def send(sec: int, nanosec: int, values: Sequence[float]) -> None:
-            publish(encode(sec, nanosec, values))
-
-        return send
+    def send(self, sec: int, nanosec: int, frame_id: str, values: Sequence[float]) -> None:
+        """Publish one message."""
+        self.publish(self.encoder(frame_id)(sec, nanosec, values))
 
 
 class Route:
@@ -149,7 +153,7 @@ class Route:
             return inlet
 
         def deliver(message: Any, info: dict[str, Any]) -> None:
-            inlet.follow(info.get('publication_sequence_number'))
+            inlet.follow(info)
             handle(messages.flatten(message))
             for _ in range(_BURST):
                 if not (flat := inlet.take()):

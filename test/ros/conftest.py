@@ -4,6 +4,7 @@ from unittest import mock
 import pytest
 import rclpy
 
+from quat_attitude.ros.dds_profile import PROFILE_VARIABLES
 from quat_attitude.ros.processes import isolate
 from quat_attitude.ros.tf2_build import ensure_tf2_msgs
 
@@ -21,6 +22,8 @@ def graph():
         rclpy.init(args=[], context=context)
         try:
             with Graph(context) as probe:
+                for variable in PROFILE_VARIABLES.values():  # the nodes run as they are shipped
+                    os.environ.pop(variable, None)
                 yield probe
         finally:
             rclpy.shutdown(context=context)

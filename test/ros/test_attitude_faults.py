@@ -1,0 +1,205 @@
+"""What drivers and clocks do to the attitude node, and what it says about it."""
+
+import math
+import time
+
+import numpy as np
+import pytest
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticStatus
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu
+from support.messages import (
+    EPOCH_NS,
+    NORTH_AND_DOWN,
+    UP,
+    angle_between,
+    field,
+    from_rpy,
+    header,
+    imu,
+    rotation_of,
+    stamp_of,
+    xyz_of,
+)
+from support.rig import STEP_NS, Rig
+
+from quat_attitude.estimation import NOTICES
+
+TURN = (0.0, 0.0, 1.0)
+SECOND_NS = 10**9
+
+
+def yaw_of(data):
+    return rotation_of(data.orientation).as_euler('xyz')[2]
+
+
+def test_bad_samples_are_dropped_counted_and_told_once(graph):
+    rig = Rig(graph)
+    rig.feed(20, gyr=TURN)
+    for _ in range(10):
+        last = rig.stamp_ns - STEP_NS
+        for stamp_ns, gyr in (
+            (last + 1, (math.nan, 0, 0)),
+            (last + 2, (0, math.inf, 0)),
+            (last + 3, (0, 0, 1e6)),
+            (last + 4, None),
+            (last, TURN),
+            (last - STEP_NS, TURN),
+            (last + 1000 * SECOND_NS, TURN),
+            (0, TURN),
+        ):
+            rig.driver.publish(imu(stamp_ns, gyr))
+        rig.feed(gyr=TURN)
+
+    assert [stamp_of(data) for data in rig.data] == [EPOCH_NS + i * STEP_NS for i in range(30)]
+    assert yaw_of(rig.data[-1]) == pytest.approx(0.29, abs=1e-12)
+    status = rig.wait_for_status(lambda one: one.values['dropped'] == '80', 'the drops')
+    assert status.level == DiagnosticStatus.WARN
+    drops = {
+        'bad_rate': 30,
+        'no_rate': 10,
+        'repeated_stamp': 10,
+        'late_stamp': 10,
+        'stray_stamp': 20,
+    }
+    for cause, count in drops.items():
+        assert status.values[f'dropped: {cause}'] == str(count)
+        assert NOTICES[cause] in status.message
+        assert 1 <= rig.process.output.count(NOTICES[cause]) <= 2
+
+
+def test_bad_accelerations_and_fields_give_gyro_steps_and_finite_outputs(graph):
+    rig = Rig(graph, remove_gravity_vector=True)
+    rig.feed(gyr=TURN, acc=UP)
+    for acc in ((math.nan, 0, 0), (0, -math.inf, 0), (0, 0, 0), None):
+        data = rig.feed(gyr=TURN, acc=acc, mag=(math.nan, 0, 0))
+        assert not xyz_of(data.linear_acceleration).any()
+        assert data.linear_acceleration_covariance[0] == (0.0 if acc == (0, 0, 0) else -1.0)
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 0.04])) < 1e-9
+    for cause in ('bad_acc', 'bad_mag'):
+        graph.wait_for_log(rig.process, NOTICES[cause])
+        rig.wait_for_status(lambda one, cause=cause: cause in one.values, cause)
+
+
+def test_other_units_come_out_in_si(graph):
+    tilt = from_rpy([0.3, -0.4, 0.0])
+    rig = Rig(graph, gyro_unit='deg/s')
+    rate = tilt.inv().apply(TURN)
+    data = rig.feed(101, gyr=np.degrees(rate), acc=tilt.inv().apply([0.0, 0.0, 1.0]))
+
+    assert angle_between(data.orientation, from_rpy([0.3, -0.4, 1.0])) < 1e-3
+    np.testing.assert_allclose(xyz_of(data.angular_velocity), rate)
+    np.testing.assert_allclose(xyz_of(data.linear_acceleration), tilt.inv().apply(UP))
+    graph.wait_for_log(rig.process, NOTICES['acc_in_g'])
+
+
+def test_fields_on_another_clock_are_not_used(graph):
+    rig = Rig(graph)
+    for offset_ns in (-5 * SECOND_NS, 5 * SECOND_NS):
+        for _ in range(20):
+            turned = from_rpy([0.0, 0.0, 1.0]).apply(NORTH_AND_DOWN)
+            rig.compass.publish(field(rig.stamp_ns + offset_ns, turned))
+            rig.feed(acc=UP)
+    assert yaw_of(rig.data[-1]) == pytest.approx(0.0, abs=1e-9)
+    status = rig.wait_for_status(lambda one: one.values.get('stale_field') == '40', 'stale fields')
+    assert status.values['using magnetometer'] == 'False'
+    assert "stamps are far from the IMU's" in rig.process.output
+
+
+def test_a_clock_set_forward_keeps_the_attitude_and_one_set_back_starts_afresh(graph):
+    rig = Rig(graph)
+    before = rig.feed(51, gyr=TURN)
+
+    rig.stamp_ns += 3600 * SECOND_NS
+    rig.publish(gyr=TURN)  # a jump counts once the next sample agrees
+    after = rig.feed(gyr=TURN)
+    assert yaw_of(after) == pytest.approx(0.51)
+    assert after.orientation_covariance[8] > 10 * before.orientation_covariance[8]
+
+    rig.stamp_ns = EPOCH_NS
+    rig.publish(gyr=TURN)
+    assert yaw_of(rig.feed(gyr=TURN)) == pytest.approx(0.0, abs=0.011)
+    for cause in ('gap', 'restart'):
+        graph.wait_for_log(rig.process, NOTICES[cause])
+
+
+def test_zero_stamps_give_way_to_arrival_time(graph):
+    rig = Rig(graph, max_gap=60)
+    start_ns = time.time_ns()
+    for count in range(1, 11):
+        rig.driver.publish(imu(0, gyr=(0.0, 0.0, 0.1)))
+        graph.wait_for_count(rig.data, count)
+
+    stamps = [stamp_of(data) for data in rig.data[1:]]
+    assert start_ns < stamps[0] < stamps[-1] < time.time_ns()
+    turned = yaw_of(rig.data[-1]) - yaw_of(rig.data[1])
+    assert turned == pytest.approx(0.1 * (stamps[-1] - stamps[0]) / SECOND_NS)
+    graph.wait_for_log(rig.process, 'stamps are zero')
+
+
+def test_constant_dt_overrides_stamps_and_arrival_time(graph):
+    rig = Rig(graph, constant_dt=0.1)
+    for stamp_ns in (0, 0, 0, EPOCH_NS, EPOCH_NS, 5):
+        rig.driver.publish(imu(stamp_ns, gyr=TURN))
+    graph.wait_for_count(rig.data, 6)
+    assert [yaw_of(data) for data in rig.data] == pytest.approx(0.1 * np.arange(6))
+
+
+def test_sim_time_from_zero_running_or_paused_changes_nothing(graph):
+    clock = graph.publisher(Clock, '/clock', 1)
+    rig = Rig(graph, use_sim_time=True)
+    graph.connect(rig.name, '/clock')
+    rig.stamp_ns = 0
+    for _ in range(50):
+        for tick_ns in range(rig.stamp_ns, rig.stamp_ns + STEP_NS, STEP_NS // 10):
+            clock.publish(Clock(clock=header(tick_ns, '').stamp))
+        rig.feed(gyr=TURN)
+    rig.feed(51, gyr=TURN)
+
+    assert [stamp_of(data) for data in rig.data] == [index * STEP_NS for index in range(101)]
+    assert yaw_of(rig.data[-1]) == pytest.approx(1.0, abs=1e-12)
+    paused = Time(sec=0, nanosec=499_000_000)
+    rig.wait_for_status(lambda one: one.stamp == paused, 'diagnostics while the clock stands')
+
+
+def test_silence_is_an_error_that_names_the_topic_and_clears(graph):
+    rig = Rig(graph, namespace='/robot')
+    rig.feed(51, gyr=TURN)
+    status = rig.wait_for_status(lambda one: one.level == DiagnosticStatus.ERROR, 'an error')
+    assert 'No input on /robot/imu/data_raw. Its publisher is silent' in status.message
+    assert status.values['input rate (Hz)'] == '0.0'
+    assert 'No input on /robot/imu/data_raw' in rig.process.output
+
+    assert yaw_of(rig.feed(gyr=TURN)) == pytest.approx(0.51)
+    rig.feed_until(lambda: rig.status().level == DiagnosticStatus.OK, 'recovery')
+
+
+def test_the_node_waits_for_its_driver_and_outlives_its_restart(graph):
+    data = graph.listen(Imu, '/imu/data')
+    node = graph.start('attitude_node')
+    graph.wait_for_log(node, 'No input on /imu/data_raw. Nothing publishes it')
+    for frame_id, roll in (('first', 0.0), ('second', 0.5)):
+        driver = graph.start(
+            'imu_sim_node', motion='static', frame_id=frame_id, mount_rpy=[roll, 0.0, 0.0], speed=5
+        )
+        graph.wait(
+            lambda frame_id=frame_id, roll=roll: (
+                data
+                and data[-1].header.frame_id == frame_id
+                and abs(rotation_of(data[-1].orientation).as_euler('xyz')[0] - roll) < 0.02
+            ),
+            f'the attitude from the {frame_id} driver',
+        )
+        driver.stop()
+
+
+def test_a_stream_with_no_usable_sample_is_an_error(graph):
+    rig = Rig(graph)
+
+    def is_error():
+        rig.publish(gyr=None)
+        return (status := rig.status()) and 'is being dropped' in status.message and status
+
+    assert graph.wait(is_error, 'an error').level == DiagnosticStatus.ERROR
+    assert not rig.data

@@ -1,0 +1,114 @@
+"""The simulator, and recordings played through the attitude node."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import PoseStamped
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Imu, MagneticField
+from support.messages import angle_between, rotation_of, stamp_of, xyz_of
+from tf2_msgs.msg import TFMessage
+
+from quat_attitude.simulation import simulate
+
+PLAYBACK_SPEED = 8  # 800 Hz, which the ordinary route manages on a loaded machine too
+
+
+def simulated(graph, **parameters):
+    """Run the simulator to its end; return its samples, fields and truth."""
+    topics = {'/imu/data_raw': Imu, '/imu/mag': MagneticField, '/sim/truth': PoseStamped}
+    received = [graph.listen(kind, topic) for topic, kind in topics.items()]
+    process = graph.start('imu_sim_node', wait_for_subscribers=1, speed=10, **parameters)
+    assert graph.wait_for_exit(process) == 0
+    return received
+
+
+def played(graph, path, count, *arguments, **parameters):
+    """Play a recording through an attitude node; return its imu/data and its transforms."""
+    data, tf = graph.listen(Imu, '/imu/data'), graph.listen(TFMessage, '/tf')
+    graph.start('attitude_node', *arguments)
+    graph.connect('/attitude', '/imu/data', '/tf')
+    player = graph.start('imu_sim_node', recording=str(path), speed=PLAYBACK_SPEED, **parameters)
+    assert graph.wait_for_exit(player) == 0
+    graph.wait(lambda: min(len(data), len(tf)) >= count, f'{count} outputs')
+    return data, [message.transforms[0] for message in tf]
+
+
+def rotations_of(quaternions):
+    return Rotation.concatenate([rotation_of(one) for one in quaternions])
+
+
+def test_the_topics_carry_the_librarys_simulation(graph):
+    settings = {
+        'motion': 'coning',
+        'rate': 200,
+        'mag_rate': 50,
+        'stamp_jitter': 0.1,
+        'gyro_bias': [0.01, 0.0, 0.02],
+        'mount_xyz': [0.2, 0.0, 0.1],
+        'mount_rpy': [0, 1, 0],
+        'seed': 7,
+    }
+    samples, fields, truth = simulated(graph, duration=1.9975, **settings)
+
+    run = simulate(2.0, **settings)
+    stamps = np.array([stamp_of(sample) for sample in samples])
+    np.testing.assert_allclose((stamps - stamps[0]) * 1e-9, run.t, atol=1e-9)
+    np.testing.assert_allclose([xyz_of(one.angular_velocity) for one in samples], run.gyr)
+    np.testing.assert_allclose([xyz_of(one.linear_acceleration) for one in samples], run.acc)
+    has_field = ~np.isnan(run.mag[:, 0])
+    np.testing.assert_allclose([xyz_of(one.magnetic_field) for one in fields], run.mag[has_field])
+    assert [stamp_of(one) for one in fields] == stamps[has_field].tolist()
+    assert [stamp_of(one) for one in truth] == stamps.tolist()
+    base = Rotation.from_quat(np.roll(run.base_wxyz, -1, axis=1))
+    assert (
+        rotations_of(one.pose.orientation for one in truth) * base.inv()
+    ).magnitude().max() < 1e-12
+
+    assert (samples[0].header.frame_id, truth[0].header.frame_id) == ('imu_link', 'odom')
+    assert samples[0].orientation_covariance[0] == -1.0
+    assert samples[0].angular_velocity_covariance[4] == pytest.approx(2e-4**2 * 200)
+
+
+def test_gyro_only_marks_the_acceleration_absent_and_sends_no_field(graph):
+    samples, fields, _ = simulated(graph, gyro_only=True, duration=0.5)
+    assert [one.linear_acceleration_covariance[0] for one in samples] == 50 * [-1.0]
+    assert not fields
+
+
+def test_the_xio_log_played_gyro_only_matches_scipy(graph, data_dir):
+    path = data_dir / 'logs' / 'xio_sensor_data.csv'
+    data, transforms = played(graph, path, 13_514, gyro_only=True)
+    assert len(data) == len(transforms) == 13_514
+
+    log = np.loadtxt(path, delimiter=',', skiprows=1)
+    expected = [Rotation.identity()]
+    for step in Rotation.from_rotvec(np.radians(log[1:, 1:4]) * np.diff(log[:, 0])[:, None]):
+        expected.append(expected[-1] * step)
+    undo = Rotation.concatenate(expected).inv()
+    orientations = rotations_of(one.orientation for one in data)
+    assert np.degrees((orientations * undo).magnitude().max()) < 0.01
+    assert orientations[-1].as_euler('xyz', degrees=True) == pytest.approx(
+        [0.21, 0.49, -0.53], abs=0.015
+    )
+    assert [one.transform.rotation for one in transforms] == [one.orientation for one in data]
+
+
+def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
+    run = simulate(10.0, stamp_jitter=0.2, mag_rate=40.0, gyro_bias=(0.02, -0.01, 0.0))
+    rows = np.column_stack([run.t, run.gyr, run.acc, run.mag])
+    rows[300, 0] = rows[299, 0]  # one to drop
+    log, params, output = (tmp_path / name for name in ('log.csv', 'params.yaml', 'out.csv'))
+    np.savetxt(log, rows, delimiter=',', header='t,gx,gy,gz,ax,ay,az,mx,my,mz', comments='')
+    params.write_text('attitude:\n  ros__parameters:\n    latency: 0.004\n    yaw_offset: 1\n')
+
+    command = [sys.executable, '-m', 'quat_attitude.cli', 'estimate', log, '-o', output]
+    subprocess.run([*command, '--params', params], check=True, timeout=120)
+    offline = np.loadtxt(output, delimiter=',', skiprows=1, usecols=(2, 3, 4, 1))
+    data, _ = played(graph, log, 999, '--params-file', str(params))
+
+    assert len(offline) == 999
+    for live, xyzw in zip(data, offline, strict=True):
+        assert angle_between(live.orientation, Rotation.from_quat(xyzw)) < 1e-8
