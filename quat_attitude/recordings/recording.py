@@ -95,9 +95,9 @@ class Recording(ABC):
         """A tally in words."""
         return f'{tally.count} (first at {self.position_name} {tally.first})'
 
-    def _warn_of(self, what: str, tally: Tally) -> None:
+    def _warn_of(self, what: str, tally: Tally, example: str = '') -> None:
         if tally.count:
-            self.warn(f'{what}: {self.describe(tally)}')
+            self.warn(f'{what}: {self.describe(tally)}{example}')
 
     @abstractmethod
     def _read(self) -> Iterator[Chunk]: ...

@@ -23,6 +23,7 @@ _PLAUSIBLE_STEP = (8e4, 5e8)  # ns: 12.5 kHz to 2 Hz, a little more than the fil
 _PLAUSIBLE_DATE = (1e18, 2.5e18)  # ns since 1970: the years 2001 to 2049
 _EXACT_FLOAT = 2.0**50  # ns: below this, 13 days, rounding a float's product is exact
 _MAX_STAMP = 4e18  # ns: so that the difference of two stamps fits 64 bits
+_MAX_TITLE = 300  # characters of a line above the data that are searched for the rate
 _COUNTER_PERIODS = (2**8, 2**16, 2**32)
 _XSENS_DOT_STEP = 1500  # SampleTimeFine: over 8000 us a sample on a DOT, under 1000 ticks on an MT
 
@@ -123,8 +124,7 @@ def choose_clock(
         return 'header' not in stems[column], -kinship(name, gyro_name), not _stated_unit(name)
 
     times = sorted((c for c in stems if _is_time(stems[c])), key=preference)
-    coarse: list[str] = []
-    zero: list[str] = []
+    faults: dict[int, str] = {}
     for column in times:
         clock = _split_clock(names, stems, column, marks) or _date_clock(names, column, sample)
         ticks = values[column]
@@ -132,21 +132,26 @@ def choose_clock(
             stamps = ClockReader(clock).stamps(sample, len(ticks))
             ticks = (stamps[stamps != NO_TIME] - stamps.max()).astype(float)
         ticks = ticks[np.isfinite(ticks)]
+        name = names[column]
         if len(ticks) < len(values[column]) / 2:
-            continue
-        if len(ticks) == 1 or _step(ticks) > 0:
-            if zero:
-                warn(f'the stamps in {zero[0]!r} are zero, so {names[column]!r} gives the time')
-            return clock or _number_clock(names[column], column, marks[column], ticks, options)
-        if 'header' in stems[column] and not values[column].any():
-            zero.append(names[column])
-        coarse.append(names[column])
+            if example := next(filter(str.strip, sample[column]), None):
+                faults[column] = f'{name!r} holds {example[:40]!r}, which is not a time'
+        elif len(ticks) > 1 and _step(ticks) <= 0:
+            fault = (
+                'do not advance from most rows to the next' if values[column].any() else 'are zero'
+            )
+            faults[column] = f'the stamps in {name!r} {fault}'
+        else:
+            for passed_over in faults:
+                if 'header' in stems[passed_over]:
+                    warn(f'{faults[passed_over]}, so {name!r} gives the time')
+            return clock or _number_clock(name, column, marks[column], ticks, options)
 
     counters = [column for column in counters if _COUNTER.search(stems[column])]
     if rate := _stated_rate(preamble):
         return _counting_clock(names, counters, marks, rate)
-    if coarse:
-        cause = f'the time in {coarse[0]!r} does not advance from most rows to the next'
+    if faults:
+        cause = next(iter(faults.values()))
     elif counters:
         cause = f'{names[counters[0]]!r} counts samples, and the file does not say how fast'
     else:
@@ -180,7 +185,7 @@ def _stated_rate(preamble: Iterable[str]) -> float | None:
     """The rate that the lines above the data give, if they give just one."""
     rates = {
         float(match[2].replace(',', '.')) * (1000 if (match[3] or '').lower() == 'khz' else 1)
-        for match in map(_STATED_RATE.search, preamble)
+        for match in (_STATED_RATE.search(line[:_MAX_TITLE]) for line in preamble)
         if match and (match[1] or match[3])
     }
     return rates.pop() if len(rates) == 1 else None
@@ -215,17 +220,18 @@ def _split_clock(
 
 
 def _date_clock(names: Sequence[str], column: int, sample: Cells) -> Clock | None:
-    periods = [dates.period_of(cell) for cell in sample[column]]
-    period = max(set(periods), key=periods.count)
-    if period is None:
+    cells = sample[column]
+    form = dates.form_of(cells[len(cells) // 2]) or dates.form_of(cells[0])
+    if form is None:
         return None
 
     def parse(cells: Sequence[str]) -> Integers:
-        stamps = (dates.parse(cell, dated=not period) for cell in cells)
+        stamps = (dates.parse(cell, form) for cell in cells)
         return np.array([NO_TIME if s is None or abs(s) > _MAX_STAMP else s for s in stamps], 'i8')
 
-    if period:
-        return Clock(f'{names[column]!r}, the time of day', (column,), parse, periods=(period,))
+    if form.period:
+        description = f'{names[column]!r}, as a time of day, with no date that reads only one way'
+        return Clock(description, (column,), parse, periods=(form.period,))
     return Clock(f'{names[column]!r}, a date', (column,), parse)
 
 
@@ -253,7 +259,10 @@ def _xsens_clock(name: str, column: int, mark: str, is_dot: bool) -> Clock:
 
 def _infer_unit(name: str, ticks: Floats) -> str:
     """The one unit in which these times give an IMU's rate."""
-    step, middle = _step(ticks), float(np.median(ticks))
+    # The mean, less the longest steps: samples may come in bursts, and with gaps.
+    steps = np.diff(ticks).clip(0)
+    step = float(steps.clip(max=np.percentile(steps, 95)).mean()) if len(steps) else 0.0
+    middle = float(np.median(ticks))
     bracket = BRACKETED_UNIT.search(name)
     if bracket and re.fullmatch(r'min(utes?)?|h(ours?|rs?)?|d(ays?)?', bracket[1].lower()):
         raise RecordingError(f'{name!r} is in no unit that is known here; give --rate')
@@ -265,7 +274,7 @@ def _infer_unit(name: str, ticks: Floats) -> str:
             return unit
     if 's' in fitting and step < 0.2 + 1e-6:
         return 's'  # nobody counts fractions of a millisecond in milliseconds
-    if len(fitting) == 1 and step != 1:
+    if len(fitting) == 1 and _step(ticks) != 1:
         return fitting[0]
     raise RecordingError(
         f'{name!r} names no unit, and its step of {step:g} does not tell; '

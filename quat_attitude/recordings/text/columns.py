@@ -107,7 +107,8 @@ def _matching(groups: list[Group], topic: str) -> list[Group]:
 def _best(groups: list[Group], gyro_name: str) -> list[Group]:
     """The groups that tie for being closest to the gyro by name, and then for rank."""
     scores = [(-kinship(group.name, gyro_name), group.rank) for group in groups]
-    return [group for group, score in zip(groups, scores, strict=True) if score == min(scores)]
+    best = min(scores, default=None)
+    return [group for group, score in zip(groups, scores, strict=True) if score == best]
 
 
 def _listing(groups: Sequence[Group]) -> str:

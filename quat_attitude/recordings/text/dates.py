@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from quat_attitude.recordings.recording import NS_PER_S
 
@@ -22,26 +23,35 @@ _STAMP = re.compile(
 )
 
 
-def period_of(cell: str) -> int | None:
-    """After how many ns times like this one repeat: 0 for never, and None if it is not a time.
+class Form(NamedTuple):
+    """How a column writes its times."""
 
-    A date in the form 01/02/2024 can be read two ways, so only its time of day counts.
-    """
+    period: int  # ns after which they repeat; 0 if they have a date
+    month_first: bool = False  # in a date that ends with the year
+
+
+def form_of(cell: str) -> Form | None:
+    """None if this is not a time. Of a date that reads two ways, only the time of day counts."""
     stamp = _STAMP.fullmatch(cell.strip())
     if stamp is None:
         return None
     if stamp['hour'] is None:
-        return HOUR_NS
-    return DAY_NS if _day(stamp['date'] or '') is None else 0
+        return Form(HOUR_NS)
+    date = stamp['date'] or ''
+    day_first, month_first = _day(date, False), _day(date, True)
+    if day_first is None:
+        return Form(DAY_NS) if month_first is None else Form(0, month_first=True)
+    # With dots, the day comes first everywhere.
+    return Form(0 if month_first is None or '.' in date else DAY_NS)
 
 
-def parse(cell: str, dated: bool) -> int | None:
-    """The time since 1970, in UTC unless it names a zone; or since midnight if not `dated`."""
+def parse(cell: str, form: Form) -> int | None:
+    """The time since 1970, in UTC unless it names a zone; or since the start of the period."""
     stamp = _STAMP.fullmatch(cell.strip())
     if stamp is None:
         return None
     date, hour, minute, second, fraction, millis, half, sign, *zone = stamp.groups('')
-    day = _day(date) if dated else 0
+    day = 0 if form.period else _day(date, form.month_first)
     if day is None:
         return None
     hours = int(hour or 0)
@@ -55,18 +65,19 @@ def parse(cell: str, dated: bool) -> int | None:
 
 
 @lru_cache(maxsize=16)
-def _day(date: str) -> int | None:
-    """Days since 1970; None if this is no date, or if its order depends on the country."""
+def _day(date: str, month_first: bool) -> int | None:
+    """Days since 1970; None if this is no date in that order."""
     parts = re.findall(r'\d+', date)
-    month = next((i for i, name in enumerate(_MONTHS, 1) if name in date.lower()), None)
-    if month and len(parts) == 2:
-        parts.insert(1, str(month))
-    elif len(parts) == 3 and len(parts[0]) != 4 and '.' not in date:
-        return None
+    named = next((i for i, name in enumerate(_MONTHS, 1) if name in date.lower()), None)
+    if named:
+        parts.insert(1, str(named))
     if len(parts) != 3 or 4 not in (len(parts[0]), len(parts[2])):
         return None
-    year, month, day = map(int, parts if len(parts[0]) == 4 else reversed(parts))
+    year_first = len(parts[0]) == 4
+    if month_first and (year_first or named):
+        return None
+    year, month, day = map(int, parts if year_first else reversed(parts))
     try:
-        return (datetime.date(year, month, day) - _EPOCH).days
-    except ValueError:
+        return (datetime.date(year, *((day, month) if month_first else (month, day))) - _EPOCH).days
+    except (ValueError, OverflowError):
         return None

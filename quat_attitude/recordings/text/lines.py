@@ -36,6 +36,10 @@ class Block(NamedTuple):
     progress: float  # share of the file read so far
     unended: bool  # the file stops in the last of these lines
 
+    def line(self, number: int) -> str:
+        """The line with this number in the file."""
+        return self.lines[number - self.first]
+
 
 def read_blocks(path: Path) -> Generator[Block, None, None]:
     """Yield all lines of the file, refusing one over MAX_LINE without reading on."""

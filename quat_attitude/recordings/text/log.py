@@ -25,6 +25,7 @@ from quat_attitude.recordings.text.scales import check_assumed_rate, choose_scal
 from quat_attitude.recordings.text.table import Rows, header_names, listing, read_table
 
 _SAMPLE_ROWS = 1000  # rows from which units, decimal marks and the clock are judged
+_EXCERPT = 60  # characters of an unreadable line that a warning shows
 _MIN_ROWS_TO_JUDGE_CUT = 20  # with fewer, a short last value may well be chance
 _LABELS = {
     'gyro': 'gyro',
@@ -81,14 +82,15 @@ class TextLog(Recording):
             self.notes.append(
                 f'{_LABELS[kind]}: {first!r} to {last!r}{self._scales[kind].description}'
             )
-        if options.columns:
-            used = {*readings, *clocks, *frames}
-            if unused := [name for c, name in enumerate(table.names) if name and c not in used]:
-                self.warn(f'these names in --columns mean nothing here: {listing(unused)}')
+        used = {*readings, *clocks, *frames}
+        if unused := [name for c, name in enumerate(table.names) if name and c not in used]:
+            tell = self.warn if options.columns else self.notes.append
+            tell(f'columns not used: {listing(unused, limit=4)}')
 
     def _read(self) -> Iterator[Chunk]:
         clock = ClockReader(self._clock)
         unreadable, rateless = Tally(), Tally()
+        example = ''
         waiting = {kind: _Waiting() for kind in ('acc', 'mag') if kind in self._sensors}
         for rows in self._rows(self._columns):
             self.progress = rows.block.progress
@@ -108,6 +110,8 @@ class TextLog(Recording):
                 self.warn(f'the file is cut off in line {last}, which is left out')
                 bad |= rows.lines == last
                 broken = broken[broken != last]
+            if len(broken) and not unreadable.count:
+                example = f': {rows.block.line(int(broken.min()))[:_EXCERPT]!r}'
             unreadable.add(broken)
             rateless.add(rows.lines[~bad & ~has_rate & (stamps != NO_TIME)])
 
@@ -125,7 +129,7 @@ class TextLog(Recording):
                 None if reference is None else reference[keep],
                 rows.lines[keep],
             )
-        self._warn_of('unreadable rows left out', unreadable)
+        self._warn_of('unreadable rows left out', unreadable, example)
         self._warn_of('rows with no angular rate', rateless)
 
     def _rows(self, columns: set[int]) -> Generator[Rows, None, None]:
@@ -180,7 +184,7 @@ class TextLog(Recording):
         for row in np.flatnonzero(bad).tolist():
             if not numbers.is_number(first_axis[row]):
                 number = int(rows.lines[row])
-                names = header_names(rows.block.lines[number - rows.block.first])
+                names = header_names(rows.block.line(number))
                 if names and names not in map(header_names, self._table.preamble):
                     raise RecordingError(f'line {number} is another header; split the file there')
 

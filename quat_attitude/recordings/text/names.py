@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from quat_attitude.recordings import units
 
 BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s)\]}][^)\]}]*)[)\]}]')
 
-_MAX_NAME = 300  # characters: anything longer is not a column's name
+_AXIS_PLACES = 12  # letters and digits, from a name's end, that may be its axis
 _MIN_KINSHIP = 3  # characters that two names must share for it to be more than chance
 
 
@@ -97,10 +97,9 @@ def _axis_sets(names: Sequence[str]) -> Iterator[tuple[str, tuple[int, ...]]]:
     """Each complete set of axes, as the common name with `*` for the axis, and its columns."""
     found: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for column, name in enumerate(names):
-        if len(name) <= _MAX_NAME:
-            name = ' '.join(name.lower().split())
-            for axis in re.finditer(r'[wxyz\d]', name):
-                found[f'{name[: axis.start()]}*{name[axis.end() :]}'].append((axis[0], column))
+        name = ' '.join(name.lower().split())
+        for axis in deque(re.finditer(r'[wxyz\d]', name), _AXIS_PLACES):
+            found[f'{name[: axis.start()]}*{name[axis.end() :]}'].append((axis[0], column))
     taken: set[int] = set()
     # Letters go first, so that imu1_gx, imu2_gx and imu3_gx are not taken for three axes.
     for axes in ('wxyz', 'xyz', '0123', '012', '123'):

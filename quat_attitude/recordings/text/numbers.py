@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -38,7 +39,9 @@ def decimal_mark(cells: Iterable[str], default: str) -> str:
 
 def plain(cell: str, mark: str) -> str:
     """The cell as Python writes numbers, given its column's decimal mark."""
-    cell = cell.strip().replace('\N{MINUS SIGN}', '-')
+    if not cell.isascii():
+        cell = unicodedata.normalize('NFKC', cell).replace('\N{MINUS SIGN}', '-')
+    cell = cell.strip()
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(f'[{_OTHER_MARK[mark]}{_SPACERS}]', '', cell)
     return cell.replace(',', '.')

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quat_attitude.recordings import units
 from quat_attitude.recordings.recording import Integers, RecordingError
 from quat_attitude.recordings.text import numbers
 from quat_attitude.recordings.text.lines import MAX_LINE, Block, read_blocks
@@ -24,10 +25,12 @@ MAX_PREAMBLE_SIZE = 2 * MAX_LINE  # characters in those lines
 
 _SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma is late, since it may be a decimal mark
 _PROBE_ROWS = 50  # rows that tell the separator
+_MAX_NAME = 300  # characters of a column's name that count
 _MIN_NUMBERS = 3  # in a row of data: a gyro's axes
+_UNIT_TABLES = (units.TIME, units.GYRO, units.ACC)
 _COMMENT = re.compile(r'\s*"?(#(?!N/A)|//|%)')
 _HEADER_LEAD = re.compile(r'^\s*(#|//|%)+[ ]*(\w+:\s)?')
-_SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: [xyzXYZ]\b)?(?:\s*[(\[][^)\]]*[)\]])*')
+_SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: [xyzXYZ]\b)?(?:\s*[(\[][^)\]]{0,80}[)\]])*')
 _DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d\d)')
 
 COLUMNS_HINT = 'name the columns with --columns, such as --columns t,gx,gy,gz,ax,ay,az'
@@ -93,7 +96,7 @@ def read_table(path: Path, named_by_user: bool) -> Table:
     start = first_data = None
     size = 0
     for index, line in enumerate(head):
-        if _is_data(line):
+        if _is_data(line, len(header)):
             first_data = index if first_data is None else first_data
             if header:
                 start = index
@@ -199,7 +202,7 @@ def listing(names: Sequence[str], limit: int = 12) -> str:
 def _names(line: str, separator: str) -> list[str]:
     line = _HEADER_LEAD.sub('', line)
     cells = _SPACED_NAME.findall(line) if separator == ' ' else split(line, separator)
-    names = _trimmed([cell.strip().strip('"\'\ufeff') for cell in cells])
+    names = _trimmed([cell.strip().strip('"\'\ufeff')[:_MAX_NAME] for cell in cells])
     # PlotJuggler writes a matrix's element as covariance[0,1], unquoted.
     for index in reversed(range(1, len(names))):
         if re.search(r'\[\d+$', names[index - 1]) and re.match(r'\d+\]', names[index]):
@@ -209,7 +212,7 @@ def _names(line: str, separator: str) -> list[str]:
 
 def _separator(lines: Sequence[str], width: int) -> str | None:
     """The separator under which rows have the header's width."""
-    probe = [line for line in lines[:_PROBE_ROWS] if _is_data(line)]
+    probe = [line for line in lines[:_PROBE_ROWS] if _is_data(line, width)]
     fitting = {s: sum(_fits(split(line, s), width) for line in probe) for s in _SEPARATORS}
     best = max(fitting, key=fitting.__getitem__)
     return best if fitting[best] else None
@@ -224,8 +227,15 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[: next(filled, -1) + 1]
 
 
-def _is_data(line: str) -> bool:
-    return not is_filler(line) and any(_holds_numbers(split(line, s)) for s in _SEPARATORS)
+def _is_data(line: str, width: int = 0) -> bool:
+    """Whether the line is mostly numbers, or has a header's `width` and starts with a number."""
+    if is_filler(line):
+        return False
+    rows = (split(line, separator) for separator in _SEPARATORS)
+    return any(
+        _holds_numbers(row) or (width and _fits(row, width) and numbers.is_number(row[0]))
+        for row in rows
+    )
 
 
 def _holds_numbers(cells: Sequence[str]) -> bool:
@@ -238,7 +248,7 @@ def _is_units(line: str, separator: str, width: int) -> bool:
     cells = split(_HEADER_LEAD.sub('', line), separator)
     return (
         _fits(cells, width)
-        and len(_trimmed(cells)) > 0
+        and any(units.find(cell, known) for cell in cells for known in _UNIT_TABLES)
         and not any(map(numbers.is_number, cells))
         and not header_names(line)
     )

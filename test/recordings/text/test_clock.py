@@ -32,6 +32,12 @@ def test_unit_is_told_from_the_values(tmp_path, start_ns, unit_ns):
     assert 'judging by its values' in recording.notes[0]
 
 
+def test_bursts_do_not_pass_for_a_coarser_unit(tmp_path):
+    microseconds = INDEX // 4 * 40_000 + INDEX % 4 * 30
+    _, samples = read(log(tmp_path, 'time', microseconds))
+    np.testing.assert_array_equal(samples.stamp_ns, microseconds * 1000)
+
+
 def test_decimal_seconds_keep_every_nanosecond(tmp_path):
     assert_motion(read(log(tmp_path, 't', seconds(EPOCH_NS + ELAPSED_NS)))[1], EPOCH_NS)
 
@@ -63,6 +69,8 @@ def test_step_that_fits_two_units_or_none_is_refused(tmp_path, step):
         '2023-11-15T00:13:20.{:03}+02:00',
         '2023-11-14 17:13:20.{:03} -0500',
         '14.11.2023 22:13:20,{:03}',
+        '14/11/2023 22:13:20.{:03}',
+        '11/14/2023 22:13:20.{:03}',
         '14-Nov-2023 22:13:20.{:03}',
         'Nov 14, 2023 22:13:20.{:03}',
     ],
@@ -91,8 +99,9 @@ def test_time_of_day_runs_on_past_its_end(tmp_path, before, after, start_s):
         ('sample', INDEX, 'counts samples'),
         ('temperature', 25.0, 'no column tells the time'),
         ('dt', 0.01, 'no column tells the time'),
-        ('time', INDEX // 20, 'does not advance'),
-        ('time', 0, 'does not advance'),
+        ('time', INDEX // 20, 'do not advance'),
+        ('time', 0, 'are zero'),
+        ('time', '10 ms', 'not a time'),
     ],
 )
 def test_rate_is_asked_for_where_there_is_no_time(tmp_path, name, times, cause):

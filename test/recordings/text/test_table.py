@@ -46,6 +46,7 @@ FORMS = {
     'decimal commas and spaces': EUROPEAN.replace(';', ' '),
     'quoted decimal commas': quoted(EUROPEAN, ';').replace(';', ','),
     'typographic minus': CLEAN.replace('-', '\N{MINUS SIGN}'),
+    'full-width digits': CLEAN.replace('1.', '\uff11\uff0e'),
     'upper case': CLEAN.upper(),
     'CRLF': CLEAN.replace('\n', '\r\n'),
     'CR': CLEAN.replace('\n', '\r'),
@@ -113,7 +114,20 @@ def test_unreadable_rows_are_counted_with_the_first_line(tmp_path, damage, first
     body = [damage(row) if index in (first, 30) else row for index, row in enumerate(BODY)]
     recording, samples = read(write(tmp_path, [HEADER, *body]))
     assert_motion(samples, keep=~np.isin(np.arange(COUNT), (first, 30)))
-    assert recording.warnings == [f'unreadable rows left out: 2 (first at line {first + 2})']
+    (warning,) = recording.warnings
+    assert warning.startswith(f'unreadable rows left out: 2 (first at line {first + 2}): ')
+    assert body[first][:5] in warning
+
+
+def test_sensor_that_lacks_an_axis_is_listed_as_not_used(tmp_path):
+    recording, samples = read(write(tmp_path, [HEADER + ',mx,my', *rows(BODY, MAG[:, :2])]))
+    assert samples.mag is None
+    assert "columns not used: 'mx', 'my'" in recording.notes
+
+
+def test_other_topics_may_fill_the_first_thousands_of_rows(tmp_path):
+    lines = [HEADER + ',volts', *['0,,,,,,,12.1'] * 2 * MAX_PREAMBLE, *rows(BODY, '')]
+    assert_motion(read(write(tmp_path, lines))[1])
 
 
 def test_rows_may_leave_off_a_slow_magnetometer(tmp_path):
@@ -146,6 +160,7 @@ def test_cut_off_file_gives_its_whole_rows(tmp_path, cut, padding):
         (CLEAN + '1' * (text_lines.MAX_LINE + 1), 'line 62 is over the limit'),
         ('# title\n' * (MAX_PREAMBLE + 1) + CLEAN, 'limit for a header'),
         (('x' * 500_000 + '\n') * 8 + CLEAN, 'limit for a header'),
+        ('a(' * 500_000, 'no row of numbers'),
         (b'PK\x03\x04', 'spreadsheet'),
         (bytes(range(256)), 'neither a text log nor a bag'),
     ],

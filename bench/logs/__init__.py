@@ -1,0 +1,1 @@
+"""What `quat-attitude estimate` costs on long text logs."""
