@@ -1,1 +1,1 @@
-"""The attitude node beside two relays, under one load generator."""
+"""The attitude node beside relays in rclpy and C, under one load generator."""

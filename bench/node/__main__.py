@@ -3,17 +3,19 @@
 import argparse
 import sys
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 
 from tqdm import tqdm
 
 from bench.node.native import compile_program
-from bench.node.report import C_RELAY, OURS, RCLPY_RELAY, print_report
+from bench.node.report import C_RELAY, OURS, RCLPY_RELAY, TUNED_C_RELAY, print_report
 from bench.node.trial import Plan, run_trial
+from quat_attitude.ros.dds_profile import writer_timings
 from quat_attitude.ros.processes import isolate, node_command
 from quat_attitude.ros.route import QUEUE_DEPTH
 
-NODES = {'ours': OURS, 'c': C_RELAY, 'rclpy': RCLPY_RELAY}
+NODES = {'ours': OURS, 'c': C_RELAY, 'c-tuned': TUNED_C_RELAY, 'rclpy': RCLPY_RELAY}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -40,18 +42,21 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = parse_arguments()
     plan = Plan(arguments.rates, arguments.overload, arguments.seconds, arguments.magnetometer)
-    isolate()
+    isolate(quick_discovery=False)
     with tempfile.TemporaryDirectory() as folder:
         generator = compile_program('generator', Path(folder))
+        c_relay = [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)]
         commands = {
             OURS: node_command('attitude_node'),
-            C_RELAY: [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)],
+            C_RELAY: c_relay,
+            TUNED_C_RELAY: c_relay,
             RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)],
         }
         trials = {NODES[key]: [] for key in arguments.nodes}
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
-            trials[name].append(run_trial(generator, commands[name], plan))
+            with writer_timings() if name == TUNED_C_RELAY else nullcontext():
+                trials[name].append(run_trial(generator, commands[name], plan))
     print_report(trials, plan)
 
 

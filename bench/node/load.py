@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import struct
 import subprocess
 import time
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quat_attitude.ros.processes import STOP_TIMEOUT, ChildProcess
+from quat_attitude.ros.processes import STOP_TIMEOUT, ChildProcess, quick_discovery_variables
 from quat_attitude.simulation import Simulator
 
 SAMPLE = np.dtype([('stamp_ns', 'i8'), ('gyr', 'f8', 3), ('acc', 'f8', 3), ('mag', 'f8', 3)])
@@ -74,7 +75,12 @@ class LoadGenerator:
     """A running generator.c, already on the graph."""
 
     def __init__(self, program: str) -> None:
-        self._process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._process = subprocess.Popen(
+            [program],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **quick_discovery_variables()},
+        )
         self.stream = Stream()
         self.send(self.stream.take(1, START_RATE), START_RATE, expected=0)
 

@@ -7,6 +7,7 @@ import numpy as np
 from bench.node.trial import Cost, Plan, Trial
 
 OURS, C_RELAY, RCLPY_RELAY = 'attitude_node', 'C relay', 'rclpy relay'
+TUNED_C_RELAY = 'tuned C relay'  # with the DDS writer timings that our node sets for itself
 
 Trials = dict[str, list[Trial]]
 
@@ -14,7 +15,7 @@ Trials = dict[str, list[Trial]]
 def print_report(trials: Trials, plan: Plan) -> None:
     """Print each node's costs, ours as a ratio to the relays', and start, idling and overload."""
     _print_costs(trials, plan.rates)
-    if {OURS, C_RELAY, RCLPY_RELAY} <= trials.keys():
+    if OURS in trials and len(trials) > 1:
         _print_ratios(trials, plan.rates)
     _print_table(
         ['Node', 'First output, s', 'Idle CPU, %'],
@@ -54,10 +55,12 @@ def _print_costs(trials: Trials, rates: list[float]) -> None:
 def _print_ratios(trials: Trials, rates: list[float]) -> None:
     rows = []
     for rate in rates:
-        ours, c, rclpy = (_median(trials[name], rate) for name in (OURS, C_RELAY, RCLPY_RELAY))
-        ratios = (ours.cpu_us / c.cpu_us, ours.cpu_us / rclpy.cpu_us, ours.p50_us / c.p50_us)
-        rows.append([f'{rate:g}', *(f'{ratio:.2f}' for ratio in ratios)])
-    _print_table(['Rate, Hz', 'CPU / C relay', 'CPU / rclpy relay', 'p50 / C relay'], rows)
+        ours = _median(trials[OURS], rate)
+        for name in (name for name in trials if name != OURS):
+            relay = _median(trials[name], rate)
+            ratios = (ours.cpu_us / relay.cpu_us, ours.p50_us / relay.p50_us)
+            rows.append([f'{rate:g}', name, *(f'{ratio:.2f}' for ratio in ratios)])
+    _print_table(['Rate, Hz', f'{OURS} over', 'CPU', 'p50'], rows)
 
 
 def _print_overload(trials: Trials, rate: float) -> None:

@@ -76,7 +76,7 @@ def main() -> int:
     bursts = parser.parse_args().messages // BURST
     if bursts < 1:
         parser.error(f'--messages must be {BURST} or more')
-    isolate()
+    isolate(quick_discovery=False)
     with (
         tempfile.TemporaryDirectory() as folder,
         LoadGenerator(compile_program('generator', Path(folder))) as generator,

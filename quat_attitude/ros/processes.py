@@ -10,13 +10,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
+
+from quat_attitude.ros.dds_profile import PROFILE_VARIABLES, library_name
 
 DOMAINS = range(1, 102)  # 0 is everyone's default; above 101 DDS's ports are ephemeral ones
 STOP_TIMEOUT = 10.0  # s from SIGINT to SIGKILL: room for DDS to shut down on a loaded machine
 DDS_PROFILE = Path(__file__).with_name('quick_discovery.xml')
-KILTED_RCLPY = 9  # the major version from which Fast DDS's variables have their new names
 PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 
 
@@ -28,15 +28,20 @@ def loopback_variables() -> dict[str, str]:
     return variables
 
 
-def isolate() -> int:
+def quick_discovery_variables() -> dict[str, str]:
+    """Those that make a process quick to find. A node then goes without its own writer timings."""
+    return {PROFILE_VARIABLES[library_name()]: str(DDS_PROFILE)}
+
+
+def isolate(quick_discovery: bool = True) -> int:
     """Keep this process and its children on loopback, in an unused domain, and return that."""
     shuffled = random.SystemRandom().sample(DOMAINS, len(DOMAINS))
     domain = next(filter(_is_unused, shuffled), shuffled[0])
     os.environ.update(loopback_variables(), ROS_DOMAIN_ID=str(domain))
-    for way_out in ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'):
+    for way_out in ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER', *PROFILE_VARIABLES.values()):
         os.environ.pop(way_out, None)
-    name = 'FASTDDS' if int(version('rclpy').partition('.')[0]) >= KILTED_RCLPY else 'FASTRTPS'
-    os.environ[f'{name}_DEFAULT_PROFILES_FILE'] = str(DDS_PROFILE)
+    if quick_discovery:
+        os.environ.update(quick_discovery_variables())
     return domain
 
 
