@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.recordings.output.table import COLUMN_FORMATS
 from quat_attitude.recordings.text.lines import MAX_LINE
 from quat_attitude.simulation import Simulator
 
 RATE = 200.0  # Hz
 PIECE = 100_000  # rows simulated at a time
 HEADER = 't,gx,gy,gz,ax,ay,az,mx,my,mz'
+FORMATS = ['%.9f'] + ['%.12f'] * 4 + ['%.9f'] * 6 + ['%.3e'] * 3  # the command's digits
 OVERLONG = 256 * MAX_LINE  # characters
 
 COMMAND = 'import sys; from quat_attitude.cli.main import main; sys.exit(main())'
@@ -49,7 +49,7 @@ def numpy_seconds(log: Path, output: Path) -> float:
     result = np.loadtxt(output, delimiter=',', skiprows=1)
     start = time.perf_counter()
     np.loadtxt(log, delimiter=',', skiprows=1)
-    np.savetxt(output, result, ['%.9f', *COLUMN_FORMATS], ',')
+    np.savetxt(output, result, FORMATS, ',')
     return time.perf_counter() - start
 
 

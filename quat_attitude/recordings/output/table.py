@@ -5,36 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO
 
-import numpy as np
-
+from quat_attitude.recordings.output import digits
 from quat_attitude.recordings.output.attitudes import Attitudes, Writer, rpy_rows
-from quat_attitude.recordings.recording import NS_PER_S
 
-HEADER = 't,qw,qx,qy,qz,roll,pitch,yaw,bias_x,bias_y,bias_z,var_x,var_y,var_z'
-COLUMN_FORMATS = ('%.12f',) * 4 + ('%.9f',) * 6 + ('%.3e',) * 3  # those after t
-
-# The time is printed from integers: a float would round a date to 0.2 microseconds.
-_ROW = ','.join(('%s%d.%09d', *COLUMN_FORMATS)) + '\n'
+HEADER = b't,qw,qx,qy,qz,roll,pitch,yaw,bias_x,bias_y,bias_z,var_x,var_y,var_z\n'
 
 
 class _CsvWriter:
-    def __init__(self, file: TextIO) -> None:
+    def __init__(self, file: BinaryIO) -> None:
         self._file = file
 
     def add(self, attitudes: Attitudes) -> None:
-        sign = np.where(attitudes.stamp_ns < 0, '-', '')
-        sec, nanosec = np.divmod(abs(attitudes.stamp_ns), NS_PER_S)
-        rpy = rpy_rows(attitudes.wxyz)
-        values = np.hstack([attitudes.wxyz, rpy, attitudes.bias, attitudes.variance])
-        rows = zip(sign.tolist(), sec.tolist(), nanosec.tolist(), *values.T.tolist(), strict=True)
-        self._file.write(''.join([_ROW % row for row in rows]))
+        fields = [
+            digits.decimal(attitudes.stamp_ns, 9),  # a float would round a date to 0.2 us
+            *(digits.fixed(column, 12) for column in attitudes.wxyz.T),
+            *(
+                digits.fixed(column, 9)
+                for column in (*rpy_rows(attitudes.wxyz).T, *attitudes.bias.T)
+            ),
+            *(digits.scientific(column, 3) for column in attitudes.variance.T),
+        ]
+        self._file.write(digits.lines(fields))
 
 
 @contextmanager
 def csv_writer(path: Path) -> Iterator[Writer]:
     """Write a row for each sample, in SI units."""
-    with path.open('w', encoding='ascii', newline='') as file:
-        file.write(HEADER + '\n')
+    with path.open('wb') as file:
+        file.write(HEADER)
         yield _CsvWriter(file)
