@@ -58,7 +58,7 @@ class AttitudeNode(RoutedNode):
             self.get_logger().info('gain and zeta have no effect here: this filter sets its own')
 
     def finish(self) -> None:
-        self._warn()
+        self._report()
 
     def _on_imu(self, sample: Flat) -> None:
         sec, nanosec, frame_id, values = sample

@@ -23,7 +23,6 @@ from quat_attitude.geometry.algebra import (
     conjugate,
     multiply,
     rotate,
-    scale,
 )
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.ros.frames import Frames
@@ -90,7 +89,7 @@ class AttitudeOutputs:
         """See which optional topics have a subscriber. The others cost nothing."""
         self._heard = [outlet for outlet in self._optional if outlet.listeners()]
 
-    def publish(self, sec: int, nanosec: int, values: Sequence[float]) -> None:
+    def publish(self, sec: int, nanosec: int, values: tuple[float, ...]) -> None:
         """Publish the present estimate, made from the Imu with these flat values."""
         estimator = self._filter
         w, x, y, z = sensor = estimator.wxyz
@@ -105,9 +104,8 @@ class AttitudeOutputs:
             or not isfinite(sum(motion))
         ):
             motion = self._corrected_motion(values)
-        imu = self._encode_imu(
-            sec, nanosec, (x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz, *motion)
-        )
+        estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
+        imu = self._encode_imu(sec, nanosec, estimate + motion)
         if self.tf_link:
             # Both are ready before either goes, so that DDS's threads wake once for the pair.
             tf = self._encode_tf(sec, nanosec, self._link_values())
@@ -121,7 +119,7 @@ class AttitudeOutputs:
         for outlet in self._heard:
             self._optional[outlet](outlet, sec, nanosec)
 
-    def _corrected_motion(self, values: Sequence[float]) -> Sequence[float]:
+    def _corrected_motion(self, values: Sequence[float]) -> tuple[float, ...]:
         """Return rate and acceleration with their covariances: finite, and in SI units."""
         gravity = self._filter.gravity if self._settings.remove_gravity_vector else ZERO
         return (
@@ -135,13 +133,13 @@ class AttitudeOutputs:
         )
 
     def _link_values(self) -> Sequence[float]:
-        origin = self._settings.origin_xyz
+        tx, ty, tz = self._settings.origin_xyz
         w, x, y, z = self._base
         if self._settings.reverse_tf:
-            return *scale(rotate((w, -x, -y, -z), origin), -1.0), -x, -y, -z, w
+            return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
         if self._frames.root != self._frames.base:
             return self._place(self._frames.xi_base_root)
-        return *origin, x, y, z, w
+        return tx, ty, tz, x, y, z, w
 
     def _place(self, xi_base_frame: Transform) -> Sequence[float]:
         """Return xi_fixed_base @ xi_base_frame, as a position and an xyzw quaternion."""

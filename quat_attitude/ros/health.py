@@ -75,16 +75,19 @@ class Health:
 
         since = time.monotonic() - _MEMORY
         faults = [_TEXTS[cause] for cause, when in self._fault_times.items() if when > since]
-        waiting = [] if self._accepted or errors else [f'Waiting for {self._imu.topic}.']
+        if not self._accepted and not errors:
+            faults.append(f'Waiting for {self._imu.topic}.')
+        if self._filter.status.magnetic_disturbance and not errors:
+            faults.append('The magnetic field is disturbed; the gyro holds the heading meanwhile.')
         status = DiagnosticStatus(
             name=f'{self._node.get_fully_qualified_name()[1:]}: attitude filter',
             hardware_id=self._imu.topic,
-            message=' '.join([*problems.values(), *faults, *waiting]) or 'OK',
+            message=' '.join([*problems.values(), *faults]) or 'OK',
             values=[KeyValue(key=key, value=str(value)) for key, value in self._values().items()],
         )
         if errors:
             status.level = DiagnosticStatus.ERROR
-        elif problems or faults or waiting:
+        elif problems or faults:
             status.level = DiagnosticStatus.WARN
         array = DiagnosticArray(status=[status])
         array.header.stamp.sec, array.header.stamp.nanosec = divmod(self._node.now_ns(), NS_PER_S)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from itertools import chain
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import Imu, MagneticField
@@ -20,9 +21,10 @@ from quat_attitude.ros.tf_static import StaticPublisher
 from quat_attitude.simulation import SimSettings
 
 _SETTLE = 1.0  # s for subscribers to match this node in turn, and at the end to take what it sent
-_LONGEST_WAIT = 5.0  # s of a gap in the stamps that are sat out, so a wild stamp cannot stall it
+_LONGEST_STEP_NS = 5 * NS_PER_S  # of a longer gap only this is sat out: a wild stamp cannot stall
 _CATCH_UP = 0.05  # s of lateness made up in a burst; any more would overflow a subscriber's queue
-_SHORTEST_STEP = 2e-4  # s: `speed` stops at 5 kHz, where a best-effort subscriber still keeps up
+_STAMP_RANGE_NS = 2**31 * NS_PER_S  # what a header holds; a recording's wild stamps wrap around
+_SHORTEST_STEP_NS = 200_000  # `speed` stops at 5 kHz, where a best-effort subscriber keeps up
 
 
 class ImuSimNode(RoutedNode):
@@ -53,7 +55,7 @@ class ImuSimNode(RoutedNode):
         self._await_subscribers()
         start_ns, count = self.now_ns(), 0
         for elapsed_ns, (_, gyr, acc, mag, truth) in self._paced(source.samples):
-            sec, nanosec = divmod(start_ns + elapsed_ns, NS_PER_S)
+            sec, nanosec = divmod((start_ns + elapsed_ns) % _STAMP_RANGE_NS, NS_PER_S)
             if mag:  # first, so that a filter has it in hand when the Imu arrives
                 self._mag.send(sec, nanosec, frame_id, (*mag, *mag_covariance))
             force = (*acc, *acc_covariance) if acc else NO_VECTOR
@@ -92,22 +94,17 @@ class ImuSimNode(RoutedNode):
 
     def _paced(self, samples: Iterator[Sample]) -> Iterator[tuple[int, Sample]]:
         """Yield each sample when it is due, with its time since the first in nanoseconds."""
-        limit_ns = round(self._settings.duration * NS_PER_S)
-        first_ns = last_ns = None
-        due = time.monotonic()
-        for sample in samples:
-            if first_ns is None or last_ns is None:
-                first_ns = last_ns = sample.time_ns
-            step = min(max(sample.time_ns - last_ns, 0) / NS_PER_S, _LONGEST_WAIT)
-            last_ns = sample.time_ns
-            if limit_ns and last_ns - first_ns >= limit_ns:
-                return
-            due += max(step / self._settings.speed, min(step, _SHORTEST_STEP))
+        first = next(samples)
+        last_ns, played_ns, due = first.time_ns, 0, time.monotonic()
+        for sample in chain([first], samples):
+            step_ns = min(max(sample.time_ns - last_ns, 0), _LONGEST_STEP_NS)
+            last_ns, played_ns = sample.time_ns, played_ns + step_ns
+            due += max(step_ns / self._settings.speed, min(step_ns, _SHORTEST_STEP_NS)) / NS_PER_S
             due = max(due, time.monotonic() - _CATCH_UP)
             self._sleep_until(due)
-            if not self.route.running:
+            if not self.route.running or 0.0 < self._settings.duration <= played_ns / NS_PER_S:
                 return
-            yield last_ns - first_ns, sample
+            yield last_ns - first.time_ns, sample
 
     def _sleep_until(self, due: float) -> None:
         while self.route.running and (left := due - time.monotonic()) > 0.0:

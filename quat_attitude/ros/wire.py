@@ -21,7 +21,7 @@ LITTLE_ENDIAN_CDR = b'\x00\x01'
 _PREAMBLE = LITTLE_ENDIAN_CDR + bytes(2)  # then two bytes of options
 _COUNT = Struct('<I')
 _STAMP = Struct('<iI')
-_TRANSFORM = Struct('<7d')
+_TRANSFORM_SIZE = 7 * 8  # a translation and a quaternion, in doubles
 _FRAMES_START = len(_PREAMBLE) + _STAMP.size
 _WITH_CHILD = (Odometry, TransformStamped)
 
@@ -41,10 +41,11 @@ def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:
         text = name.encode() + b'\0'
         frames += bytes(_padding(start + len(frames), 4)) + _COUNT.pack(len(text)) + text
     frames += bytes(_padding(start + len(frames), 8))
-    pack = Struct(f'<{len(before)}siI{len(frames)}s{_size(kind)}d').pack
+    pack_head = Struct(f'<{len(before)}siI{len(frames)}s').pack
+    pack_values = _doubles(kind).pack
 
     def encode(sec: int, nanosec: int, values: Sequence[float]) -> bytes:
-        return pack(before, sec, nanosec, frames, *values)
+        return pack_head(before, sec, nanosec, frames) + pack_values(*values)
 
     return encode
 
@@ -55,24 +56,27 @@ def decoder(kind: type) -> Decode:
     It parses the frame ids only when they differ from the last message's, hands other encodings to
     rclpy, and raises WireError for bytes that are cut short or malformed.
     """
-    doubles = Struct(f'<{_size(kind)}d')
-    unpack_stamp, unpack_values = _STAMP.unpack_from, doubles.unpack_from
-    frame_id, frames, values_start, size = '', b'', 0, -1
+    doubles = _doubles(kind)
+    unpack_values, unpack_head = doubles.unpack_from, Struct('').unpack_from
+    frame_id, last_frames, start, size = '', b'', 0, -1
 
     def decode(data: bytes) -> Flat:
-        nonlocal frame_id, frames, values_start, size
+        nonlocal unpack_head, frame_id, last_frames, start, size
+        if len(data) == size:
+            encoding, sec, nanosec, frames = unpack_head(data)
+            if frames == last_frames and encoding == LITTLE_ENDIAN_CDR:
+                return sec, nanosec, frame_id, unpack_values(data, start)
         if not data.startswith(LITTLE_ENDIAN_CDR):
             return flatten(_deserialize(data, kind))
-        if len(data) != size or not data.startswith(frames, _FRAMES_START):
-            name, end = _read_string(data, _FRAMES_START)
-            if kind in _WITH_CHILD:
-                _, end = _read_string(data, end + _padding(end, 4))
-            start = end + _padding(end, 8)
-            if len(data) < start + doubles.size:
-                raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')
-            frame_id, frames, values_start, size = name, data[_FRAMES_START:end], start, len(data)
-        sec, nanosec = unpack_stamp(data, len(_PREAMBLE))
-        return sec, nanosec, frame_id, unpack_values(data, values_start)
+        name, end = _read_string(data, _FRAMES_START)
+        if kind in _WITH_CHILD:
+            _, end = _read_string(data, end + _padding(end, 4))
+        if len(data) < end + _padding(end, 8) + doubles.size:
+            raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')
+        frame_id, last_frames = name, data[_FRAMES_START:end]
+        start, size = end + _padding(end, 8), len(data)
+        unpack_head = Struct(f'<2s2xiI{len(last_frames)}s').unpack_from
+        return decode(data)
 
     return decode
 
@@ -91,7 +95,7 @@ def read_links(data: bytes) -> list[tuple[int, int, str, str]]:
         child, end = _read_string(data, end + _padding(end, 4))
         sec, nanosec = _STAMP.unpack_from(data, start)
         links.append((sec, nanosec, parent, child))
-        start = end + _padding(end, 8) + _TRANSFORM.size
+        start = end + _padding(end, 8) + _TRANSFORM_SIZE
     return links
 
 
@@ -115,5 +119,5 @@ def _padding(offset: int, alignment: int) -> int:
     return (len(_PREAMBLE) - offset) % alignment
 
 
-def _size(kind: type) -> int:
-    return sum(span.stop - span.start for span in spans(kind).values())
+def _doubles(kind: type) -> Struct:
+    return Struct(f'<{max(span.stop for span in spans(kind).values())}d')

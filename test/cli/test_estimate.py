@@ -58,6 +58,7 @@ def test_csv_holds_the_librarys_estimate_across_chunks(tmp_path, monkeypatch):
 def test_times_before_zero(tmp_path):
     path = write(tmp_path, [HEADER, *rows(np.round(T - 0.25, 2), GYR, ACC)])
     np.testing.assert_allclose(estimate_table(path, tmp_path)[0][:, 0], T - 0.25, atol=1e-12)
+    pytest.importorskip('rosbags')
     assert 'cannot be negative' in run_estimate(path, '-o', tmp_path / 'out.mcap').error
 
 
@@ -192,6 +193,8 @@ def test_output_that_cannot_be_written_is_refused(log, tmp_path, name, cause):
     ids=['late error', 'nothing accepted'],
 )
 def test_failure_leaves_the_old_output_and_nothing_else(tmp_path, monkeypatch, name, lines):
+    if name == 'out.mcap':
+        pytest.importorskip('rosbags')
     monkeypatch.setattr(text_lines, '_BLOCK', 1500)
     path, output = write(tmp_path, lines), write(tmp_path, 'old', name)
     run = run_estimate(path, '-o', output, '--plot')

@@ -49,6 +49,7 @@ def test_xsens_tilt_agrees_with_the_device_about_as_well_as_vqfs(data_dir, tmp_p
 
 
 def test_husky(data_dir, tmp_path):
+    pytest.importorskip('rosbags')
     path = data_dir / 'bags/husky_ros1.bag'
     table, _ = estimate_table(path, tmp_path)
     assert len(table) == 11_865
@@ -57,6 +58,7 @@ def test_husky(data_dir, tmp_path):
 
 @pytest.mark.parametrize('topic', ['/imu/data', '/imure/data'])
 def test_unita_at_rest_points_to_gravity_and_north(data_dir, tmp_path, topic):
+    pytest.importorskip('rosbags')
     path = data_dir / 'bags/unita_static_mag'
     assert topic in run_estimate(path, '-o', tmp_path / 'out.csv').error
     table, _ = estimate_table(path, tmp_path, '--topic', topic)

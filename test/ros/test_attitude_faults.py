@@ -94,6 +94,24 @@ def test_other_units_come_out_in_si(graph):
     graph.wait_for_log(rig.process, NOTICES['acc_in_g'])
 
 
+def test_gravity_that_the_driver_removed_is_noticed_and_not_removed_again(graph):
+    rig = Rig(graph, remove_gravity_vector=True)
+    data = rig.feed(301, gyr=TURN, acc=(0.02, 0.0, 0.01))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 3.0])) < 1e-9
+    assert xyz_of(data.linear_acceleration).tolist() == [0.02, 0.0, 0.01]
+    rig.wait_for_status(lambda one: NOTICES['no_gravity'] in one.message, 'the diagnostics')
+    assert NOTICES['no_gravity'] in rig.process.output
+
+
+def test_a_magnet_shows_in_the_diagnostics(graph):
+    rig = Rig(graph)
+    rig.feed(500, acc=UP, mag=NORTH_AND_DOWN)
+    data = rig.feed(100, acc=UP, mag=NORTH_AND_DOWN + np.array([60e-6, 0.0, 0.0]))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 0.0])) < math.radians(1.0)
+    status = rig.wait_for_status(lambda one: one.values['accepted'] == '600', 'the diagnostics')
+    assert (status.level, status.values['magnetic disturbance']) == (DiagnosticStatus.WARN, 'True')
+
+
 def test_fields_on_another_clock_are_not_used(graph):
     rig = Rig(graph)
     for offset_ns in (-5 * SECOND_NS, 5 * SECOND_NS):

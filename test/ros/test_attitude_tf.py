@@ -166,4 +166,4 @@ def test_other_links_on_tf_raise_no_alarm(graph):
     rig.feed_until(lambda: listeners() == 2, 'the node to listen')
     rig.feed_until(lambda: listeners() == 1, 'the node to stop listening')
     assert rig.process.stop() == 0
-    assert 'WARN' not in rig.process.output
+    assert 'Another node' not in rig.process.output

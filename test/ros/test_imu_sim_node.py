@@ -78,6 +78,15 @@ def test_gyro_only_marks_the_acceleration_absent_and_sends_no_field(graph):
     assert not fields
 
 
+def test_a_wild_stamp_in_a_recording_is_played_and_dropped(graph, tmp_path):
+    log = tmp_path / 'log.csv'
+    times = [0.0, 0.01, 0.02, 2e9, 0.03, 0.04]
+    log.write_text('time (s),gx,gy,gz\n' + ''.join(f'{t},0,0,1\n' for t in times))
+    data, _ = played(graph, log, 5)
+    yaws = [rotation_of(one.orientation).as_rotvec()[2] for one in data]
+    assert yaws == pytest.approx([0.0, 0.01, 0.02, 0.03, 0.04])
+
+
 def test_the_xio_log_played_gyro_only_matches_scipy(graph, data_dir):
     path = data_dir / 'logs' / 'xio_sensor_data.csv'
     data, transforms = played(graph, path, 13_514, gyro_only=True)

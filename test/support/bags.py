@@ -1,12 +1,19 @@
-"""Small bags of every kind, written by rosbags."""
+"""Small bags of every kind, written by rosbags. Where that is missing, a test using them skips."""
+
+import importlib
 
 import numpy as np
-from rosbags import rosbag1, rosbag2
+import pytest
 from support.logs import ACC, ELAPSED_NS, EPOCH_NS, GYR
 
-from quat_attitude.recordings.bags.messages import FIELD, IMU, TF, typestore
-
 DELAY_NS = 1_000_000  # from a message's stamp to its recording
+
+
+def bag_modules():
+    """rosbags' rosbag1 and rosbag2, and our messages module, which needs rosbags too."""
+    names = 'rosbags.rosbag1', 'rosbags.rosbag2', 'quat_attitude.recordings.bags.messages'
+    pytest.importorskip('rosbags')
+    return map(importlib.import_module, names)
 
 
 class Bag:
@@ -14,7 +21,8 @@ class Bag:
 
     def __init__(self, kind):
         self.kind = kind
-        self.store = typestore(kind == 'ros1')
+        *_, self.types = bag_modules()
+        self.store = self.types.typestore(kind == 'ros1')
         self.messages = []
 
     def motion(self, topic='/imu', stamps=EPOCH_NS + ELAPSED_NS, gyr=GYR, acc=ACC, **fields):
@@ -27,19 +35,20 @@ class Bag:
         for vector in (gyr, acc):
             parts += [self._vector((1, 2, 3) if vector is None else vector)]
             parts += [self._covariance(vector)]
-        self._add(topic, stamp, time, self._new(IMU, self._header(stamp, 'imu'), *parts))
+        self._add(topic, stamp, time, self._new(self.types.IMU, self._header(stamp, 'imu'), *parts))
 
     def field(self, topic, stamp, mag, time=None, frame='imu'):
         parts = self._header(stamp, frame), self._vector(mag), np.zeros(9)
-        self._add(topic, stamp, time, self._new(FIELD, *parts))
+        self._add(topic, stamp, time, self._new(self.types.FIELD, *parts))
 
     def static_link(self, parent, child, xyz, wxyz):
         xi = self._new('geometry_msgs/msg/Transform', self._vector(xyz), self._quaternion(wxyz))
         link = self._new('geometry_msgs/msg/TransformStamped', self._header(0, parent), child, xi)
-        self._add('/tf_static', EPOCH_NS, None, self._new(TF, [link]))
+        self._add('/tf_static', EPOCH_NS, None, self._new(self.types.TF, [link]))
 
     def write(self, folder, compression=None):
         """Return the bag's path: a file for ROS 1, else a folder."""
+        rosbag1, rosbag2, _ = bag_modules()
         if self.kind == 'ros1':
             path, serialize = folder / 'run.bag', self.store.serialize_ros1
             writer = rosbag1.Writer(path)
@@ -89,9 +98,10 @@ def storage_file(path):
 
 def read_messages(path):
     """The messages of a rosbag2, by topic."""
+    _, rosbag2, messages = bag_modules()
     found = {}
     with rosbag2.Reader(path) as reader:
         for connection, _, data in reader.messages():
-            message = typestore().deserialize_cdr(data, connection.msgtype)
+            message = messages.typestore().deserialize_cdr(data, connection.msgtype)
             found.setdefault(connection.topic, []).append(message)
     return found

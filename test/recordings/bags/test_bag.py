@@ -135,6 +135,7 @@ def test_split_bag_with_and_without_its_metadata(tmp_path):
 
 
 def test_paths_that_hold_no_recording(tmp_path):
+    pytest.importorskip('rosbags')
     with pytest.raises(RecordingError, match='no such file'):
         read(tmp_path / 'absent.bag')
     with pytest.raises(RecordingError, match='not a rosbag2'):
