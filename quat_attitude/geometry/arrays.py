@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quat_attitude.geometry.checks import Array
+from quat_attitude.geometry.euler import POLE
 
 
 def multiply(p: ArrayLike, q: ArrayLike) -> Array:
@@ -31,6 +32,17 @@ def from_rotvec(rotvec: ArrayLike) -> Array:
     rotvec = np.asarray(rotvec, dtype=np.float64)
     angle = np.linalg.norm(rotvec, axis=-1, keepdims=True)
     return np.concatenate([np.cos(angle / 2), rotvec * np.sinc(angle / (2 * np.pi)) / 2], axis=-1)
+
+
+def to_rpy(q: ArrayLike) -> Array:
+    """Return roll, pitch and yaw for each row, by the same rule as `euler.to_rpy`."""
+    w, x, y, z = np.moveaxis(np.asarray(q, dtype=np.float64), -1, 0)
+    total, gap = (w - y) + 1j * (z + x), (w + y) + 1j * (z - x)
+    total_radius, gap_radius = abs(total), abs(gap)
+    total = np.where(total_radius <= POLE * gap_radius, gap, total)
+    gap = np.where(gap_radius <= POLE * total_radius, total, gap)
+    pitch = 2 * np.arctan2(gap_radius - total_radius, gap_radius + total_radius)
+    return np.stack([np.angle(total * gap.conj()), pitch, np.angle(total * gap)], axis=-1)
 
 
 def total_error(estimate: ArrayLike, truth: ArrayLike) -> Array:

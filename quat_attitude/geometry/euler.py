@@ -15,7 +15,7 @@ AXES = tuple(
 )
 
 # Within this of a pole (rad), the split between roll and yaw is rounding noise.
-_POLE = 1e-12
+POLE = 1e-12
 
 
 def wrap(angle: float) -> float:
@@ -46,9 +46,9 @@ def to_rpy(q: Wxyz) -> Vector:
     gap_radius = math.sqrt(gap_cos * gap_cos + gap_sin * gap_sin)
     half_sum = math.atan2(sum_sin, sum_cos)
     half_gap = math.atan2(gap_sin, gap_cos)
-    if sum_radius <= _POLE * gap_radius:
+    if sum_radius <= POLE * gap_radius:
         half_sum = half_gap
-    elif gap_radius <= _POLE * sum_radius:
+    elif gap_radius <= POLE * sum_radius:
         half_gap = half_sum
     pitch = 2.0 * math.atan2(gap_radius - sum_radius, gap_radius + sum_radius)
     return wrap(half_sum - half_gap), pitch, wrap(half_sum + half_gap)

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from transforms3d.euler import quat2euler
 
 from quat_attitude import Quaternion
+from quat_attitude.geometry import arrays
 from quat_attitude.geometry.euler import AXES
 
 ANGLES = np.random.default_rng(2).uniform(-math.pi, math.pi, size=(30, 3))
@@ -43,3 +44,9 @@ def test_angles_describe_the_rotation_on_both_sides_of_a_pole(axes):
 def test_at_the_pole_yaw_takes_the_whole_turn(sign):
     rpy = Quaternion.from_rpy(0.3, sign * math.pi / 2, 1.0).as_rpy()
     assert_allclose(rpy, (0, sign * math.pi / 2, 1.0 - sign * 0.3), atol=1e-14)
+
+
+def test_rows_give_the_same_angles_as_single_quaternions():
+    poles = [(0.3, math.pi / 2, 1.0), (0.3, -math.pi / 2, 1.0)]
+    turns = [Quaternion.from_rpy(*rpy) for rpy in [*ANGLES, *poles]]
+    assert_allclose(arrays.to_rpy([q.wxyz for q in turns]), [q.as_rpy() for q in turns], atol=1e-14)
