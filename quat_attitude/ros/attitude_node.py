@@ -7,10 +7,10 @@ from time import monotonic
 from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
 
-from quat_attitude.estimation import AttitudeFilter, FieldQueue, FilterSettings
+from quat_attitude.estimation import AttitudeFilter, FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
-from quat_attitude.geometry.algebra import Vector
 from quat_attitude.ros.attitude_outputs import AttitudeOutputs
+from quat_attitude.ros.compass import Compass
 from quat_attitude.ros.frames import Frames, place_imu
 from quat_attitude.ros.health import REPORT_PERIOD, Health
 from quat_attitude.ros.imu_fields import ABSENT, ACCELERATION, ACCELERATION_MARK, RATE, RATE_MARK
@@ -19,6 +19,7 @@ from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf_static import StaticFrames
 from quat_attitude.ros.tf_watch import RivalWatch
+from quat_attitude.settings import SettingError
 
 _LOOK_PERIOD = 0.02  # s between looks at who is connected: shorter than discovery takes
 _WARN_PERIOD = 0.05  # s: a drop is told at once, yet a flood of them costs little
@@ -32,22 +33,26 @@ class AttitudeNode(RoutedNode):
         self._settings = self.parameters.declare(NodeSettings, self._on_settings)
         self._tuning = self.parameters.declare(FilterSettings, self._on_tuning)
         self._filter = AttitudeFilter(**self._tuning.as_dict())
-        self._fields = FieldQueue()
         self._frame_id: str | None = None  # as the driver gives it
         self._frames: Frames | None = None
         self._zero_since: int | None = None  # arrival of the first in a run of zero stamps, ns
-        self._zero_stamps = 0
+        self._zero_stamps = self._new_frames = 0
         self._has_compass = False
         self._look_time = self._warn_time = 0.0
 
+        self._refuse_feedback()
+        self._compass = Compass(self.route.inlet(MagneticField, 'imu/mag'))
         self._watch = RivalWatch(self)
         self._static = StaticFrames(self, self._place_imu)
         self._outputs = AttitudeOutputs(
-            self.route, self._filter, self._watch, self._settings.publish_debug_topics
+            self.route,
+            self._filter,
+            self._compass,
+            self._watch,
+            self._settings.publish_debug_topics,
         )
         self.create_service(Trigger, '~/reset', self._on_reset)
         self.create_service(Trigger, '~/zero_yaw', self._on_zero_yaw)
-        self._mag = self.route.inlet(MagneticField, 'imu/mag')
         imu = self.route.stream(Imu, 'imu/data_raw', self._on_imu)
         self._health = Health(self, self._filter, imu)
         self.every(REPORT_PERIOD, self._report)
@@ -60,9 +65,18 @@ class AttitudeNode(RoutedNode):
     def finish(self) -> None:
         self._report()
 
+    def _refuse_feedback(self) -> None:
+        topic = self.resolve_topic_name('imu/data_raw')
+        if topic == self.resolve_topic_name('imu/data'):
+            raise SettingError(
+                f'the input and the output are both {topic}; move the driver to imu/data_raw, '
+                'or remap the output, as in -r imu/data:=imu/filtered'
+            )
+
     def _on_imu(self, sample: Flat) -> None:
         sec, nanosec, frame_id, values = sample
         if frame_id != self._frame_id:
+            self._new_frames += self._frame_id is not None
             self._frame_id = frame_id
             self._place_imu()
         if sec or nanosec:
@@ -72,11 +86,11 @@ class AttitudeNode(RoutedNode):
             (sec, nanosec), (filter_sec, filter_nanosec) = self._arrival_times()
         if (now := monotonic()) > self._look_time:
             self._look_time = now + _LOOK_PERIOD
-            self._has_compass = self._tuning.use_mag and self._mag.may_receive()
+            self._has_compass = self._tuning.use_mag and self._compass.inlet.may_receive()
             self._outputs.find_listeners()
         gyr = None if values[RATE_MARK] == ABSENT else values[RATE]
         acc = None if values[ACCELERATION_MARK] == ABSENT else values[ACCELERATION]
-        field = self._field_at(sec * NS_PER_S + nanosec) if self._has_compass else None
+        field = self._compass.field_at(sec * NS_PER_S + nanosec) if self._has_compass else None
         if self._filter.step(filter_sec, filter_nanosec, gyr, acc, field):
             self._outputs.publish(sec, nanosec, values)
         elif now > self._warn_time:
@@ -95,15 +109,6 @@ class AttitudeNode(RoutedNode):
             return (0, 0), (0, 0)
         self._zero_stamps += not self._tuning.constant_dt
         return divmod(now, NS_PER_S), divmod(now - self._zero_since, NS_PER_S)
-
-    def _field_at(self, stamp_ns: int) -> Vector | None:
-        """Return the field for this stamp, among all that came before the IMU's message."""
-        while message := self._mag.take():
-            sec, nanosec, _, values = message
-            self._fields.push(sec * NS_PER_S + nanosec or stamp_ns, values[:3])
-        if field := self._fields.take(stamp_ns):
-            self._outputs.field = field
-        return field
 
     def _place_imu(self) -> None:
         if self._frame_id is None:
@@ -140,14 +145,15 @@ class AttitudeNode(RoutedNode):
         self._health.warn(
             {
                 'zero_stamp': self._zero_stamps,
-                'stale_field': self._fields.stale,
+                'stale_field': self._compass.stale,
+                'unreadable_field': self._compass.inlet.counts()['unreadable'],
+                'new_frame': self._new_frames,
                 'bad_static_link': self._static.refused,
             }
         )
 
     def _report(self) -> None:
-        if not self._filter.status.using_mag:
-            self._outputs.field = None
+        self._compass.review(self._filter.status.using_mag)
         self._warn()
         problems = self._frames.problems if self._frames else {}
         self._health.report(problems | self._watch.poll(self._outputs.tf_link))

@@ -25,6 +25,7 @@ from quat_attitude.geometry.algebra import (
     rotate,
 )
 from quat_attitude.geometry.euler import to_rpy
+from quat_attitude.ros.compass import Compass
 from quat_attitude.ros.frames import Frames
 from quat_attitude.ros.imu_fields import (
     ABSENT,
@@ -51,11 +52,16 @@ class AttitudeOutputs:
     """Turns the estimator's state into messages. Call `arrange` before the first `publish`."""
 
     def __init__(
-        self, route: Route, estimator: AttitudeFilter, watch: RivalWatch, debug_topics: bool
+        self,
+        route: Route,
+        estimator: AttitudeFilter,
+        compass: Compass,
+        watch: RivalWatch,
+        debug_topics: bool,
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
-        self.field: Vector | None = None  # the magnetometer's latest, for imu/rpy/raw
         self._filter = estimator
+        self._compass = compass
         self._watch = watch
         self._imu = route.outlet(Imu, 'imu/data')
         self._tf = route.outlet(TFMessage, TF_TOPIC)
@@ -164,7 +170,8 @@ class AttitudeOutputs:
         outlet.send(sec, nanosec, self._frames.imu, to_rpy(self._filter.wxyz))
 
     def _publish_raw_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        wxyz = attitude_from_vectors(self._input[ACCELERATION], self.field, self._filter.settings)
+        acc, field = self._input[ACCELERATION], self._compass.latest
+        wxyz = attitude_from_vectors(acc, field, self._filter.settings)
         if wxyz and self._input[ACCELERATION_MARK] != ABSENT:
             outlet.send(sec, nanosec, self._frames.imu, to_rpy(wxyz))
 

@@ -30,6 +30,13 @@ _TEXTS = {
         "Ignoring magnetic fields whose stamps are far from the IMU's. "
         'Stamp both from one clock, or set use_mag to false.'
     ),
+    'unreadable_field': (
+        'Ignored a magnetic field whose bytes are cut short or malformed. Check its publisher.'
+    ),
+    'new_frame': (
+        "The input's frame_id changed. If this recurs, two IMUs share the topic and their "
+        'samples are mixed: remap one of them.'
+    ),
     'bad_static_link': (
         'Ignoring a link on /tf_static with an empty or repeated frame id, or an invalid '
         'transform. Correct it where it is published.'

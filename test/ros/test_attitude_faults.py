@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Vector3Stamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
+from std_srvs.srv import Trigger
 from support.messages import (
     EPOCH_NS,
     NORTH_AND_DOWN,
@@ -25,6 +27,7 @@ from support.messages import (
 from support.rig import STEP_NS, Rig
 
 from quat_attitude.estimation import NOTICES
+from quat_attitude.ros.messages import flatten
 
 TURN = (0.0, 0.0, 1.0)
 SECOND_NS = 10**9
@@ -123,6 +126,75 @@ def test_fields_on_another_clock_are_not_used(graph):
     status = rig.wait_for_status(lambda one: one.values.get('stale_field') == '40', 'stale fields')
     assert status.values['using magnetometer'] == 'False'
     assert "stamps are far from the IMU's" in rig.process.output
+
+
+def test_a_magnetometer_that_stops_or_runs_on_alone_costs_no_output_and_no_warning(graph):
+    rig = Rig(graph)
+    north = from_rpy([0.0, 0.0, 0.5]).inv().apply(NORTH_AND_DOWN)
+    rig.feed(50, acc=UP, mag=north)
+    assert yaw_of(rig.feed(300, acc=UP)) == pytest.approx(0.5, abs=1e-6)
+    status = rig.wait_for_status(lambda one: one.values['accepted'] == '350', 'the count')
+    assert status.values['using magnetometer'] == 'False'
+
+    for _ in range(90):  # now the IMU pauses
+        rig.compass.publish(field(rig.stamp_ns, north))
+        rig.stamp_ns += STEP_NS
+    rig.publish(acc=UP, mag=north)
+    rig.feed(49, acc=UP, mag=north)
+    status = rig.wait_for_status(lambda one: int(one.values['accepted']) > 398, 'the count')
+    assert status.values['using magnetometer'] == 'True'
+    assert 'stale_field' not in status.values
+
+
+def test_two_imus_on_one_topic_are_pointed_out(graph):
+    rig = Rig(graph)
+    for frame_id in 5 * ('left', 'right'):
+        rig.feed(frame_id=frame_id)
+    status = rig.wait_for_status(lambda one: one.values.get('new_frame') == '9', 'the count')
+    assert status.level == DiagnosticStatus.WARN
+    assert 'two IMUs share' in rig.process.output
+
+
+def test_the_node_refuses_to_feed_on_its_own_output(graph):
+    process = graph.start('attitude_node', '-r', 'imu/data_raw:=imu/data')
+    assert graph.wait_for_exit(process) == 1
+    assert 'both /imu/data' in process.output
+    assert 'Traceback' not in process.output
+
+
+def test_arbitrary_messages_give_only_finite_unit_outputs(graph):
+    angles = graph.listen(Vector3Stamped, '/imu/rpy/raw')
+    rig = Rig(graph, remove_gravity_vector=True, publish_debug_topics=True)
+    random = np.random.default_rng(0)
+    odd = [0.0, -1.0, 5e-324, 1e-160, 1e3, 1e160, -1.7e308, math.inf, math.nan]
+
+    def numbers(count):
+        return np.where(random.random(count) < 0.1, random.choice(odd, count), random.random(count))
+
+    for index in range(600):
+        message = imu(rig.stamp_ns + index * STEP_NS, numbers(3), UP + numbers(3))
+        message.angular_velocity_covariance[:] = numbers(9)
+        message.linear_acceleration_covariance[:] = numbers(9)
+        if random.random() < 0.1:
+            message.header.stamp.sec = int(random.integers(-(2**31), 2**31))
+            message.header.stamp.nanosec = int(random.integers(2**32))
+        rig.compass.publish(field(rig.stamp_ns + index * STEP_NS, numbers(3)))
+        rig.driver.publish(message)
+        if index % 50 == 49:
+            graph.call(Trigger, '/attitude/zero_yaw')
+    rig.stamp_ns += 600 * STEP_NS
+    rig.publish()
+    rig.publish()
+    graph.wait(lambda: rig.data and stamp_of(rig.data[-1]) == rig.stamp_ns - STEP_NS, 'the last')
+
+    assert len(rig.data) > 300
+    for data in rig.data:
+        values = np.array(flatten(data)[3])
+        assert np.isfinite(values).all()
+        assert np.linalg.norm(values[:4]) == pytest.approx(1.0, abs=1e-9)
+        assert (data.orientation_covariance[::4] > 0.0).all()
+    assert angles
+    assert np.isfinite([xyz_of(one.vector) for one in angles]).all()
 
 
 def test_a_clock_set_forward_keeps_the_attitude_and_one_set_back_starts_afresh(graph):

@@ -3,10 +3,13 @@
 import itertools
 import signal
 
+from geometry_msgs.msg import Vector3Stamped
 from rclpy.serialization import serialize_message
 from std_srvs.srv import Trigger
-from support.messages import EPOCH_NS, NORTH_AND_DOWN, UP, big_endian_imu, imu, stamp_of
+from support.messages import EPOCH_NS, NORTH_AND_DOWN, UP, big_endian_imu, field, imu, stamp_of
 from support.rig import STEP_NS, Rig
+
+from quat_attitude.ros.route import QUEUE_DEPTH
 
 
 def test_both_routes_give_the_same_messages(graph, monkeypatch):
@@ -34,11 +37,38 @@ def test_a_big_endian_driver_is_understood_and_cut_bytes_are_dropped(graph, monk
     monkeypatch.setenv('QUAT_ATTITUDE_FAST_PATH', '1')
     rig = Rig(graph)
     rig.driver.publish(serialize_message(imu(EPOCH_NS))[:100])
+    rig.compass.publish(serialize_message(field(EPOCH_NS, NORTH_AND_DOWN))[:60])
     rig.driver.publish(big_endian_imu('imu_link', range(37)))
     graph.wait_for_count(rig.data, 1)
     (data,) = rig.data
     assert (stamp_of(data), data.angular_velocity.z) == (7_000_000_008, 15.0)
-    rig.wait_for_status(lambda one: one.values.get('unreadable') == '1', 'the count')
+    status = rig.wait_for_status(lambda one: one.values['accepted'] == '1', 'the counts')
+    assert (status.values['unreadable'], status.values['unreadable_field']) == ('1', '1')
+
+
+def test_cut_bytes_do_not_stop_the_ordinary_route(graph, monkeypatch):
+    monkeypatch.setenv('QUAT_ATTITUDE_FAST_PATH', '0')
+    rig = Rig(graph)
+    for length in (100, 20, 4):
+        rig.driver.publish(serialize_message(imu(EPOCH_NS))[:length])
+    rig.feed(10)
+    assert [stamp_of(data) for data in rig.data] == list(range(EPOCH_NS, rig.stamp_ns, STEP_NS))
+
+
+def test_a_frozen_or_killed_consumer_does_not_hold_up_the_others(graph):
+    rig = Rig(graph)
+    consumer = graph.start(
+        'euler_converter_node',
+        *('-r', 'quaternion_in:=imu/data'),
+        **{'input_type': 'imu', 'qos_overrides./imu/data.subscription.reliability': 'reliable'},
+    )
+    angles = graph.listen(Vector3Stamped, '/euler_out')
+    rig.feed_until(lambda: angles, 'the consumer')
+    consumer.send_signal(signal.SIGSTOP)
+    rig.feed(QUEUE_DEPTH + 200)
+    consumer.kill()
+    rig.feed(200)
+    assert [stamp_of(data) for data in rig.data] == list(range(EPOCH_NS, rig.stamp_ns, STEP_NS))
 
 
 def test_a_burst_is_answered_in_full(graph):
