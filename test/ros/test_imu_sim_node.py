@@ -1,5 +1,6 @@
 """The simulator, and recordings played through the attitude node."""
 
+import json
 import subprocess
 import sys
 
@@ -105,19 +106,34 @@ def test_the_xio_log_played_gyro_only_matches_scipy(graph, data_dir):
     assert [one.transform.rotation for one in transforms] == [one.orientation for one in data]
 
 
+def assert_live_equals_offline(graph, tmp_path, recording, count, params, **player):
+    """Compare the first `count` orientations of the node with those of the estimate command."""
+    params_file, output = tmp_path / 'params.yaml', tmp_path / 'out.csv'
+    params_file.write_text(f'attitude:\n  ros__parameters: {json.dumps(params)}\n')
+    command = [sys.executable, '-m', 'quat_attitude.cli', 'estimate', recording, '-o', output]
+    subprocess.run([*command, '--params-file', params_file], check=True, timeout=120)
+    offline = np.loadtxt(output, delimiter=',', skiprows=1, usecols=(2, 3, 4, 1))[:count]
+    data, _ = played(graph, recording, count, '--params-file', str(params_file), **player)
+    live = rotations_of(one.orientation for one in data[:count])
+    assert (live * Rotation.from_quat(offline).inv()).magnitude().max() < 1e-8
+
+
 def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
     run = simulate(10.0, stamp_jitter=0.2, mag_rate=40.0, gyro_bias=(0.02, -0.01, 0.0))
     rows = np.column_stack([run.t, run.gyr, run.acc, run.mag])
-    rows[300, 0] = rows[299, 0]  # one to drop
-    log, params, output = (tmp_path / name for name in ('log.csv', 'params.yaml', 'out.csv'))
+    # One to drop. It has no field, which live would go to either sample with that stamp.
+    repeated = 300 + np.isnan(run.mag[300:, 0]).argmax()
+    rows[repeated, 0] = rows[repeated - 1, 0]
+    log = tmp_path / 'log.csv'
     np.savetxt(log, rows, delimiter=',', header='t,gx,gy,gz,ax,ay,az,mx,my,mz', comments='')
-    params.write_text('attitude:\n  ros__parameters:\n    latency: 0.004\n    yaw_offset: 1\n')
+    assert_live_equals_offline(graph, tmp_path, log, 999, {'latency': 0.004, 'yaw_offset': 1})
 
-    command = [sys.executable, '-m', 'quat_attitude.cli', 'estimate', log, '-o', output]
-    subprocess.run([*command, '--params', params], check=True, timeout=120)
-    offline = np.loadtxt(output, delimiter=',', skiprows=1, usecols=(2, 3, 4, 1))
-    data, _ = played(graph, log, 999, '--params-file', str(params))
 
-    assert len(offline) == 999
-    for live, xyzw in zip(data, offline, strict=True):
-        assert angle_between(live.orientation, Rotation.from_quat(xyzw)) < 1e-8
+@pytest.mark.parametrize(
+    ('name', 'count', 'duration'),
+    [('logs/xio_sensor_data.csv', 2500, 26.0), ('bags/husky_ros1.bag', 800, 30.0)],
+    ids=['xio', 'husky'],
+)
+def test_they_agree_on_real_recordings(graph, tmp_path, data_dir, name, count, duration):
+    params = {'max_gap': 0.5}
+    assert_live_equals_offline(graph, tmp_path, data_dir / name, count, params, duration=duration)
