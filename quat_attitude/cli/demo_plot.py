@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from quat_attitude.cli.demo_plan import Plan
 from quat_attitude.cli.demo_report import error_title, errors
 from quat_attitude.cli.errors import CommandError
+from quat_attitude.geometry.arrays import to_rpy
 from quat_attitude.geometry.checks import Array
-from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings.output.staging import check_target, staged
 from quat_attitude.ros.demo_listener import Heard
 
@@ -35,10 +35,10 @@ def save_plot(heard: Sequence[Heard], plan: Plan, path: Path) -> None:
     *angle_panels, error_panel = panels = figure.subplots(4, sharex=True)
 
     if judged := [one for one in heard if one.truth]:
-        truth = np.degrees([to_rpy(one.truth) for one in judged if one.truth])
+        truth = np.degrees(to_rpy(np.array([one.truth for one in judged])))
         _draw_angles(angle_panels, judged, truth, plan.truth_name, width=4.0)
     _draw_angles(angle_panels, heard, np.array([one.rpy for one in heard]), 'estimate')
-    gyro_only = np.degrees([to_rpy(one.gyro_only) for one in heard])
+    gyro_only = np.degrees(to_rpy([one.gyro_only for one in heard]))
     _draw_angles(angle_panels, heard, gyro_only, 'gyro only')
     t, by_name = errors(heard, plan)
     for name, error in by_name.items():

@@ -9,10 +9,8 @@ import numpy as np
 from quat_attitude.estimation import AttitudeFilter, Estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import rotate
-from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings.recording import Chunk, Floats, Integers
 
-_NEAR_POLE = 0.9999  # sine of the pitch: beyond 89.2 deg, an arcsine loses digits
 _SWAP_ENU_NED = (0.0, 0.5**0.5, 0.5**0.5, 0.0)
 
 
@@ -58,18 +56,6 @@ def accepted(
         estimate.variance[keep],
         own,
     )
-
-
-def rpy_rows(wxyz: Floats) -> Floats:
-    """`to_rpy` for each row. Only rows near a pole need its care, and its time."""
-    w, x, y, z = wxyz.T
-    sin_pitch = 2 * (w * y - x * z)
-    roll = np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
-    yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    rpy = np.column_stack([roll, np.arcsin(sin_pitch.clip(-1, 1)), yaw])
-    for row in np.flatnonzero(abs(sin_pitch) > _NEAR_POLE):
-        rpy[row] = to_rpy(wxyz[row].tolist())
-    return rpy
 
 
 def reference_readings(reference: Floats) -> tuple[Floats, Floats]:

@@ -11,12 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quat_attitude.geometry import arrays
-from quat_attitude.recordings.output.attitudes import (
-    Attitudes,
-    Writer,
-    reference_readings,
-    rpy_rows,
-)
+from quat_attitude.recordings.output.attitudes import Attitudes, Writer, reference_readings
 from quat_attitude.recordings.recording import NS_PER_S, Floats
 
 _MAX_POINTS = 20_000  # a line: more than ten to a pixel, and memory stays flat
@@ -58,14 +53,14 @@ def draw(attitudes: Attitudes, title: str) -> Figure:
     # Where time goes back, as in a bag that loops, the picture carries on to the right.
     t = np.cumsum(np.diff(attitudes.stamp_ns, prepend=attitudes.stamp_ns[0]).clip(0)) / NS_PER_S
 
-    rpy = np.degrees(rpy_rows(attitudes.wxyz))
+    rpy = np.degrees(arrays.to_rpy(attitudes.wxyz))
     for panel, name, angle in zip(panels, ('roll', 'pitch', 'yaw'), rpy.T, strict=False):
         _draw_angle(panel, t, angle, 'estimate', 'C0')
         panel.set_ylabel(f'{name} (deg)')
     known = ~np.isnan(attitudes.reference[:, 0])
     if known.any():
         own = _aligned(attitudes.reference[known], attitudes.wxyz[known])
-        for panel, angle in zip(panels, np.degrees(rpy_rows(own)).T, strict=False):
+        for panel, angle in zip(panels, np.degrees(arrays.to_rpy(own)).T, strict=False):
             _draw_angle(panel, t[known], angle, "recording's own, heading aligned at start", 'C1')
 
     panels[3].plot(t, np.degrees(attitudes.bias), linewidth=1, label=['x', 'y', 'z'])

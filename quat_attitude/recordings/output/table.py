@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from quat_attitude.geometry import arrays
 from quat_attitude.recordings.output import digits
-from quat_attitude.recordings.output.attitudes import Attitudes, Writer, rpy_rows
+from quat_attitude.recordings.output.attitudes import Attitudes, Writer
 
 HEADER = b't,qw,qx,qy,qz,roll,pitch,yaw,bias_x,bias_y,bias_z,var_x,var_y,var_z\n'
 
@@ -23,7 +24,7 @@ class _CsvWriter:
             *(digits.fixed(column, 12) for column in attitudes.wxyz.T),
             *(
                 digits.fixed(column, 9)
-                for column in (*rpy_rows(attitudes.wxyz).T, *attitudes.bias.T)
+                for column in (*arrays.to_rpy(attitudes.wxyz).T, *attitudes.bias.T)
             ),
             *(digits.scientific(column, 3) for column in attitudes.variance.T),
         ]
