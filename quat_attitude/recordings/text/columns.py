@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import RecordingError
+from quat_attitude.recordings.text.header import COLUMNS_HINT, listing
 from quat_attitude.recordings.text.names import BRACKETED_UNIT, Group, find_groups, kinship
-from quat_attitude.recordings.text.table import COLUMNS_HINT, Table, listing
+from quat_attitude.recordings.text.table import Table
 
 _SKIPPED = ('', '-', '_')
 

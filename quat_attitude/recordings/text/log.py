@@ -19,10 +19,12 @@ from quat_attitude.recordings.recording import (
     Tally,
 )
 from quat_attitude.recordings.text import numbers
-from quat_attitude.recordings.text.clock import NO_TIME, ClockReader, choose_clock, clock_columns
+from quat_attitude.recordings.text.clock import NO_TIME, ClockReader
 from quat_attitude.recordings.text.columns import absence_column, choose_sensors, rename
+from quat_attitude.recordings.text.header import header_names, listing, read_table
 from quat_attitude.recordings.text.scales import check_assumed_rate, choose_scale
-from quat_attitude.recordings.text.table import Rows, header_names, listing, read_table
+from quat_attitude.recordings.text.table import Rows
+from quat_attitude.recordings.text.time_columns import choose_clock, clock_columns
 
 _SAMPLE_ROWS = 1000  # rows from which units, decimal marks and the clock are judged
 _EXCERPT = 60  # characters of an unreadable line that a warning shows

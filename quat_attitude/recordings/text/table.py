@@ -1,39 +1,22 @@
-"""A text file as a table: where its header is, what separates its cells, and the cells."""
+"""The rows and cells of a text file whose layout is known."""
 
 from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Collection, Generator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.recordings import units
-from quat_attitude.recordings.recording import Integers, RecordingError
-from quat_attitude.recordings.text import numbers
-from quat_attitude.recordings.text.lines import MAX_LINE, Block, read_blocks
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, find_groups
+from quat_attitude.recordings.recording import Integers
+from quat_attitude.recordings.text.lines import Block, read_blocks
 
-MAX_PREAMBLE = 1000  # lines before the first row of data
-MAX_PREAMBLE_SIZE = 2 * MAX_LINE  # characters in those lines
-
-_SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma is late, since it may be a decimal mark
-_PROBE_ROWS = 50  # rows that tell the separator
-_MAX_NAME = 300  # characters of a column's name that count
-_MIN_NUMBERS = 3  # in a row of data: a gyro's axes
-_UNIT_TABLES = (units.TIME, units.GYRO, units.ACC)
-_COMMENT = re.compile(r'\s*"?(#(?!N/A)|//|%)')
-_HEADER_LEAD = re.compile(r'^\s*(#|//|%)+[ ]*(\w+:\s)?')
-_SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: [xyzXYZ]\b)?(?:\s*[(\[][^)\]]{0,80}[)\]])*')
+COMMENT = re.compile(r'\s*"?(#(?!N/A)|//|%)')
 _DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d\d)')
-
-COLUMNS_HINT = 'name the columns with --columns, such as --columns t,gx,gy,gz,ax,ay,az'
 
 
 class Rows(NamedTuple):
@@ -69,7 +52,7 @@ class Table:
                 for number, line in enumerate(lines, first):
                     if not is_filler(line):
                         cells = split(line, self.separator)
-                        if len(cells) == short or _fits(cells, width):
+                        if len(cells) == short or fits(cells, width):
                             flat += (cells + [''] * (width - short))[:width]
                             numbered.append(number)
                         else:
@@ -89,58 +72,6 @@ class Table:
         return None if self.separator == ' ' and '' in flat else (flat, stride)
 
 
-def read_table(path: Path, named_by_user: bool) -> Table:
-    """Find the header and the data. Unless the user names the columns, it must name a gyro."""
-    head = _head(path)
-    header: list[str] = []
-    start = first_data = None
-    size = 0
-    for index, line in enumerate(head):
-        if _is_data(line, len(header)):
-            first_data = index if first_data is None else first_data
-            if header:
-                start = index
-                break
-            continue
-        size += len(line)
-        if index >= MAX_PREAMBLE or size > MAX_PREAMBLE_SIZE:
-            break
-        names = header_names(line)
-        # A comment that mentions the columns does not displace a header.
-        if names and not (_COMMENT.match(line) and len(names) <= len(header)):
-            header, header_index = names, index
-    if start is None:
-        if first_data is None:
-            raise RecordingError(_no_data(head, size))
-        return _unrecognised_table(path, head, first_data, named_by_user)
-    separator = _separator(head[start:], len(header))
-    if separator is None:
-        if named_by_user:
-            return _unrecognised_table(path, head, start, named_by_user)
-        raise RecordingError(
-            f'the header on line {header_index + 1} has {len(header)} columns and the rows from '
-            f'line {start + 1} on do not; {COLUMNS_HINT}'
-        )
-    # Lines between the header and the first good row are units, or else rows to be reported.
-    start = header_index + 1
-    while is_filler(head[start]) and not _is_units(head[start], separator, len(header)):
-        start += 1
-    if _is_units(head[start], separator, len(header)):
-        cells = split(_HEADER_LEAD.sub('', head[start]), separator)
-        header = [_with_unit(name, unit) for name, unit in zip(header, cells, strict=False)]
-        start += 1
-    return Table(path, head[:start], header, separator)
-
-
-def header_names(line: str) -> list[str]:
-    """The names in a line that is a header with a gyro's columns; none for any other line."""
-    for separator in _SEPARATORS:
-        names = _names(line, separator)
-        if find_groups(names)['gyro']:
-            return names
-    return []
-
-
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line. A space as the separator stands for any run of blanks."""
     if '"' in line:
@@ -154,106 +85,15 @@ def split(line: str, separator: str) -> list[str]:
 
 def is_filler(line: str) -> bool:
     """Whether the line is a comment, or holds nothing but separators."""
-    return not line.strip(' \t,;|"\x1a') or _COMMENT.match(line) is not None
+    return not line.strip(' \t,;|"\x1a') or COMMENT.match(line) is not None
 
 
-def _head(path: Path) -> list[str]:
-    """The first lines: enough for the longest preamble and some rows."""
-    head: list[str] = []
-    with closing(read_blocks(path)) as blocks:
-        for block in islice(blocks, MAX_PREAMBLE_SIZE // MAX_LINE + 1):
-            head += block.lines
-            if len(head) >= MAX_PREAMBLE + _PROBE_ROWS:
-                break
-    return head[: MAX_PREAMBLE + _PROBE_ROWS]
+def fits(cells: list[str], width: int) -> bool:
+    """Whether a row has `width` cells, but for empty ones after them."""
+    return len(cells) == width or (len(cells) > width and len(trimmed(cells)) <= width)
 
 
-def _no_data(head: Sequence[str], size: int) -> str:
-    if len(head) > MAX_PREAMBLE or size > MAX_PREAMBLE_SIZE:
-        return (
-            f'no row of numbers within the limit for a header, {MAX_PREAMBLE} lines '
-            f'or {MAX_PREAMBLE_SIZE} characters'
-        )
-    return 'the file has no row of numbers' if any(head) else 'the file is empty'
-
-
-def _unrecognised_table(path: Path, head: list[str], start: int, named_by_user: bool) -> Table:
-    """The table of a file whose header, if it has one, is of no use by itself."""
-    probe = [line for line in head[start : start + _PROBE_ROWS] if _is_data(line)]
-    separator = next(
-        s for s in _SEPARATORS if any(_holds_numbers(split(line, s)) for line in probe)
-    )
-    rows = [split(line, separator) for line in probe]
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    filled = max(len(_trimmed(row)) for row in rows if len(row) == width)
-    above = (_names(line, separator) for line in reversed(head[:start]))
-    names = next((names for names in above if filled <= len(names) <= width), [])
-    if not named_by_user:
-        found = 'no gyro among the columns ' + listing(names) if names else 'there is no header'
-        raise RecordingError(f'{found}; {COLUMNS_HINT}')
-    return Table(path, head[:start], names or [''] * filled, separator)
-
-
-def listing(names: Sequence[str], limit: int = 12) -> str:
-    """Names for a message."""
-    return ', '.join(repr(name[:80]) for name in names[:limit]) + ', ...' * (len(names) > limit)
-
-
-def _names(line: str, separator: str) -> list[str]:
-    line = _HEADER_LEAD.sub('', line)
-    cells = _SPACED_NAME.findall(line) if separator == ' ' else split(line, separator)
-    names = _trimmed([cell.strip().strip('"\'\ufeff')[:_MAX_NAME] for cell in cells])
-    # PlotJuggler writes a matrix's element as covariance[0,1], unquoted.
-    for index in reversed(range(1, len(names))):
-        if re.search(r'\[\d+$', names[index - 1]) and re.match(r'\d+\]', names[index]):
-            names[index - 1] += separator + names.pop(index)
-    return names
-
-
-def _separator(lines: Sequence[str], width: int) -> str | None:
-    """The separator under which rows have the header's width."""
-    probe = [line for line in lines[:_PROBE_ROWS] if _is_data(line, width)]
-    fitting = {s: sum(_fits(split(line, s), width) for line in probe) for s in _SEPARATORS}
-    best = max(fitting, key=fitting.__getitem__)
-    return best if fitting[best] else None
-
-
-def _fits(cells: list[str], width: int) -> bool:
-    return len(cells) == width or (len(cells) > width and len(_trimmed(cells)) <= width)
-
-
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
+    """The cells less the empty ones at the end."""
     filled = (index for index in reversed(range(len(cells))) if cells[index].strip())
     return cells[: next(filled, -1) + 1]
-
-
-def _is_data(line: str, width: int = 0) -> bool:
-    """Whether the line is mostly numbers, or has a header's `width` and starts with a number."""
-    if is_filler(line):
-        return False
-    rows = (split(line, separator) for separator in _SEPARATORS)
-    return any(
-        _holds_numbers(row) or (width and _fits(row, width) and numbers.is_number(row[0]))
-        for row in rows
-    )
-
-
-def _holds_numbers(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip().lower() not in (*numbers.ABSENT, 'nan')]
-    count = sum(map(numbers.is_number, filled))
-    return count >= _MIN_NUMBERS and count >= len(filled) / 2
-
-
-def _is_units(line: str, separator: str, width: int) -> bool:
-    cells = split(_HEADER_LEAD.sub('', line), separator)
-    return (
-        _fits(cells, width)
-        and any(units.find(cell, known) for cell in cells for known in _UNIT_TABLES)
-        and not any(map(numbers.is_number, cells))
-        and not header_names(line)
-    )
-
-
-def _with_unit(name: str, unit: str) -> str:
-    unit = unit.strip(' ()[]-')
-    return f'{name} [{unit}]' if unit and not BRACKETED_UNIT.search(name) else name

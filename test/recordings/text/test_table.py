@@ -22,7 +22,7 @@ from support.logs import (
 
 from quat_attitude.recordings import RecordingError
 from quat_attitude.recordings.text import lines as text_lines
-from quat_attitude.recordings.text.table import MAX_PREAMBLE
+from quat_attitude.recordings.text.header import MAX_PREAMBLE
 
 HEADER, *BODY = clean_lines()
 CLEAN = text(clean_lines())

@@ -1,0 +1,234 @@
+"""Which columns of a text log tell the time, and in which form or unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from quat_attitude.recordings import units
+from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.recording import NS_PER_S, Floats, Integers, RecordingError
+from quat_attitude.recordings.text import dates, numbers
+from quat_attitude.recordings.text.clock import (
+    MAX_STAMP,
+    NO_TIME,
+    Cells,
+    Clock,
+    ClockReader,
+    scaling,
+)
+from quat_attitude.recordings.text.names import BRACKETED_UNIT, kinship, unit_among_words
+
+_PLAUSIBLE_STEP = (8e4, 5e8)  # ns: 12.5 kHz to 2 Hz, a little more than the filter's range
+_PLAUSIBLE_DATE = (1e18, 2.5e18)  # ns since 1970: the years 2001 to 2049
+_MAX_TITLE = 300  # characters of a line above the data that are searched for the rate
+_COUNTER_PERIODS = (2**8, 2**16, 2**32)
+_XSENS_DOT_STEP = 1500  # SampleTimeFine: over 8000 us a sample on a DOT, under 1000 ticks on an MT
+
+_TIME = re.compile(
+    r'time|stamp|elapsed|epoch|date|zeit|clock|^utc$|^ts?($|[\W_])'
+    r'|^(s|ms|us|ns|(milli|micro|nano)?sec(ond)?s?|millis|micros|nanos)$'
+)
+_NOT_TIME = re.compile(r'delta|diff|interval|duration|step|period|zone|coarse|(?<![a-z])dt')
+_SECONDS = re.compile(r'(.*)(?<![a-z])secs?')
+_COUNTER = re.compile(
+    r'count|sample(?!.*time)|^(n|i|k|no|nr|idx|index|frame|packet|ticks?)([\W_]?(no|id|num.*))?$'
+    r'|(?<![a-z])seq'
+)
+_STATED_RATE = re.compile(
+    r'(?:(?:sampl[a-z]*|update|output)[ _]?(?:rate|freq[a-z]*)|^\W*(?:rate|fs|odr))'
+    r'\W*(?:(hz)\W*)?(\d+(?:[.,]\d+)?)\s*(k?hz)?',
+    re.IGNORECASE,
+)
+
+
+def clock_columns(names: Sequence[str]) -> list[int]:
+    """Every column that `choose_clock` may want to see."""
+    stems = [_stem(name) for name in names]
+    return [
+        column
+        for column, stem in enumerate(stems)
+        if _is_time(stem) or _COUNTER.search(stem) or re.search(r'secs?$', stem)
+    ]
+
+
+def choose_clock(
+    names: Sequence[str],
+    preamble: Iterable[str],
+    sample: Cells,
+    marks: Mapping[int, str],
+    gyro_name: str,
+    options: ReadOptions,
+    warn: Callable[[str], None],
+) -> Clock:
+    """The best clock, judged on `sample`: the `clock_columns` of the first rows with a rate."""
+    stems = {column: _stem(names[column]) for column in clock_columns(names)}
+    values = {column: numbers.parse(sample[column], marks[column])[0] for column in stems}
+    counters = [c for c in stems if _step(values[c]) == 1 and not np.any(values[c] % 1 > 0)]
+    if options.rate:
+        return _counting_clock(names, counters, marks, options.rate)
+
+    def preference(column: int) -> tuple[bool, int, bool]:
+        name = names[column]
+        return 'header' not in stems[column], -kinship(name, gyro_name), not _stated_unit(name)
+
+    times = sorted((c for c in stems if _is_time(stems[c])), key=preference)
+    faults: dict[int, str] = {}
+    for column in times:
+        clock = _split_clock(names, stems, column, marks) or _date_clock(names, column, sample)
+        ticks = values[column]
+        if clock:
+            stamps = ClockReader(clock).stamps(sample, len(ticks))
+            ticks = (stamps[stamps != NO_TIME] - stamps.max()).astype(float)
+        ticks = ticks[np.isfinite(ticks)]
+        name = names[column]
+        if len(ticks) < len(values[column]) / 2:
+            if example := next(filter(str.strip, sample[column]), None):
+                faults[column] = f'{name!r} holds {example[:40]!r}, which is not a time'
+        elif len(ticks) > 1 and _step(ticks) <= 0:
+            fault = (
+                'do not advance from most rows to the next' if values[column].any() else 'are zero'
+            )
+            faults[column] = f'the stamps in {name!r} {fault}'
+        else:
+            for passed_over in faults:
+                if 'header' in stems[passed_over]:
+                    warn(f'{faults[passed_over]}, so {name!r} gives the time')
+            return clock or _number_clock(name, column, marks[column], ticks, options)
+
+    counters = [column for column in counters if _COUNTER.search(stems[column])]
+    if rate := _stated_rate(preamble):
+        return _counting_clock(names, counters, marks, rate)
+    if faults:
+        cause = next(iter(faults.values()))
+    elif counters:
+        cause = f'{names[counters[0]]!r} counts samples, and the file does not say how fast'
+    else:
+        cause = 'no column tells the time'
+    raise RecordingError(f'{cause}; give the sample rate with --rate, or the time with --columns')
+
+
+def _stem(name: str) -> str:
+    return BRACKETED_UNIT.sub('', name).strip().lower()
+
+
+def _is_time(stem: str) -> bool:
+    field = re.sub(r'.*(?=header)', '', stem)  # less the topic of a ROS export
+    is_fraction = re.search(r'[\W_]n(ano)?secs?$', field) and 'stamp' in field
+    return bool(_TIME.search(field)) and not _NOT_TIME.search(field) and not is_fraction
+
+
+def _step(ticks: Floats) -> float:
+    """The usual step from one row to the next."""
+    steps = np.diff(ticks[np.isfinite(ticks)])
+    return float(np.sort(steps)[len(steps) // 2]) if len(steps) else 0.0
+
+
+def _stated_unit(name: str) -> str | None:
+    bracket = BRACKETED_UNIT.search(name)
+    words = re.sub(r'.*(?=header)|time(stamp)?|stamp|elapsed', ' ', _stem(name))
+    return (bracket and units.find(bracket[1], units.TIME)) or unit_among_words(words, units.TIME)
+
+
+def _stated_rate(preamble: Iterable[str]) -> float | None:
+    """The rate that the lines above the data give, if they give just one."""
+    rates = {
+        float(match[2].replace(',', '.')) * (1000 if (match[3] or '').lower() == 'khz' else 1)
+        for match in (_STATED_RATE.search(line[:_MAX_TITLE]) for line in preamble)
+        if match and (match[1] or match[3])
+    }
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _counting_clock(
+    names: Sequence[str], counters: Sequence[int], marks: Mapping[int, str], rate: float
+) -> Clock:
+    if not counters:
+        return Clock(f'rows at {rate:g} Hz', tick_ns=NS_PER_S / rate)
+    column = counters[0]
+    parse = scaling(marks[column], 1)
+    description = f'{names[column]!r} at {rate:g} Hz'
+    return Clock(description, (column,), parse, NS_PER_S / rate, _COUNTER_PERIODS)
+
+
+def _split_clock(
+    names: Sequence[str], stems: Mapping[int, str], column: int, marks: Mapping[int, str]
+) -> Clock | None:
+    """The clock of a ROS stamp in two columns, if this is its seconds."""
+    match = _SECONDS.fullmatch(stems[column])
+    fraction = match and re.compile(re.escape(match[1]) + r'n(ano)?secs?')
+    partner = next((c for c in stems if fraction and fraction.fullmatch(stems[c])), None)
+    if partner is None:
+        return None
+
+    def parse(whole: Sequence[str], part: Sequence[str]) -> Integers:
+        sec, nanosec = scaling(marks[column], NS_PER_S)(whole), scaling(marks[partner], 1)(part)
+        return np.where((sec == NO_TIME) | (nanosec == NO_TIME), NO_TIME, sec + nanosec)
+
+    return Clock(f'{names[column]!r} and {names[partner]!r}', (column, partner), parse)
+
+
+def _date_clock(names: Sequence[str], column: int, sample: Cells) -> Clock | None:
+    cells = sample[column]
+    form = dates.form_of(cells[len(cells) // 2]) or dates.form_of(cells[0])
+    if form is None:
+        return None
+
+    def parse(cells: Sequence[str]) -> Integers:
+        stamps = (dates.parse(cell, form) for cell in cells)
+        return np.array([NO_TIME if s is None or abs(s) > MAX_STAMP else s for s in stamps], 'i8')
+
+    if form.period:
+        description = f'{names[column]!r}, as a time of day, with no date that reads only one way'
+        return Clock(description, (column,), parse, periods=(form.period,))
+    return Clock(f'{names[column]!r}, a date', (column,), parse)
+
+
+def _number_clock(name: str, column: int, mark: str, ticks: Floats, options: ReadOptions) -> Clock:
+    if options.time_unit != 'auto':
+        unit, basis = options.time_unit, ''
+    elif _stem(name) == 'sampletimefine' and ticks.max() < 2**32:
+        return _xsens_clock(name, column, mark, is_dot=_step(ticks) > _XSENS_DOT_STEP)
+    elif stated := _stated_unit(name):
+        unit, basis = stated, ''
+    else:
+        unit, basis = _infer_unit(name, ticks), ', judging by its values'
+    size = int(units.TIME[unit].size)
+    clock = Clock(f'{name!r} in {unit}{basis}', (column,), scaling(mark, size))
+    # A microcontroller's count of microseconds starts again after 71 minutes.
+    return replace(clock, periods=(2**32 * size,)) if unit == 'us' else clock
+
+
+def _xsens_clock(name: str, column: int, mark: str, is_dot: bool) -> Clock:
+    """An Xsens DOT writes the same header as an MT, but counts faster and gives degrees."""
+    device, tick_us, gyro_unit = ('DOT', 1, 'deg/s') if is_dot else ('MT', 100, 'rad/s')
+    description = f'{name!r} in ticks of {tick_us} us, as on an Xsens {device}'
+    return Clock(description, (column,), scaling(mark, 1), 1000 * tick_us, (2**32,), gyro_unit)
+
+
+def _infer_unit(name: str, ticks: Floats) -> str:
+    """The one unit in which these times give an IMU's rate."""
+    # The mean, less the longest steps: samples may come in bursts, and with gaps.
+    steps = np.diff(ticks).clip(0)
+    step = float(steps.clip(max=np.percentile(steps, 95)).mean()) if len(steps) else 0.0
+    middle = float(np.median(ticks))
+    bracket = BRACKETED_UNIT.search(name)
+    if bracket and re.fullmatch(r'min(utes?)?|h(ours?|rs?)?|d(ays?)?', bracket[1].lower()):
+        raise RecordingError(f'{name!r} is in no unit that is known here; give --rate')
+    low, high = _PLAUSIBLE_STEP
+    fitting = [unit for unit, (size, _) in units.TIME.items() if low <= step * size <= high]
+    first, last = _PLAUSIBLE_DATE
+    for unit, (size, _) in units.TIME.items():
+        if first <= middle * size <= last and (unit in fitting or not fitting):
+            return unit
+    if 's' in fitting and step < 0.2 + 1e-6:
+        return 's'  # nobody counts fractions of a millisecond in milliseconds
+    if len(fitting) == 1 and _step(ticks) != 1:
+        return fitting[0]
+    raise RecordingError(
+        f'{name!r} names no unit, and its step of {step:g} does not tell; '
+        'give it with --time-unit, or give --rate if it counts samples'
+    )
