@@ -15,7 +15,7 @@ from quat_attitude.ros import sim_sources
 from quat_attitude.ros.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
 from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.route import WAKE_PERIOD
-from quat_attitude.ros.settings import PlayerSettings
+from quat_attitude.ros.settings import RECORDING_PREFIX, PlayerSettings
 from quat_attitude.ros.sim_sources import Sample
 from quat_attitude.ros.tf_static import StaticPublisher
 from quat_attitude.simulation import SimSettings
@@ -34,7 +34,7 @@ class ImuSimNode(RoutedNode):
         super().__init__('imu_sim')
         self._settings = self.parameters.declare(PlayerSettings, self._on_settings)
         model = self.parameters.declare(SimSettings)
-        options = self.parameters.declare(ReadOptions, prefix='recording_')
+        options = self.parameters.declare(ReadOptions, prefix=RECORDING_PREFIX)
         self._recording: Recording | None = None
         if self._settings.recording:
             self._recording = open_recording(self._settings.recording, options)

@@ -8,6 +8,8 @@ from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.euler import AXES, ROS_AXES
 from quat_attitude.settings import SettingError, Settings, setting
 
+RECORDING_PREFIX = 'recording_'  # of the reader's options as parameters of `imu_sim_node`
+
 _REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
 
 
