@@ -18,6 +18,7 @@ from quat_attitude.recordings.text.table import COMMENT, Table, fits, is_filler,
 
 MAX_PREAMBLE = 1000  # lines before the first row of data
 MAX_PREAMBLE_SIZE = 2 * MAX_LINE  # characters in those lines
+MAX_COLUMNS = 20_000
 
 _SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma is late, since it may be a decimal mark
 _PROBE_ROWS = 50  # rows that tell the separator
@@ -37,6 +38,8 @@ def read_table(path: Path, named_by_user: bool) -> Table:
     start = first_data = None
     size = 0
     for index, line in enumerate(head):
+        if max(line.count(s) for s in _SEPARATORS if s != ' ') >= MAX_COLUMNS:
+            raise RecordingError(f'line {index + 1} is over the limit of {MAX_COLUMNS} columns')
         if _is_data(line, len(header)):
             first_data = index if first_data is None else first_data
             if header:
@@ -127,6 +130,7 @@ def listing(names: Sequence[str], limit: int = 12) -> str:
 def _names(line: str, separator: str) -> list[str]:
     line = _HEADER_LEAD.sub('', line)
     cells = _SPACED_NAME.findall(line) if separator == ' ' else split(line, separator)
+    del cells[MAX_COLUMNS:]
     names = trimmed([cell.strip().strip('"\'\ufeff')[:_MAX_NAME] for cell in cells])
     # PlotJuggler writes a matrix's element as covariance[0,1], unquoted.
     for index in reversed(range(1, len(names))):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from quat_attitude.recordings import units
 
-BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s)\]}][^)\]}]*)[)\]}]')
+BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s*)\]}][^)\]}]*)[)\]}]')
 
 _AXIS_PLACES = 12  # letters and digits, from a name's end, that may be its axis
 _MIN_KINSHIP = 3  # characters that two names must share for it to be more than chance
@@ -35,9 +35,10 @@ KINDS = {
         units.GYRO,
     ),
     # On a phone, `linear acceleration` and Physics Toolbox's `ax` have gravity taken out.
+    # Kalibr calls the acceleration `alpha`.
     'acc': Kind(
         (r'^(?!.*lin).*?acc(el(erometer|eration)?)?', r'acc(el(erometer|eration)?)?'),
-        _letters('gf', 'a'),
+        _letters('gf', 'a', 'alpha'),
         units.ACC,
     ),
     'mag': Kind((r'magnetometer', r'(?<!i)mag(n(etic)?)?|compass'), _letters('m|b|h'), units.MAG),

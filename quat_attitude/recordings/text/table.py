@@ -15,7 +15,8 @@ import numpy as np
 from quat_attitude.recordings.recording import Integers
 from quat_attitude.recordings.text.lines import Block, read_blocks
 
-COMMENT = re.compile(r'\s*"?(#(?!N/A)|//|%)')
+# A spreadsheet's error values start with # too, but their rows are lost data.
+COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)|//|%)')
 _DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d\d)')
 
 

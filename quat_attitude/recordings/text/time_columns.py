@@ -33,6 +33,8 @@ _TIME = re.compile(
     r'|^(s|ms|us|ns|(milli|micro|nano)?sec(ond)?s?|millis|micros|nanos)$'
 )
 _NOT_TIME = re.compile(r'delta|diff|interval|duration|step|period|zone|coarse|(?<![a-z])dt')
+_TEMPERATURE = re.compile(r't[\W_]*(deg)?[\W_]*[cfk]\W*', re.IGNORECASE)
+_LONG_UNIT = re.compile(r'(?<![a-z])(min(utes?|s)?|h(ours?|rs?)?|d(ays?)?)\W*$', re.IGNORECASE)
 _SECONDS = re.compile(r'(.*)(?<![a-z])secs?')
 _COUNTER = re.compile(
     r'count|sample(?!.*time)|^(n|i|k|no|nr|idx|index|frame|packet|ticks?)([\W_]?(no|id|num.*))?$'
@@ -51,7 +53,8 @@ def clock_columns(names: Sequence[str]) -> list[int]:
     return [
         column
         for column, stem in enumerate(stems)
-        if _is_time(stem) or _COUNTER.search(stem) or re.search(r'secs?$', stem)
+        if (_is_time(stem) or _COUNTER.search(stem) or re.search(r'secs?$', stem))
+        and not _TEMPERATURE.fullmatch(names[column])
     ]
 
 
@@ -71,9 +74,10 @@ def choose_clock(
     if options.rate:
         return _counting_clock(names, counters, marks, options.rate)
 
-    def preference(column: int) -> tuple[bool, int, bool]:
-        name = names[column]
-        return 'header' not in stems[column], -kinship(name, gyro_name), not _stated_unit(name)
+    def preference(column: int) -> tuple[bool, int, bool, bool]:
+        name, stem = names[column], stems[column]
+        vague = stem == 't'  # beside another time, it is a temperature
+        return 'header' not in stem, -kinship(name, gyro_name), not _stated_unit(name), vague
 
     times = sorted((c for c in stems if _is_time(stems[c])), key=preference)
     faults: dict[int, str] = {}
@@ -215,8 +219,7 @@ def _infer_unit(name: str, ticks: Floats) -> str:
     steps = np.diff(ticks).clip(0)
     step = float(steps.clip(max=np.percentile(steps, 95)).mean()) if len(steps) else 0.0
     middle = float(np.median(ticks))
-    bracket = BRACKETED_UNIT.search(name)
-    if bracket and re.fullmatch(r'min(utes?)?|h(ours?|rs?)?|d(ays?)?', bracket[1].lower()):
+    if _LONG_UNIT.search(name):
         raise RecordingError(f'{name!r} is in no unit that is known here; give --rate')
     low, high = _PLAUSIBLE_STEP
     fitting = [unit for unit, (size, _) in units.TIME.items() if low <= step * size <= high]

@@ -40,6 +40,8 @@ def axes(*patterns, letters='xyz'):
         ('*gyro', '*acc'),
         ('imu_g*', 'imu_a*'),
         ('omega_*', 'alpha_acc_*'),
+        ('omega_*', 'alpha_*'),
+        ('gyro[*]', 'acc[*]'),
         ('angular_velocity.*', 'linear_acceleration.*'),
         ('ang_vel_*', 'lin_acc_*'),
         ('rotationRate*', 'accelerationIncludingGravity*'),
@@ -59,6 +61,7 @@ def test_plain_names(tmp_path, gyro, acc):
     [
         ('Gyroscope * (deg/s)', 'Accelerometer * (g)'),
         ('g*_dps', 'a*_g'),
+        ('Gyro (*) (deg/s)', 'Acc (*) (g)'),
         ('gyro_deg_s_*', 'acc_g_*'),
         ('gyro*Dps', 'acc*G'),
         ('As*(°/s)', 'Acc*(g)'),

@@ -22,7 +22,7 @@ from support.logs import (
 
 from quat_attitude.recordings import RecordingError
 from quat_attitude.recordings.text import lines as text_lines
-from quat_attitude.recordings.text.header import MAX_PREAMBLE
+from quat_attitude.recordings.text.header import MAX_COLUMNS, MAX_PREAMBLE
 
 HEADER, *BODY = clean_lines()
 CLEAN = text(clean_lines())
@@ -104,6 +104,7 @@ def test_blocks_join_without_a_seam(tmp_path, monkeypatch):
         lambda row: row[row.index(',') :],
         lambda row: row[:-3] + '\0' * 50,
         lambda row: 'I2C error',
+        lambda row: '#DIV/0!' + row[row.index(',') :],
         lambda row: HEADER,
     ],
 )
@@ -160,6 +161,7 @@ def test_cut_off_file_gives_its_whole_rows(tmp_path, cut, padding):
         (CLEAN + '1' * (text_lines.MAX_LINE + 1), 'line 62 is over the limit'),
         ('# title\n' * (MAX_PREAMBLE + 1) + CLEAN, 'limit for a header'),
         (('x' * 500_000 + '\n') * 8 + CLEAN, 'limit for a header'),
+        ('a,' * MAX_COLUMNS + CLEAN, 'line 1 is over the limit of 20000 columns'),
         ('a(' * 500_000, 'no row of numbers'),
         (b'PK\x03\x04', 'spreadsheet'),
         (bytes(range(256)), 'neither a text log nor a bag'),

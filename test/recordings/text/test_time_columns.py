@@ -38,6 +38,12 @@ def test_bursts_do_not_pass_for_a_coarser_unit(tmp_path):
     np.testing.assert_array_equal(samples.stamp_ns, microseconds * 1000)
 
 
+@pytest.mark.parametrize('name', ['T', 'T (C)', 't_degC'])
+def test_temperature_is_not_the_time(tmp_path, name):
+    times = rows(25 + INDEX / 1000, ELAPSED_NS / 1e9, separator=';')
+    assert_motion(read(log(tmp_path, f'{name};Time', times))[1])
+
+
 def test_decimal_seconds_keep_every_nanosecond(tmp_path):
     assert_motion(read(log(tmp_path, 't', seconds(EPOCH_NS + ELAPSED_NS)))[1], EPOCH_NS)
 
@@ -98,6 +104,9 @@ def test_time_of_day_runs_on_past_its_end(tmp_path, before, after, start_s):
     [
         ('sample', INDEX, 'counts samples'),
         ('temperature', 25.0, 'no column tells the time'),
+        ('T (°C)', 25 + INDEX / 100, 'no column tells the time'),
+        ('time (h)', INDEX / 360_000, 'no unit that is known'),
+        ('time_min', INDEX / 6000, 'no unit that is known'),
         ('dt', 0.01, 'no column tells the time'),
         ('time', INDEX // 20, 'do not advance'),
         ('time', 0, 'are zero'),
