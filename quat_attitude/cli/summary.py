@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from quat_attitude.cli.gravity_check import GravityCheck
 from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
 from quat_attitude.estimation.gyro_faults import WIDEST_RANGE
 from quat_attitude.geometry import arrays
@@ -18,6 +19,7 @@ from quat_attitude.recordings.output.attitudes import Attitudes, reference_readi
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock
+_USUAL_FACTORS = (0.4, 2.5)  # of the gyro's turns over gravity's, with room for the sensor's travel
 _SETTING_NAME = re.compile('|'.join(rf'\b{s.name}\b' for s in FilterSettings.declared()))
 
 
@@ -36,6 +38,7 @@ class Summary:
         self._longest_step = 0.0
         self._fastest = 0.0
         self._has_acc = False
+        self._gravity = GravityCheck()
         self._compared, self._tilt_squares = 0, np.zeros(2)  # for each of reference_readings
 
     def add(self, chunk: Chunk, estimate: Estimate, attitudes: Attitudes) -> None:
@@ -60,6 +63,7 @@ class Summary:
 
         self._fastest = max(self._fastest, abs(attitudes.gyr).max())
         self._has_acc |= bool(np.isfinite(attitudes.acc).any())
+        self._gravity.add(steps * is_step, attitudes.gyr, attitudes.acc)
         known = ~np.isnan(attitudes.reference[:, 0])
         self._compared += int(known.sum())
         self._tilt_squares += [
@@ -100,6 +104,14 @@ class Summary:
                 yield f'{cause.replace("_", " ")}: {amount}. {notice}'
         if self._fastest > WIDEST_RANGE:
             yield f'the gyro reaches {self._fastest:.4g} rad/s; if it is in deg/s, give --gyro-unit'
+        factor = self._gravity.factor()
+        if factor is not None and not _USUAL_FACTORS[0] <= factor <= _USUAL_FACTORS[1]:
+            cure = (
+                '--gyro-unit, --gyro-scale and --time-unit' if factor > 0 else 'the axes and signs'
+            )
+            yield f'the gyro turns {factor:.3g} times as far as gravity does; check {cure}'
+        if self._drops['stray_stamp'].count > self.accepted:
+            yield 'most stamps are far from their neighbours; check --time-unit and --rate'
         if self._steps and not _USUAL_RATES[0] <= self._rate <= _USUAL_RATES[1]:
             yield 'the rate is outside 10 Hz to 10 kHz; check --time-unit and --rate'
         if self.accepted and self._settings.use_acc and not self._has_acc:

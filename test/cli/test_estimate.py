@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -106,6 +107,19 @@ def test_slow_degrees_are_told_by_gravity(tmp_path):
     assert '--gyro-unit deg/s' in run_estimate(path, '-o', tmp_path / 'out.csv').error
     table, _ = estimate_table(path, tmp_path, '--gyro-unit', 'deg/s')
     np.testing.assert_allclose(table[:, 5], roll, atol=0.01)
+
+
+def test_rates_that_are_angle_increments_are_suspected(tmp_path):
+    truth = simulate(20.0, motion='tumble', rate=100.0, seed=1)
+    path = write(tmp_path, [HEADER, *rows(truth.t, truth.gyr / 100, truth.acc)])
+    factor = re.search(r'turns (\S+) times as far.*--gyro-scale', estimate_table(path, tmp_path)[1])
+    assert float(factor[1]) == pytest.approx(0.01, rel=0.05)
+    assert 'warning' not in estimate_table(path, tmp_path, '--gyro-scale', 100)[1]
+
+
+def test_microseconds_named_milliseconds_are_suspected(tmp_path):
+    path = write(tmp_path, ['t (ms),gx,gy,gz', *rows(ELAPSED_NS // 1000, GYR)])
+    assert 'check --time-unit' in estimate_table(path, tmp_path)[1]
 
 
 def test_bag_in_degrees_is_suspected(tmp_path):
