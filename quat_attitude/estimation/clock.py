@@ -12,7 +12,7 @@ from quat_attitude.estimation.status import Counts, Outcome
 MAX_LATENESS = 1.0  # s; a stamp further back than this is a jump, not a late sample
 MAX_STAMP = 1e19  # s; beyond even nanoseconds mistaken for seconds
 # A pause is doubted when it is longer than both of these; drivers that send bursts stay under them.
-USUAL_PAUSE = 0.2  # s
+USUAL_PAUSE = 0.4  # s
 USUAL_STEPS = 10.0  # mean steps
 STEP_MEMORY = 100  # samples over which the mean step and its jitter are taken
 

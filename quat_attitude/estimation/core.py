@@ -4,6 +4,7 @@ from quat_attitude.estimation import clock, corrections, gyro_faults, integratio
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import Outcome
 from quat_attitude.geometry.algebra import (
+    ZERO,
     Vector,
     dot,
     from_rotvec,
@@ -64,11 +65,11 @@ def step(
         state.counts.bad_acc += 1
         has_acc = False
     has_mag = has_mag and coefficients.use_mag
-    if has_mag and not MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE:
-        state.counts.bad_mag += 1
-        has_mag = False
     if has_mag:
-        mag = subtract(mag, coefficients.mag_bias)
+        mag = calibrated(mag, coefficients.mag_bias)
+        if dot(mag, mag) < MIN_FIELD_SQUARE:
+            state.counts.bad_mag += 1
+            has_mag = False
 
     if coefficients.stateless:
         corrections.orient_from_vectors(state, has_acc, acc, has_mag, mag)
@@ -78,6 +79,8 @@ def step(
         if has_acc and dt > 0.0:
             _add_acceleration(state, rate, acc, dt)
         if has_mag:
+            if not state.heading.started:
+                corrections.first_field(state, mag)
             _add_field(state, mag)
         if state.window.duration >= window.PERIOD or state.clock.steps == 0:
             corrections.correct(state)
@@ -86,6 +89,11 @@ def step(
     if coefficients.latency > 0.0:
         state.output = multiply(state.output, from_rotvec(scale(rate, coefficients.latency)))
     return outcome
+
+
+def calibrated(mag: Vector, offset: Vector) -> Vector:
+    """Return the field less a known offset, or zero if the reading is of no use."""
+    return subtract(mag, offset) if MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE else ZERO
 
 
 def _integrate(state: State, rate: Vector, dt: float) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import batch, core, corrections, frames
+from quat_attitude.estimation import batch, core, corrections, frames, heading
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.gravity import Gravity
 from quat_attitude.estimation.heading import Heading
@@ -23,7 +23,6 @@ from quat_attitude.geometry.algebra import (
     dot,
     multiply,
     rotate,
-    subtract,
 )
 from quat_attitude.geometry.quaternion import Quaternion
 from quat_attitude.settings import SettingError
@@ -207,10 +206,10 @@ class AttitudeFilter:
             rate=1.0 / state.clock.mean_step if state.clock.mean_step > 0.0 else 0.0,
             jitter=math.sqrt(state.clock.step_variance),
             at_rest=state.at_rest,
-            magnetic_disturbance=using_mag and state.heading.disturbed,
+            magnetic_disturbance=using_mag and heading.disturbed(state.heading),
             using_acc=state.since_acc < IN_USE_FOR,
             using_mag=using_mag,
-            counts=dataclasses.asdict(state.counts),
+            counts={cause: getattr(state.counts, cause) for cause in NOTICES},
         )
 
     def _apply(self, settings: FilterSettings) -> None:
@@ -251,9 +250,7 @@ def attitude_from_vectors(acc: Vector, mag: Vector | None, settings: FilterSetti
     if not core.MIN_ACC_SQUARE < dot(acc, acc) < core.MAX_ACC_SQUARE:
         return None
     coefficients = derive(settings)
-    field = ZERO
-    if mag is not None and core.MIN_FIELD_SQUARE < dot(mag, mag) < core.MAX_FIELD_SQUARE:
-        field = subtract(mag, coefficients.mag_bias)
+    field = core.calibrated(mag or ZERO, coefficients.mag_bias)
     world_enu = frames.world_from_level(coefficients, 0.0, 0.0)
     return multiply(world_enu, frames.from_vectors(coefficients, acc, field))
 

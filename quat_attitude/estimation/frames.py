@@ -45,7 +45,7 @@ def heading_to_match(coefficients: Coefficients, attitude: Wxyz, reference: Wxyz
     return (wanted - present) * rotate(world_enu, (0.0, 0.0, 1.0))[2]
 
 
-def levelling(up: Vector) -> Wxyz:
+def upright(up: Vector) -> Wxyz:
     """Return the smallest turn that makes a vector point along z."""
     x, y, z = up
     size = length(up)
@@ -56,7 +56,7 @@ def levelling(up: Vector) -> Wxyz:
 
 def levelled(coefficients: Coefficients, attitude: Wxyz, acc: Vector) -> Wxyz:
     """Return `attitude` with its tilt taken from `acc`, and the base's yaw kept."""
-    tilted = multiply(levelling(rotate(attitude, acc)), attitude)
+    tilted = multiply(upright(rotate(attitude, acc)), attitude)
     return multiply(about_z(heading_to_match(coefficients, tilted, attitude)), tilted)
 
 

@@ -1,19 +1,248 @@
-"""Heading from the magnetometer."""
+"""Heading from the magnetometer, in a filter of its own so that a magnet can never cause tilt.
 
-from dataclasses import dataclass
+It follows the Earth's field as the level frame sees it, whose direction is the heading. Fields are
+in units of that field's strength.
+"""
 
-from quat_attitude.geometry.algebra import ZERO, Vector, blend
+from dataclasses import dataclass, field
+import math
+
+from quat_attitude.estimation import kalman, smoothing, survey
+from quat_attitude.estimation.kalman import Kalman
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.survey import Survey
+from quat_attitude.estimation.tilt import Evidence
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    add_scaled,
+    apply,
+    apply_transposed,
+    blend,
+    cross,
+    dot,
+    length,
+    scale,
+    square_distance,
+    subtract,
+)
+
+# The states
+FIELD = 0  # the Earth's, level frame
+IRON = 3  # the field that turns with the sensor, sensor frame
+BIAS = 6  # rad/s, of the gyro; the tilt filter's knowledge and the magnetometer's together
+LAG = 9  # s by which the magnetometer trails the gyro
+LOCAL = 10  # the passing field of nearby iron, level frame
+GAIN = 13  # the gyro's scale errors that the tilt filter leaves
+SIZE = 16
+
+# At the start
+START_FIELD = 0.3
+START_IRON = 0.001
+START_LAG = 0.02  # s
+USUAL_LAG = 0.005  # s
+START_GAIN = 0.002
+FOUND_IRON = 0.03
+
+# Noise densities of the model
+YAW_NOISE = 3e-4  # rad/sqrt(s)
+YAW_PER_RATE = 0.004  # sqrt(s)
+BIAS_WALK = 1.0
+FIELD_NOISE = 3e-4  # 1/sqrt(s)
+FIELD_PER_IRON = 0.01
+IRON_NOISE = 1e-4  # 1/sqrt(s)
+IRON_PER_MISFIT = 0.18  # 1/sqrt(s)
+IRON_STILL = 0.1
+MISFIT_KNEE = 0.02
+MISFIT_TIME = 0.3  # s
+LOCAL_FLOOR = 0.01
+LOCAL_MOVING = 0.005
+LOCAL_PER_UNREST = 0.3
+LOCAL_TIME = 4.0  # s
+
+# Noise density of a reading
+NOISE_FLOOR = 0.03  # sqrt(s)
+NOISE_MOVING = 0.1  # sqrt(s)
+NOISE_PER_RATE = 0.005
+NOISE_PER_UNREST = 1.8
+NOISE_PER_TILT = 3.0
+NORTH_SHARE = 1.0
+MOVING_RATE = 0.3  # rad/s
+UNREST_RISE = 0.1  # s
+UNREST_FALL = 1.0  # s
+UNREST_EAST = 0.5
+UNREST_LOCAL = 0.3
+UNREST_SIGMAS = 2.0
+MAX_RESIDUAL = 5.0
+MOTION_DISTRUST = 6.0
+
+NEW_FIELD = 0.08
+NEW_PER_SCATTER = 2.0
+DISTURBANCE = 0.08
+KNOWN_SPREAD = 0.1
 
 
 @dataclass(slots=True)
 class Heading:
-    """The filter."""
+    """The filter, and how well it has lately explained the readings."""
 
     started: bool = False
-    field: Vector = ZERO
-    disturbed: bool = False
+    unit: float = 1.0  # from the driver's unit to the field's strength
+    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
+    survey: Survey = field(default_factory=Survey)
+    unrest: float = 0.0  # mean square of the residual
+    misfit: Vector = ZERO  # the residual's mean in the sensor frame, as new iron would leave it
+    anomaly: float = 0.0  # mean square of all but the Earth's field and the known iron
 
 
-def observe(heading: Heading, field: Vector, dt: float) -> None:
-    heading.field = blend(heading.field, field, min(1.0, dt / 5.0)) if heading.started else field
+def start(heading: Heading, reading: Vector) -> None:
+    """Begin from a first reading in the level frame."""
+    k = heading.filter
     heading.started = True
+    heading.unit = 1.0 / length(reading)
+    heading.survey.known_iron = ZERO
+    kalman.forget(k, IRON, 3, START_IRON**2)
+    kalman.forget(k, LAG, 1, START_LAG**2)
+    kalman.forget(k, GAIN, 3, START_GAIN**2)
+    k.mean[LAG] = USUAL_LAG
+    _set_field(heading, scale(reading, heading.unit))
+
+
+def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
+    """Replace what is known of the bias."""
+    k = heading.filter
+    kalman.forget(k, BIAS, 3, 0.0)
+    kalman.set_vector(k.mean, BIAS, bias)
+    for axis in range(3):
+        kalman.set_vector(k.covariance[BIAS + axis], BIAS, covariance[axis])
+
+
+def realign(heading: Heading, reading: Vector, axes: Matrix) -> None:
+    """Take the field from one reading again, as the level frame has moved. Iron stays known."""
+    iron = apply(axes, kalman.vector(heading.filter.mean, IRON))
+    _set_field(heading, subtract(scale(reading, heading.unit), iron))
+
+
+def _set_field(heading: Heading, earth: Vector) -> None:
+    kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
+    kalman.forget(heading.filter, LOCAL, 3, LOCAL_FLOOR**2)
+    kalman.set_vector(heading.filter.mean, FIELD, earth)
+    heading.survey.duration = heading.unrest = heading.anomaly = 0.0
+    heading.misfit = ZERO
+
+
+def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> None:
+    """Turn the field as the level frame drifts, and let what is unknown grow."""
+    k, dt = heading.filter, motion.dt
+    x, y, z = up = scale(motion.axes[2], dt)
+    across = (-k.mean[FIELD + 1], k.mean[FIELD], 0.0)
+    kalman.set_vector(k.row, BIAS, up)
+    kalman.set_vector(k.row, GAIN, (x * motion.rate[0], y * motion.rate[1], z * motion.rate[2]))
+    drift = kalman.couple(k, FIELD, 2, across) - dot(up, motion.bias)
+    square = dot(motion.rate, motion.rate)
+    density = coefficients.gyro_noise**2 + YAW_NOISE**2 + YAW_PER_RATE**2 * square
+    kalman.add_noise_along(k, FIELD, across, density * dt + motion.doubt)
+    kalman.turn(k, FIELD, drift)
+    survey.turn(heading.survey, drift)
+
+    moving = square / (square + MOVING_RATE**2)
+    misfit = max(length(heading.misfit) - MISFIT_KNEE, 0.0)
+    iron = (IRON_PER_MISFIT * misfit) ** 2 * (IRON_STILL + moving)
+    kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + iron) * dt)
+    kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + FIELD_PER_IRON**2 * iron) * dt)
+    kalman.add_noise(k, BIAS, 3, (BIAS_WALK * coefficients.gyro_bias_walk) ** 2 * dt)
+    kept = 1.0 - smoothing.weight(dt, LOCAL_TIME)
+    local = LOCAL_FLOOR**2 + LOCAL_MOVING**2 * moving + LOCAL_PER_UNREST**2 * heading.unrest
+    kalman.decay(k, LOCAL, 3, kept)
+    kalman.add_noise(k, LOCAL, 3, local * (1.0 - kept * kept))
+
+
+def observe_bias(heading: Heading, evidence: Evidence, at_rest: bool) -> None:
+    """Take in what the tilt filter has just learned of the bias."""
+    kalman.set_vector(heading.filter.row, BIAS, evidence.weights)
+    distrust = 1.0 if at_rest else MOTION_DISTRUST
+    kalman.observe(heading.filter, evidence.value, evidence.noise * distrust)
+
+
+def observe(
+    heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: float, tilt_variance: float
+) -> bool:
+    """Take in a mean reading in the level frame that stands for `dt` seconds.
+
+    Return whether the field was given up for a new one.
+    """
+    k = heading.filter
+    earth, local = kalman.vector(k.mean, FIELD), kalman.vector(k.mean, LOCAL)
+    by_lag = cross(apply(axes, rate), earth)
+    reading = scale(reading, heading.unit)
+    timely = add_scaled(reading, by_lag, -k.mean[LAG])
+    expected = add(add(earth, local), apply(axes, kalman.vector(k.mean, IRON)))
+    residual = subtract(timely, expected)
+    excess = 1.0 - MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL)
+    reading = add_scaled(reading, residual, -excess)
+    residual = scale(residual, 1.0 - excess)
+
+    east, north = _compass(earth)
+    stray = add_scaled(residual, local, UNREST_LOCAL)
+    sideways = dot(stray, east) ** 2 - UNREST_SIGMAS**2 * kalman.variance_along(k, FIELD, east)
+    unrest = dot(stray, north) ** 2 + stray[2] ** 2 + UNREST_EAST * max(sideways, 0.0)
+    heading.unrest = smoothing.follow(heading.unrest, unrest, dt, UNREST_RISE, UNREST_FALL)
+    heading.misfit = blend(
+        heading.misfit, apply_transposed(axes, stray), smoothing.weight(dt, MISFIT_TIME)
+    )
+    anomaly = square_distance(timely, add(earth, apply(axes, heading.survey.known_iron)))
+    heading.anomaly = smoothing.follow(heading.anomaly, min(anomaly, 1.0), dt, 0.3, 0.3)
+
+    square = dot(rate, rate)
+    density = (
+        NOISE_FLOOR**2
+        + NOISE_MOVING**2 * square / (square + MOVING_RATE**2)
+        + NOISE_PER_RATE**2 * square
+        + NOISE_PER_UNREST**2 * heading.unrest
+        + NOISE_PER_TILT**2 * tilt_variance
+    )
+    share = 1.0
+    for direction in (east, north, (0.0, 0.0, 1.0)):
+        kalman.set_vector(k.row, FIELD, direction)
+        kalman.set_vector(k.row, LOCAL, direction)
+        kalman.set_vector(k.row, IRON, apply_transposed(axes, direction))
+        k.row[LAG] = dot(direction, by_lag)
+        kalman.observe(k, dot(direction, reading), share * density / dt)
+        share = NORTH_SHARE
+
+    survey.include(heading.survey, timely, axes, dt)
+    return survey.proven(heading.survey) and _heed_survey(heading)
+
+
+def _heed_survey(heading: Heading) -> bool:
+    k, fit = heading.filter, heading.survey
+    fit.duration = 0.0
+    change = square_distance(fit.field, kalman.vector(k.mean, FIELD))
+    strength = length(fit.field)
+    if change < NEW_FIELD**2 + NEW_PER_SCATTER**2 * fit.scatter or not strength > 1e-30:
+        if survey.spread(fit) > KNOWN_SPREAD:
+            fit.known_iron = kalman.vector(k.mean, IRON)
+        return False
+    mostly_field = change > 4.0 * square_distance(fit.iron, fit.known_iron)
+    heading.unit /= strength
+    fit.known_iron = scale(fit.iron, 1.0 / strength)
+    kalman.forget(k, IRON, 3, FOUND_IRON**2 * survey.spread(fit) + START_IRON**2)
+    kalman.set_vector(k.mean, IRON, fit.known_iron)
+    _set_field(heading, scale(fit.field, 1.0 / strength))
+    return mostly_field
+
+
+def _compass(earth: Vector) -> tuple[Vector, Vector]:
+    """Return east and north."""
+    x, y, _ = earth
+    size = math.sqrt(x * x + y * y)
+    x, y = (x / size, y / size) if size > 1e-9 else (0.0, 1.0)
+    return (y, -x, 0.0), (x, y, 0.0)
+
+
+def disturbed(heading: Heading) -> bool:
+    """Return whether the readings hold a field that is neither the Earth's nor known iron."""
+    return heading.anomaly > DISTURBANCE**2

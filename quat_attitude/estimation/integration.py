@@ -11,7 +11,7 @@ _LATE = 0.5 - math.sqrt(3.0) / 6.0
 _MAGNUS_WEIGHT = math.sqrt(3.0) / 12.0
 # After a step shorter than this fraction of the present one, a parabola would magnify noise.
 MIN_STEP_RATIO = 0.1
-MIN_STEP = 1e-9  # s; no slope is taken over less
+MIN_STEP = 5e-10  # s; no slope is taken over less
 
 
 @dataclass(slots=True)

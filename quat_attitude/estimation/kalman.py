@@ -4,8 +4,9 @@ A state is addressed by its index, and a vector of three by the index of its fir
 """
 
 from dataclasses import dataclass
+import math
 
-from quat_attitude.geometry.algebra import Vector
+from quat_attitude.geometry.algebra import Matrix, Vector, apply, dot
 
 
 @dataclass(slots=True)
@@ -14,8 +15,8 @@ class Kalman:
 
     mean: list[float]
     covariance: list[list[float]]
-    row: list[float]  # the measurement's sensitivity to each state
-    link: list[float]  # the measurement's covariance with each state
+    row: list[float]  # weights of a sum of states, such as a measurement; zero between uses
+    link: list[float]  # that sum's covariance with each state
 
 
 def of_size(size: int) -> Kalman:
@@ -37,6 +38,17 @@ def variances(kalman: Kalman, first: int) -> Vector:
     """Return the variances of a vector's parts."""
     p = kalman.covariance
     return p[first][first], p[first + 1][first + 1], p[first + 2][first + 2]
+
+
+def block(kalman: Kalman, first: int) -> Matrix:
+    """Return a vector's covariance."""
+    p = kalman.covariance
+    return vector(p[first], first), vector(p[first + 1], first), vector(p[first + 2], first)
+
+
+def variance_along(kalman: Kalman, first: int, direction: Vector) -> float:
+    """Return the variance of a vector's scalar product with `direction`."""
+    return dot(direction, apply(block(kalman, first), direction))
 
 
 def forget(kalman: Kalman, first: int, count: int, variance: float) -> None:
@@ -73,20 +85,24 @@ def decay(kalman: Kalman, first: int, count: int, factor: float) -> None:
         kalman.mean[i] *= factor
 
 
-def couple(kalman: Kalman, target: int, first: int, weights: Vector) -> None:
-    """Add a weighted sum of another vector's errors to one state's error. The mean stays."""
-    p = kalman.covariance
-    x, y, z = weights
-    row, row_x, row_y, row_z = p[target], p[first], p[first + 1], p[first + 2]
-    for j in range(len(row)):
-        row[j] += x * row_x[j] + y * row_y[j] + z * row_z[j]
-    row[target] += x * row[first] + y * row[first + 1] + z * row[first + 2]
-    for j in range(len(row)):
-        p[j][target] = row[j]
+def turn(kalman: Kalman, first: int, angle: float) -> None:
+    """Turn a vector about its z axis."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    p, mean, second = kalman.covariance, kalman.mean, first + 1
+    x, y = mean[first], mean[second]
+    mean[first], mean[second] = cos * x - sin * y, sin * x + cos * y
+    row_x, row_y = p[first], p[second]
+    for j in range(len(mean)):
+        x, y = row_x[j], row_y[j]
+        row_x[j], row_y[j] = cos * x - sin * y, sin * x + cos * y
+    for j in range(len(mean)):
+        x, y = p[j][first], p[j][second]
+        p[j][first], p[j][second] = cos * x - sin * y, sin * x + cos * y
+    row_x[second] = row_y[first]
 
 
-def predict_measurement(kalman: Kalman) -> float:
-    """Fill `link` for the measurement in `row`, clear `row`, and return the predicted variance."""
+def expect(kalman: Kalman) -> tuple[float, float]:
+    """Return the mean and the variance of the sum in `row`. Fill `link`, and clear `row`."""
     row, link = kalman.row, kalman.link
     size = len(row)
     for j in range(size):
@@ -97,20 +113,46 @@ def predict_measurement(kalman: Kalman) -> float:
             source = kalman.covariance[i]
             for j in range(size):
                 link[j] += weight * source[j]
-    variance = 0.0
+    mean = variance = 0.0
     for i in range(size):
-        variance += row[i] * link[i]
-        row[i] = 0.0
-    return max(variance, 0.0)
+        weight = row[i]
+        if weight != 0.0:
+            mean += weight * kalman.mean[i]
+            variance += weight * link[i]
+            row[i] = 0.0
+    return mean, max(variance, 0.0)
+
+
+def couple(kalman: Kalman, first: int, count: int, shares: Vector) -> float:
+    """Add shares of the error of the sum in `row` to up to three states. Return the sum's mean."""
+    mean, variance = expect(kalman)
+    p, link = kalman.covariance, kalman.link
+    for i in range(count):
+        link[first + i] += 0.5 * variance * shares[i]
+    for i in range(count):
+        share, target = shares[i], first + i
+        row = p[target]
+        for j in range(len(link)):
+            p[j][target] = row[j] = row[j] + share * link[j]
+        row[target] += share * link[target]
+    return mean
 
 
 def absorb(kalman: Kalman, innovation: float, variance: float) -> None:
-    """Take in the measurement last predicted; `variance` is the innovation's, noise included."""
-    link = kalman.link
-    inverse = 1.0 / variance
-    for i in range(len(link)):
-        own = link[i]
-        kalman.mean[i] += own * inverse * innovation
-        row = kalman.covariance[i]
-        for j in range(len(link)):
-            row[j] -= own * link[j] * inverse  # in this order it stays exactly symmetric
+    """Take in the measurement last expected; `variance` is the innovation's, noise included."""
+    link, mean = kalman.link, kalman.mean
+    size = len(link)
+    factor = 1.0 / math.sqrt(variance)
+    for i in range(size):
+        link[i] *= factor
+        mean[i] += link[i] * factor * innovation
+    for i in range(size):
+        own, row = link[i], kalman.covariance[i]
+        for j in range(size):
+            row[j] -= own * link[j]
+
+
+def observe(kalman: Kalman, value: float, noise: float) -> None:
+    """Take in a measurement of the sum in `row`, whose noise has this variance."""
+    mean, variance = expect(kalman)
+    absorb(kalman, value - mean, variance + noise)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, blend, dot, scale, subtract
+from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, blend, scale, square_distance
 
 SMOOTHING = 0.5  # s of the means that each window is compared with
 MAX_RATE_SWING = 0.025  # rad/s from the mean; above the noise of a poor gyro
 MAX_ACC_SWING = 0.5  # m/s^2 from the mean; allows an idling engine
 BLOCK = 0.5  # s over which the rate is averaged into one measurement
 MAX_RATE_SHIFT = 0.002  # rad/s between blocks, beyond their noise
-MAX_ACC_SHIFT = 0.04  # m/s^2 between blocks, beyond their noise: a tilt of 0.5 deg/s
+MAX_ACC_SHIFT = 0.04  # m/s^2 from the first block, beyond their noise: a tilt of 0.25 deg
 NOISE_ALLOWANCE = 8.0  # times the expected square of a shift
 
 
@@ -29,13 +29,13 @@ class Rest:
     acc_scatter: float = 0.0
     has_last: bool = False
     last_rate: Vector = ZERO
-    last_acc: Vector = ZERO
+    first_acc: Vector = ZERO  # of the stretch, so that a slow tilt adds up
 
 
 def watch(rest: Rest, rate: Vector, acc: Vector, dt: float) -> bool:
     """Take a window's means. Return whether a new steady block is on offer in `rate`."""
-    rate_swing = _square_distance(rate, rest.smooth_rate)
-    acc_swing = _square_distance(acc, rest.smooth_acc)
+    rate_swing = square_distance(rate, rest.smooth_rate)
+    acc_swing = square_distance(acc, rest.smooth_acc)
     if rate_swing > MAX_RATE_SWING * MAX_RATE_SWING or acc_swing > MAX_ACC_SWING * MAX_ACC_SWING:
         rest.smooth_rate, rest.smooth_acc = rate, acc
         interrupt(rest)
@@ -64,14 +64,16 @@ def _close_block(rest: Rest) -> bool:
     rate_noise, acc_noise = rest.rate_scatter * share * share, rest.acc_scatter * share * share
     agrees = (
         rest.has_last
-        and _square_distance(rate, rest.last_rate)
+        and square_distance(rate, rest.last_rate)
         < MAX_RATE_SHIFT * MAX_RATE_SHIFT + NOISE_ALLOWANCE * rate_noise
-        and _square_distance(acc, rest.last_acc)
+        and square_distance(acc, rest.first_acc)
         < MAX_ACC_SHIFT * MAX_ACC_SHIFT + NOISE_ALLOWANCE * acc_noise
     )
     rest.steady = rest.steady + rest.duration if agrees else 0.0
     rest.rate, rest.rate_variance = rest.last_rate, rate_noise / 3.0
-    rest.has_last, rest.last_rate, rest.last_acc = True, rate, acc
+    rest.has_last, rest.last_rate = True, rate
+    if not agrees:
+        rest.first_acc = acc
     _open_block(rest)
     return agrees
 
@@ -79,8 +81,3 @@ def _close_block(rest: Rest) -> bool:
 def _open_block(rest: Rest) -> None:
     rest.duration = rest.rate_scatter = rest.acc_scatter = 0.0
     rest.rate_sum = rest.acc_sum = ZERO
-
-
-def _square_distance(a: Vector, b: Vector) -> float:
-    difference = subtract(a, b)
-    return dot(difference, difference)

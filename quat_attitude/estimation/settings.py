@@ -89,7 +89,7 @@ class FilterSettings(Settings):
         high=0.5,
     )
     gyro_bias_walk: float = setting(
-        2e-5, 'How fast the gyro bias wanders.', unit='rad/s/sqrt(s)', low=0.0, high=0.01, live=True
+        7e-5, 'How fast the gyro bias wanders.', unit='rad/s/sqrt(s)', low=0.0, high=0.01, live=True
     )
     world_frame: str = setting(
         'enu',

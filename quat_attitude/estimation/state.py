@@ -8,6 +8,7 @@ from quat_attitude.estimation.gravity import Gravity
 from quat_attitude.estimation.gyro_faults import GyroWatch
 from quat_attitude.estimation.heading import Heading
 from quat_attitude.estimation.integration import RateHistory
+from quat_attitude.estimation.levelling import Levelling
 from quat_attitude.estimation.rest import Rest
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.status import Counts
@@ -37,6 +38,7 @@ class State:
     attitude: Wxyz = IDENTITY  # sensor to level frame
     world_level: Wxyz = IDENTITY
     bias: Vector = ZERO  # the tilt filter's; the magnetometer has no say in it
+    last_rate: Vector = ZERO  # the last window's mean
     acc_delay: float = 0.0  # s by which the accelerometer trails the gyro
 
     # Anchors
@@ -59,6 +61,7 @@ class State:
     watch: GyroWatch = field(default_factory=GyroWatch)
     window: Window = field(default_factory=Window)
     gravity: Gravity = field(default_factory=Gravity)
+    levelling: Levelling = field(default_factory=Levelling)
     rest: Rest = field(default_factory=Rest)
     tilt: Tilt = field(default_factory=Tilt)
     heading: Heading = field(default_factory=Heading)
@@ -70,5 +73,5 @@ def fresh(coefficients: Coefficients, counts: Counts, accepted: int = 0) -> Stat
     state.attitude = frames.initial_attitude(coefficients)
     state.world_level = frames.world_from_level(coefficients, 0.0, 0.0)
     state.output = multiply(state.world_level, state.attitude)
-    tilt.start(state.tilt, coefficients)
+    tilt.forget_sensor(state.tilt, coefficients)
     return state

@@ -1,69 +1,218 @@
-"""Tilt and gyro bias, from the knowledge that horizontal velocity stays bounded."""
+"""Tilt and the gyro's errors, from the knowledge that horizontal velocity stays bounded.
+
+A tilt error leaks gravity into the level frame's horizontal acceleration, and the integral of that
+runs away. Real motion comes back. An error-state Kalman filter tells the two apart.
+"""
 
 from dataclasses import dataclass, field
 import math
+from typing import NamedTuple
 
-from quat_attitude.estimation import kalman
+from quat_attitude.estimation import kalman, smoothing
 from quat_attitude.estimation.kalman import Kalman
-from quat_attitude.estimation.settings import STANDARD_GRAVITY, Coefficients
-from quat_attitude.geometry.algebra import Matrix, Vector, dot, scale
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    apply,
+    blend,
+    cross,
+    dot,
+    length,
+    scale,
+    solve,
+)
 
-ANGLE, BIAS, VELOCITY, SIZE = 0, 3, 6, 8
+# The states
+ANGLE = 0  # rad, the turn of the level frame that would put the attitude right
+BIAS = 3  # rad/s, of the gyro
+VELOCITY = 6  # m/s, along the level frame's x and y
+DELAY = 8  # s by which the accelerometer trails the gyro
+GAIN = 9  # the gyro's scale and alignment errors, a 3 x 3 matrix by rows
+PACE = 18  # m/s, a velocity that turns with the sensor, as a walker's or a vehicle's does
+ARM = 21  # m from the point that the sensor turns about
+SIZE = 24
+
+# Standard deviations at the start
+START_VELOCITY = 0.5  # m/s
+START_DELAY = 0.007  # s; the two sensors' low-pass filters differ by about this
+START_GAIN = 0.006  # as factory calibration leaves it
+START_ARM = 0.08  # m
+USUAL_PACE = 0.25  # m/s
+PACE_TIME = 150.0  # s over which the pace is forgotten
+MAX_BIAS = 0.2  # rad/s; no working gyro has more
+MAX_DELAY = 0.05  # s
+MAX_GAIN = 0.1
+
+# Noise densities of the model
+ANGLE_NOISE = 3e-4  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
+ANGLE_PER_RATE = 0.0024  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+VELOCITY_NOISE = 0.0024  # m/s/sqrt(s), the accelerometer's
+VELOCITY_PER_PUSH = 0.28  # per (m/s^2)^2 of lasting acceleration, after which speed stays changed
+PUSH_TIME = 2.4  # s that an acceleration must last to count as such
+
+# How far the velocity strays from what PACE and ARM explain, as a noise density
+STRAY_FLOOR = 0.008  # m/s sqrt(s)
+STRAY_PER_SPEED = 0.5  # sqrt(s)
+STRAY_PER_ACC = 0.15  # s sqrt(s); acceleration announces speed
+STRAY_RISE = 0.25  # s
+STRAY_FALL = 0.9  # s
+
+# A steady rate as a measurement of the bias
+REST_NOISE_ACROSS = 9e-4  # rad/s about level axes, where gravity is the better witness
+REST_NOISE_UP = 1e-4  # rad/s about the vertical
+REST_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
+REST_SIGMAS = 4.0
+
+_ONE = (1.0, 0.0, 0.0)
 
 
 @dataclass(slots=True)
 class Tilt:
-    """The filter."""
+    """The filter, and how lively the motion has lately been."""
 
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
-    speed_square: float = 0.0
+    push: Vector = ZERO  # m/s^2, the level frame's smoothed acceleration
+    stray: float = 0.0  # m^2/s
 
 
-def start(tilt: Tilt, coefficients: Coefficients) -> None:
+class Evidence(NamedTuple):
+    """What one measurement says of the bias alone: `weights . bias` is `value`."""
+
+    weights: Vector
+    value: float
+    noise: float  # variance
+
+
+def forget_sensor(tilt: Tilt, coefficients: Coefficients) -> None:
+    """Return all that is learned of the sensor and its carrier to what is known at the start."""
+    forget_bias(tilt, coefficients)
+    kalman.forget(tilt.filter, DELAY, 1, START_DELAY**2)
+    kalman.forget(tilt.filter, GAIN, 9, START_GAIN**2)
+    kalman.forget(tilt.filter, PACE, 3, USUAL_PACE**2)
+    kalman.forget(tilt.filter, ARM, 3, START_ARM**2)
+
+
+def forget_bias(tilt: Tilt, coefficients: Coefficients) -> None:
+    """Learn the bias anew."""
     kalman.forget(tilt.filter, BIAS, 3, coefficients.gyro_bias_stddev**2)
 
 
-def reopen(tilt: Tilt, variance: float) -> None:
-    kalman.forget(tilt.filter, ANGLE, 2, variance)
-    kalman.forget(tilt.filter, VELOCITY, 2, 0.1)
+def forget_velocity(tilt: Tilt) -> None:
+    """Start the velocity anew, after a time in which it was not followed."""
+    kalman.forget(tilt.filter, VELOCITY, 2, START_VELOCITY**2)
+    tilt.push = ZERO
+    tilt.stray = 0.0
 
 
-def predict(
-    tilt: Tilt, c: Coefficients, axes: Matrix, rate: Vector, dt: float, doubt: float
-) -> None:
-    k = tilt.filter
+def predict(tilt: Tilt, coefficients: Coefficients, motion: Motion) -> None:
+    """Let the angles drift as the gyro's errors make them."""
+    k, dt = tilt.filter, motion.dt
     for axis in range(3):
-        kalman.couple(k, ANGLE + axis, BIAS, scale(axes[axis], -dt))
-    kalman.add_noise(
-        k, ANGLE, 3, (c.gyro_noise * c.gyro_noise + 1e-6 * dot(rate, rate)) * dt + doubt
+        weights = scale(motion.axes[axis], -dt)
+        kalman.set_vector(k.row, BIAS, weights)
+        for part in range(3):
+            kalman.set_vector(k.row, GAIN + 3 * part, scale(motion.rate, weights[part]))
+        # The quaternion loop has subtracted the bias already, but not the gain.
+        k.mean[ANGLE + axis] += kalman.couple(k, ANGLE + axis, 1, _ONE) - dot(weights, motion.bias)
+    density = (
+        coefficients.gyro_noise**2
+        + ANGLE_NOISE**2
+        + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
     )
-    kalman.add_noise(k, BIAS, 3, c.gyro_bias_walk * c.gyro_bias_walk * dt)
+    kalman.add_noise(k, ANGLE, 3, density * dt + motion.doubt)
+    kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
+    kept = 1.0 - smoothing.weight(dt, PACE_TIME)
+    kalman.decay(k, PACE, 3, kept)
+    kalman.add_noise(k, PACE, 3, USUAL_PACE**2 * (1.0 - kept * kept))
 
 
-def observe_acceleration(tilt: Tilt, acc: Vector, dt: float) -> None:
-    k = tilt.filter
-    kalman.couple(k, VELOCITY, ANGLE, (0.0, STANDARD_GRAVITY * dt, 0.0))
-    kalman.couple(k, VELOCITY + 1, ANGLE, (-STANDARD_GRAVITY * dt, 0.0, 0.0))
-    k.mean[VELOCITY] += acc[0] * dt
-    k.mean[VELOCITY + 1] += acc[1] * dt
-    x, y = k.mean[VELOCITY], k.mean[VELOCITY + 1]
-    tilt.speed_square = max(x * x + y * y, tilt.speed_square * math.exp(-dt / 3.0))
+def accelerate(tilt: Tilt, motion: Motion, acc: Vector) -> None:
+    """Integrate a window's mean acceleration, in the level frame and in m/s^2."""
+    k, dt = tilt.filter, motion.dt
+    by_delay = cross(acc, apply(motion.axes, motion.rate))
     for axis in range(2):
-        k.row[VELOCITY + axis] = 1.0
-        variance = kalman.predict_measurement(k) + (1e-3 + tilt.speed_square) / dt
-        kalman.absorb(k, -k.mean[VELOCITY + axis], variance)
+        k.row[ANGLE + 1 - axis] = acc[2] * dt if axis == 0 else -acc[2] * dt
+        k.row[DELAY] = by_delay[axis] * dt
+        kalman.couple(k, VELOCITY + axis, 1, _ONE)
+        k.mean[VELOCITY + axis] += acc[axis] * dt
+    x, y, _ = tilt.push = blend(tilt.push, acc, smoothing.weight(dt, PUSH_TIME))
+    density = VELOCITY_NOISE**2 + (VELOCITY_PER_PUSH * (x * x + y * y)) ** 2
+    kalman.add_noise(k, VELOCITY, 2, density * dt)
 
 
-def observe_rest(tilt: Tilt, c: Coefficients, rate: Vector, noise: float) -> bool:
+def bound_velocity(
+    tilt: Tilt, axes: Matrix, rate: Vector, acc: Vector, dt: float
+) -> tuple[Evidence, Evidence]:
+    """Measure the velocity against what the attitude and the rate at a window's end explain."""
     k = tilt.filter
-    for axis in range(3):
-        if abs(rate[axis] - k.mean[BIAS + axis]) > 0.007 + 3 * math.sqrt(
-            k.covariance[BIAS + axis][BIAS + axis]
-        ):
+    explained = apply(
+        axes, add(kalman.vector(k.mean, PACE), cross(rate, kalman.vector(k.mean, ARM)))
+    )
+    x, y = k.mean[VELOCITY] - explained[0], k.mean[VELOCITY + 1] - explained[1]
+    stray = STRAY_PER_SPEED**2 * (x * x + y * y) + STRAY_PER_ACC**2 * (acc[0] ** 2 + acc[1] ** 2)
+    tilt.stray = smoothing.follow(tilt.stray, stray, dt, STRAY_RISE, STRAY_FALL)
+    noise = (STRAY_FLOOR**2 + tilt.stray) / dt
+    return (
+        _bound_along(k, VELOCITY, axes[0], rate, noise),
+        _bound_along(k, VELOCITY + 1, axes[1], rate, noise),
+    )
+
+
+def _bound_along(k: Kalman, velocity: int, axis: Vector, rate: Vector, noise: float) -> Evidence:
+    k.row[velocity] = 1.0
+    kalman.set_vector(k.row, PACE, scale(axis, -1.0))
+    kalman.set_vector(k.row, ARM, cross(rate, axis))
+    mean, variance = kalman.expect(k)
+    link = kalman.vector(k.link, BIAS)
+    weights = solve(kalman.block(k, BIAS), link)
+    value = dot(weights, kalman.vector(k.mean, BIAS)) - mean
+    _absorb(k, -mean, variance + noise)
+    return Evidence(weights, value, max(variance - dot(weights, link), 0.0) + noise)
+
+
+def could_be_bias(tilt: Tilt, axes: Matrix, rate: Vector) -> bool:
+    """Return whether a steady rate is near enough to the bias not to be a turn."""
+    k = tilt.filter
+    for axis in axes:
+        gate = REST_GATE + REST_SIGMAS * math.sqrt(max(kalman.variance_along(k, BIAS, axis), 0.0))
+        if abs(dot(axis, rate) - dot(axis, kalman.vector(k.mean, BIAS))) > gate:
             return False
-    for axis in range(3):
-        k.row[BIAS + axis] = 1.0
-        kalman.absorb(
-            k, rate[axis] - k.mean[BIAS + axis], kalman.predict_measurement(k) + noise + 1e-8
-        )
     return True
+
+
+def rest_evidence(axes: Matrix, axis: int, rate: Vector, variance: float) -> Evidence:
+    """Return what a rate at rest says of the bias about one axis of the level frame."""
+    floor = REST_NOISE_UP if axis == 2 else REST_NOISE_ACROSS
+    return Evidence(axes[axis], dot(axes[axis], rate), variance + floor * floor)
+
+
+def observe_bias(tilt: Tilt, evidence: Evidence) -> None:
+    """Take in a measurement of the bias."""
+    kalman.set_vector(tilt.filter.row, BIAS, evidence.weights)
+    mean, variance = kalman.expect(tilt.filter)
+    _absorb(tilt.filter, evidence.value - mean, variance + evidence.noise)
+
+
+def _absorb(k: Kalman, innovation: float, variance: float) -> None:
+    """Absorb a measurement, but leave yaw be: it would jump on evidence far too weak for it."""
+    yaw = ANGLE + 2
+    mean, own_variance = k.mean[yaw], k.covariance[yaw][yaw]
+    kalman.absorb(k, innovation, variance)
+    k.mean[yaw], k.covariance[yaw][yaw] = mean, own_variance
+
+
+def take_turn(tilt: Tilt) -> Vector:
+    """Return the turn that the attitude is owed, and count it as made."""
+    mean = tilt.filter.mean
+    bias = kalman.vector(mean, BIAS)
+    kalman.set_vector(mean, BIAS, scale(bias, MAX_BIAS / max(length(bias), MAX_BIAS)))
+    mean[DELAY] = min(max(mean[DELAY], -MAX_DELAY), MAX_DELAY)
+    for i in range(GAIN, GAIN + 9):
+        mean[i] = min(max(mean[i], -MAX_GAIN), MAX_GAIN)
+    turn = kalman.vector(mean, ANGLE)
+    kalman.set_vector(mean, ANGLE, ZERO)
+    return turn

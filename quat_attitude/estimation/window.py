@@ -1,10 +1,22 @@
 """Sums over the samples since the last correction, so that its cost does not grow with the rate."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz
+from quat_attitude.geometry.algebra import (
+    IDENTITY,
+    ZERO,
+    Matrix,
+    Vector,
+    Wxyz,
+    add_scaled,
+    dot,
+    normalize,
+    scale,
+    to_matrix,
+)
 
-PERIOD = 0.039  # s between corrections; just short of four samples at 100 Hz
+PERIOD = 0.078  # s between corrections; just short of eight samples at 100 Hz
 
 _NO_SUM: Wxyz = (0.0, 0.0, 0.0, 0.0)
 
@@ -25,9 +37,37 @@ class Window:
     field_attitude: Wxyz = _NO_SUM
 
 
+class Motion(NamedTuple):
+    """How the sensor turned during a window."""
+
+    dt: float  # s
+    axes: Matrix  # the mean rotation from the sensor to the level frame
+    rate: Vector  # the mean, in the sensor frame, less `bias`
+    bias: Vector
+    doubt: float  # rad^2
+
+
 def clear(window: Window) -> None:
     """Start the next window."""
     window.duration = window.acc_duration = window.doubt = 0.0
     window.rate = window.acc = window.level_acc = window.level_field = ZERO
     window.attitude = window.field_attitude = _NO_SUM
     window.fields = 0
+
+
+def mean_axes(total: Wxyz, weight: float, rate: Vector) -> Matrix:
+    """Return the mean of the rotation matrices whose quaternions add up to `total`.
+
+    A turn shortens the mean of every direction across its axis, by the fourth power of the mean
+    quaternion's length.
+    """
+    w, x, y, z = total
+    square = (w * w + x * x + y * y + z * z) / (weight * weight) if weight > 1e-100 else 0.0
+    a, b, c = to_matrix(normalize(total) if square > 1e-12 else IDENTITY)
+    across = min(square * square, 1.0)
+    along = scale(rate, (1.0 - across) / max(dot(rate, rate), 1e-12))
+    return (
+        add_scaled(scale(a, across), along, dot(a, rate)),
+        add_scaled(scale(b, across), along, dot(b, rate)),
+        add_scaled(scale(c, across), along, dot(c, rate)),
+    )

@@ -52,11 +52,35 @@ def length(a: Vector) -> float:
     return math.sqrt(dot(a, a))
 
 
+def square_distance(a: Vector, b: Vector) -> float:
+    """Return the squared length of a - b."""
+    x, y, z = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    return x * x + y * y + z * z
+
+
 def cross(a: Vector, b: Vector) -> Vector:
     """Return the vector product."""
     ax, ay, az = a
     bx, by, bz = b
     return ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+
+
+def apply(matrix: Matrix, v: Vector) -> Vector:
+    """Return the matrix times v."""
+    return dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)
+
+
+def apply_transposed(matrix: Matrix, v: Vector) -> Vector:
+    """Return the matrix's transpose times v."""
+    return add_scaled(add_scaled(scale(matrix[0], v[0]), matrix[1], v[1]), matrix[2], v[2])
+
+
+def solve(matrix: Matrix, v: Vector) -> Vector:
+    """Return the x for which a positive definite matrix times x is v; zero if it is singular."""
+    a, b, c = matrix
+    adjugate = (cross(b, c), cross(c, a), cross(a, b))
+    determinant = dot(a, adjugate[0])
+    return scale(apply(adjugate, v), 1.0 / determinant) if determinant > 1e-200 else ZERO
 
 
 def multiply(p: Wxyz, q: Wxyz) -> Wxyz:

@@ -1,0 +1,98 @@
+"""Fit one field and one hard iron to the latest stretch of readings, with no regard for the past.
+
+The heading filter holds to the field that it knows. This is its second opinion: a fit that keeps
+explaining the readings, the more so while the sensor turns, has found the field that is there now.
+"""
+
+from dataclasses import dataclass
+
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Matrix,
+    Vector,
+    about_z,
+    add,
+    add_scaled,
+    apply,
+    apply_transposed,
+    blend,
+    dot,
+    rotate,
+    solve,
+    square_distance,
+    subtract,
+)
+
+TOLERANCE = 0.1  # of the field; a reading further from the fit ends the stretch
+RIDGE = 0.01  # rad^2 of spread in attitude below which iron is left as it was known
+PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
+PROOF_BY_TURNING = 30.0  # how many times faster a full spread of attitudes proves it
+
+
+@dataclass(slots=True)
+class Survey:
+    """Means over the stretch, and the fit that follows from them."""
+
+    known_iron: Vector = ZERO  # sensor frame
+    duration: float = 0.0  # s
+    level: Vector = ZERO  # the reading in the level frame
+    sensor: Vector = ZERO  # the reading in the sensor frame
+    x_axis: Vector = ZERO  # the sensor's axes in the level frame
+    y_axis: Vector = ZERO
+    z_axis: Vector = ZERO
+    scatter: float = 0.0  # square distance of the readings from the fit
+    field: Vector = ZERO  # level frame
+    iron: Vector = ZERO  # sensor frame
+
+
+def turn(survey: Survey, angle: float) -> None:
+    """Follow the level frame's drift about the vertical."""
+    drift = about_z(angle)
+    survey.level = rotate(drift, survey.level)
+    survey.field = rotate(drift, survey.field)
+    survey.x_axis = rotate(drift, survey.x_axis)
+    survey.y_axis = rotate(drift, survey.y_axis)
+    survey.z_axis = rotate(drift, survey.z_axis)
+
+
+def include(survey: Survey, reading: Vector, axes: Matrix, dt: float) -> None:
+    """Add a reading in the level frame, which stands for `dt` seconds, and fit again."""
+    miss = square_distance(reading, add(survey.field, apply(axes, survey.iron)))
+    if survey.duration == 0.0 or miss > TOLERANCE**2 * dot(survey.field, survey.field):
+        survey.duration = miss = 0.0
+    survey.duration += dt
+    weight = dt / survey.duration
+    a, b, c = axes
+    survey.scatter += (miss - survey.scatter) * weight
+    survey.level = _mean(survey.level, reading, weight)
+    survey.sensor = _mean(survey.sensor, apply_transposed(axes, reading), weight)
+    survey.x_axis = x = _mean(survey.x_axis, (a[0], b[0], c[0]), weight)
+    survey.y_axis = y = _mean(survey.y_axis, (a[1], b[1], c[1]), weight)
+    survey.z_axis = z = _mean(survey.z_axis, (a[2], b[2], c[2]), weight)
+
+    # The normal equations of reading = field + axes iron, with the field eliminated
+    back, diagonal = (x, y, z), 1.0 + RIDGE
+    normal = (
+        subtract((diagonal, 0.0, 0.0), apply(back, x)),
+        subtract((0.0, diagonal, 0.0), apply(back, y)),
+        subtract((0.0, 0.0, diagonal), apply(back, z)),
+    )
+    unexplained = subtract(survey.sensor, apply(back, survey.level))
+    survey.iron = solve(normal, add_scaled(unexplained, survey.known_iron, RIDGE))
+    survey.field = subtract(survey.level, apply_transposed(back, survey.iron))
+
+
+def spread(survey: Survey) -> float:
+    """Return how widely the sensor has turned: 0 for not at all, 2/3 for circles, at most 1."""
+    x, y, z = survey.x_axis, survey.y_axis, survey.z_axis
+    return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
+
+
+def proven(survey: Survey) -> bool:
+    """Return whether the fit has held for long enough."""
+    return survey.duration * (1.0 + PROOF_BY_TURNING * spread(survey)) > PATIENCE
+
+
+def _mean(mean: Vector, value: Vector, weight: float) -> Vector:
+    """Blend, but let a first value replace the old mean exactly, however large that was."""
+    return value if weight == 1.0 else blend(mean, value, weight)
