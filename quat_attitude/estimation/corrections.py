@@ -177,7 +177,7 @@ def _use_field(state: State, rate: Vector) -> None:
     span = min(state.since_mag, MAX_FIELD_SPAN)
     state.since_mag = 0.0
     if state.levelling.settling and state.since_acc == 0.0:
-        heading.realign(state.heading, reading, axes)
+        heading.realign(state.heading, reading, state.attitude)
     elif heading.observe(state.heading, reading, axes, rate, span, _tilt_variance(state)):
         state.counts.new_field += 1
 
@@ -228,7 +228,7 @@ def first_acceleration(state: State, acc: Vector) -> None:
 def first_field(state: State, mag: Vector) -> None:
     """Take the heading from one sample."""
     _leave_unaided(state)
-    heading.start(state.heading, rotate(state.attitude, mag))
+    heading.start(state.heading, rotate(state.attitude, mag), state.attitude)
     _share_bias(state)
     state.since_mag = 0.0
     anchor(state)

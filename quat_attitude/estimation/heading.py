@@ -10,13 +10,14 @@ import math
 from quat_attitude.estimation import kalman, smoothing, survey
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.survey import Survey
+from quat_attitude.estimation.survey import Survey, Verdict
 from quat_attitude.estimation.tilt import Evidence
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
     Matrix,
     Vector,
+    Wxyz,
     add,
     add_scaled,
     apply,
@@ -25,6 +26,7 @@ from quat_attitude.geometry.algebra import (
     cross,
     dot,
     length,
+    rotate,
     scale,
     square_distance,
     subtract,
@@ -52,6 +54,8 @@ YAW_NOISE = 3e-4  # rad/sqrt(s)
 YAW_PER_RATE = 0.004  # sqrt(s)
 BIAS_WALK = 1.0
 FIELD_NOISE = 3e-4  # 1/sqrt(s)
+FIELD_UP = 0.002
+FIELD_NORTH = 0.001
 FIELD_PER_IRON = 0.01
 IRON_NOISE = 1e-4  # 1/sqrt(s)
 IRON_PER_MISFIT = 0.18  # 1/sqrt(s)
@@ -79,10 +83,7 @@ UNREST_SIGMAS = 2.0
 MAX_RESIDUAL = 5.0
 MOTION_DISTRUST = 6.0
 
-NEW_FIELD = 0.08
-NEW_PER_SCATTER = 2.0
 DISTURBANCE = 0.08
-KNOWN_SPREAD = 0.1
 
 
 @dataclass(slots=True)
@@ -98,7 +99,7 @@ class Heading:
     anomaly: float = 0.0  # mean square of all but the Earth's field and the known iron
 
 
-def start(heading: Heading, reading: Vector) -> None:
+def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Begin from a first reading in the level frame."""
     k = heading.filter
     heading.started = True
@@ -108,7 +109,7 @@ def start(heading: Heading, reading: Vector) -> None:
     kalman.forget(k, LAG, 1, START_LAG**2)
     kalman.forget(k, GAIN, 3, START_GAIN**2)
     k.mean[LAG] = USUAL_LAG
-    _set_field(heading, scale(reading, heading.unit))
+    realign(heading, reading, attitude)
 
 
 def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
@@ -120,10 +121,12 @@ def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
         kalman.set_vector(k.covariance[BIAS + axis], BIAS, covariance[axis])
 
 
-def realign(heading: Heading, reading: Vector, axes: Matrix) -> None:
+def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Take the field from one reading again, as the level frame has moved. Iron stays known."""
-    iron = apply(axes, kalman.vector(heading.filter.mean, IRON))
-    _set_field(heading, subtract(scale(reading, heading.unit), iron))
+    reading = scale(reading, heading.unit)
+    iron = rotate(attitude, kalman.vector(heading.filter.mean, IRON))
+    survey.begin(heading.survey, reading, attitude)
+    _set_field(heading, subtract(reading, iron))
 
 
 def _set_field(heading: Heading, earth: Vector) -> None:
@@ -153,6 +156,8 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     iron = (IRON_PER_MISFIT * misfit) ** 2 * (IRON_STILL + moving)
     kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + iron) * dt)
     kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + FIELD_PER_IRON**2 * iron) * dt)
+    kalman.add_noise(k, FIELD + 2, 1, FIELD_UP**2 * moving * dt)
+    kalman.add_noise_along(k, FIELD, (across[1], -across[0], 0.0), FIELD_NORTH**2 * moving * dt)
     kalman.add_noise(k, BIAS, 3, (BIAS_WALK * coefficients.gyro_bias_walk) ** 2 * dt)
     kept = 1.0 - smoothing.weight(dt, LOCAL_TIME)
     local = LOCAL_FLOOR**2 + LOCAL_MOVING**2 * moving + LOCAL_PER_UNREST**2 * heading.unrest
@@ -214,25 +219,22 @@ def observe(
         share = NORTH_SHARE
 
     survey.include(heading.survey, timely, axes, dt)
-    return survey.proven(heading.survey) and _heed_survey(heading)
+    return _heed_survey(heading)
 
 
 def _heed_survey(heading: Heading) -> bool:
     k, fit = heading.filter, heading.survey
-    fit.duration = 0.0
-    change = square_distance(fit.field, kalman.vector(k.mean, FIELD))
+    verdict = survey.judge(fit, kalman.vector(k.mean, FIELD), kalman.vector(k.mean, IRON))
     strength = length(fit.field)
-    if change < NEW_FIELD**2 + NEW_PER_SCATTER**2 * fit.scatter or not strength > 1e-30:
-        if survey.spread(fit) > KNOWN_SPREAD:
-            fit.known_iron = kalman.vector(k.mean, IRON)
+    if verdict == Verdict.SAME or not strength > 1e-30:
         return False
-    mostly_field = change > 4.0 * square_distance(fit.iron, fit.known_iron)
     heading.unit /= strength
+    fit.first_reading = scale(fit.first_reading, 1.0 / strength)
     fit.known_iron = scale(fit.iron, 1.0 / strength)
     kalman.forget(k, IRON, 3, FOUND_IRON**2 * survey.spread(fit) + START_IRON**2)
     kalman.set_vector(k.mean, IRON, fit.known_iron)
     _set_field(heading, scale(fit.field, 1.0 / strength))
-    return mostly_field
+    return verdict == Verdict.NEW_FIELD
 
 
 def _compass(earth: Vector) -> tuple[Vector, Vector]:

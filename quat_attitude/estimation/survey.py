@@ -5,18 +5,23 @@ explaining the readings, the more so while the sensor turns, has found the field
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 from quat_attitude.geometry.algebra import (
+    IDENTITY,
     ZERO,
     Matrix,
     Vector,
+    Wxyz,
     about_z,
     add,
     add_scaled,
     apply,
     apply_transposed,
     blend,
+    conjugate,
     dot,
+    multiply,
     rotate,
     solve,
     square_distance,
@@ -26,7 +31,21 @@ from quat_attitude.geometry.algebra import (
 TOLERANCE = 0.1  # of the field; a reading further from the fit ends the stretch
 RIDGE = 0.01  # rad^2 of spread in attitude below which iron is left as it was known
 PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
-PROOF_BY_TURNING = 30.0  # how many times faster a full spread of attitudes proves it
+MIN_DURATION = 2.0  # s
+LASTING = 22.0  # s
+NEW_FIELD = 0.12
+NEW_IRON = 0.04
+IRON_SHARE = 0.4
+PER_SCATTER = 1.5
+MIN_SPREAD = 0.05
+
+
+class Verdict(IntEnum):
+    """What the fit says of the heading filter's field."""
+
+    SAME = 0
+    NEW_FIELD = 1  # the surroundings have changed for good
+    NEW_IRON = 2  # iron was mistaken for part of it
 
 
 @dataclass(slots=True)
@@ -34,6 +53,8 @@ class Survey:
     """Means over the stretch, and the fit that follows from them."""
 
     known_iron: Vector = ZERO  # sensor frame
+    first_reading: Vector = ZERO  # the one that the known field came from, sensor frame
+    first_attitude: Wxyz = IDENTITY
     duration: float = 0.0  # s
     level: Vector = ZERO  # the reading in the level frame
     sensor: Vector = ZERO  # the reading in the sensor frame
@@ -45,9 +66,17 @@ class Survey:
     iron: Vector = ZERO  # sensor frame
 
 
+def begin(survey: Survey, reading: Vector, attitude: Wxyz) -> None:
+    """Start anew from the reading, in the level frame, that the heading filter starts from."""
+    survey.first_reading = rotate(conjugate(attitude), reading)
+    survey.first_attitude = attitude
+    survey.duration = 0.0
+
+
 def turn(survey: Survey, angle: float) -> None:
     """Follow the level frame's drift about the vertical."""
     drift = about_z(angle)
+    survey.first_attitude = multiply(drift, survey.first_attitude)
     survey.level = rotate(drift, survey.level)
     survey.field = rotate(drift, survey.field)
     survey.x_axis = rotate(drift, survey.x_axis)
@@ -88,9 +117,30 @@ def spread(survey: Survey) -> float:
     return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
 
 
-def proven(survey: Survey) -> bool:
-    """Return whether the fit has held for long enough."""
-    return survey.duration * (1.0 + PROOF_BY_TURNING * spread(survey)) > PATIENCE
+def judge(survey: Survey, field: Vector, iron: Vector) -> Verdict:
+    """Weigh the fit against the field and the iron that the heading filter believes in."""
+    duration = survey.duration
+    if duration < MIN_DURATION:
+        return Verdict.SAME
+    change = subtract(survey.field, field)
+    size = dot(change, change)
+    # Iron can stand in for a change along any direction that the sensor has not turned across.
+    hidden = apply((survey.x_axis, survey.y_axis, survey.z_axis), change)
+    proven = size - dot(hidden, hidden) - PER_SCATTER**2 * survey.scatter
+    first_field = rotate(conjugate(survey.first_attitude), survey.field)
+    if square_distance(survey.first_reading, add(first_field, survey.iron)) < IRON_SHARE**2 * size:
+        if proven > NEW_IRON**2:
+            return Verdict.NEW_IRON
+    elif duration > LASTING and proven > NEW_FIELD**2:
+        return Verdict.NEW_FIELD
+    if spread(survey) > MIN_SPREAD:
+        if size < NEW_FIELD**2:
+            survey.known_iron = iron
+    elif duration > PATIENCE and size > NEW_FIELD**2:
+        return Verdict.NEW_FIELD
+    if duration > PATIENCE:
+        survey.duration = 0.0
+    return Verdict.SAME
 
 
 def _mean(mean: Vector, value: Vector, weight: float) -> Vector:
