@@ -12,7 +12,7 @@ import math
 import sys
 from pathlib import Path
 
-from quat_attitude.cli.demo_plan import SECONDS, plan_recording, plan_simulation
+from quat_attitude.cli.demo_plan import SECONDS, SIMULATION_SPEED, plan_recording, plan_simulation
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.options import add_settings, given
 from quat_attitude.extras import require
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         '--speed',
         type=_positive,
         metavar='N',
-        help='times real time (default: 1, or faster for a long recording)',
+        help=f'times real time (default: {SIMULATION_SPEED:g}, or what fits a recording in)',
     )
     add_settings(parser, ReadOptions, 'reading a recording')
 

@@ -17,6 +17,7 @@ from quat_attitude.recordings.output.attitudes import reference_readings
 from quat_attitude.ros.processes import node_command
 
 SECONDS = 6.0  # of playing; with starting and stopping the demo takes about ten
+SIMULATION_SPEED = 4.0  # times real time: the gyro alone needs some 20 s to drift far
 MAX_RATE = 2500.0  # Hz at which a recording is hurried through, so that two cores keep up
 MAX_SPEED = 1000.0  # times real time: the simulator's own limit
 SUBSCRIBERS = 2  # of imu/data_raw, for which the simulator waits: the attitude node and the demo
@@ -35,11 +36,13 @@ class Plan:
 
 def plan_simulation(motion: str | None, duration: float | None, speed: float | None) -> Plan:
     """The graph of demo.launch.py, from the same parameter file."""
-    player: dict[str, Any] = {'duration': duration or SECONDS, 'speed': speed or 1.0}
+    speed = speed or SIMULATION_SPEED
+    player: dict[str, Any] = {'duration': duration or SECONDS * speed, 'speed': speed}
     if motion:
         player['motion'] = motion
     commands = _commands(player, '--params-file', str(_config_file('demo.yaml')))
-    return Plan('A simulated IMU with noise and gyro bias', commands, 'truth', 'error', total_error)
+    title = f'A simulated IMU with noise and gyro bias{_pace(speed)}'
+    return Plan(title, commands, 'truth', 'error', total_error)
 
 
 def plan_recording(
@@ -53,8 +56,12 @@ def plan_recording(
     player = {'recording': str(path), 'duration': limit, 'speed': speed}
     player.update({f'recording_{name}': value for name, value in options.items()})
     part = f' up to {limit:.4g} s' if limit else ''
-    title = f'{path.name}{part} at {speed:.3g} times real time'
+    title = f'{path.name}{part}{_pace(speed)}'
     return Plan(title, _commands(player), 'recorded', 'tilt error', _tilt_error)
+
+
+def _pace(speed: float) -> str:
+    return '' if speed == 1.0 else f' at {speed:.3g} times real time'
 
 
 def _tilt_error(estimate: Array, recorded: Array) -> Array:

@@ -69,12 +69,12 @@ def write_spin(path, count, rate, header='t,gx,gy,gz'):
 
 
 def test_the_estimate_holds_while_the_gyro_drifts(tmp_path):
-    code, out, err = run(tmp_path, '--speed', '3')
+    code, out, err = run(tmp_path)
     assert (code, err) == (0, '')
     assert len(set(pids(out).values())) == 3
     assert len(ROW.findall(out)) >= 2
-    assert final_error(out, 'Estimate') < 3.0
-    assert final_error(out, 'Gyro only') > 5.0
+    assert final_error(out, 'Estimate') < 1.0
+    assert final_error(out, 'Gyro only') > 10.0
     assert (tmp_path / 'demo.png').read_bytes().startswith(b'\x89PNG')
 
 
@@ -118,7 +118,7 @@ def test_a_node_that_dies_is_named(tmp_path):
     ('after', 'plotted'), [('Started', False), (ROW, True)], ids=['early', 'late']
 )
 def test_ctrl_c_twice_ends_all_cleanly(tmp_path, after, plotted):
-    with demo(tmp_path, '--duration', '60') as process:
+    with demo(tmp_path, '--duration', '300') as process:
         nodes = pids(read_until(process, after))
         for _ in range(2):
             os.killpg(process.pid, signal.SIGINT)
