@@ -12,7 +12,8 @@ from typing import Any
 import yaml
 
 from quat_attitude.cli.errors import CommandError
-from quat_attitude.recordings.text.lines import encoding_of
+from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.text.lines import read_text
 from quat_attitude.settings import Setting, SettingError
 
 _SECTION = 'ros__parameters'
@@ -59,7 +60,12 @@ def _load(path: Path) -> dict[Any, Any]:
     if path.stat().st_size > _MAX_SIZE:
         raise CommandError(f'{path} is over the limit for a parameter file, {_MAX_SIZE} bytes')
     try:
-        document = yaml.safe_load(path.read_text(encoding_of(path), errors='replace'))
+        document = yaml.safe_load(read_text(path))
+    except RecordingError as error:
+        raise CommandError(f'{path} is not a parameter file: it is not text') from error
+    except yaml.MarkedYAMLError as error:
+        line = f' in line {error.problem_mark.line + 1}' if error.problem_mark else ''
+        raise CommandError(f'{path} is not valid YAML{line}: {error.problem}') from error
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise CommandError(f'{path} is not valid YAML: {" ".join(str(error).split())}') from error
     if not isinstance(document, dict):

@@ -98,6 +98,8 @@ def test_misspelt_name_is_pointed_out(tmp_path):
     [
         ('max_gap: soon', 'max_gap must be a number from'),
         ('a: [', 'not valid YAML'),
+        ('a:\n\tb: 1', r"in line 2: found character '\\t'"),
+        (bytes(range(256)), 'not text'),
         ('', 'not a parameter file'),
         (EKF, 'no parameter of the attitude node'),
         ('attitude: {ros_parameters: {use_mag: false}}', 'no parameter of the attitude node'),

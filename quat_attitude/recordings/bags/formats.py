@@ -11,6 +11,7 @@ from typing import NamedTuple
 import yaml
 
 from quat_attitude.recordings.recording import RecordingError
+from quat_attitude.recordings.text.lines import read_text
 
 METADATA = 'metadata.yaml'
 
@@ -73,8 +74,8 @@ def storage_files(folder: Path, warn: Callable[[str], None]) -> list[Path]:
 
 def _listed_files(folder: Path) -> list[Path]:
     try:
-        metadata = yaml.safe_load((folder / METADATA).read_bytes())
+        metadata = yaml.safe_load(read_text(folder / METADATA))
         names = metadata['rosbag2_bagfile_information']['relative_file_paths']
         return [folder / Path(name).name for name in names]
-    except (FileNotFoundError, yaml.YAMLError, KeyError, TypeError):
+    except (FileNotFoundError, RecordingError, yaml.YAMLError, KeyError, TypeError):
         return []

@@ -9,7 +9,13 @@ from collections.abc import Callable, Sequence
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text.header import COLUMNS_HINT, listing
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, Group, find_groups, kinship
+from quat_attitude.recordings.text.names import (
+    BRACKETED_UNIT,
+    Group,
+    find_groups,
+    find_partial_groups,
+    kinship,
+)
 from quat_attitude.recordings.text.table import Table
 
 _SKIPPED = ('', '-', '_')
@@ -69,6 +75,10 @@ def choose_sensors(
             )
         elif best:
             warn(f'none of {_listing(best)} is used: choose one with --columns')
+    for kind, partial in find_partial_groups(names).items():
+        if partial and kind not in chosen:
+            two = listing([names[column] for column in partial[0].columns])
+            warn(f'{two} are not used: the third axis is missing, or needs --columns')
     return chosen
 
 

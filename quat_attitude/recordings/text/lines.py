@@ -64,6 +64,11 @@ def read_blocks(path: Path) -> Generator[Block, None, None]:
             number += len(lines)
 
 
+def read_text(path: Path) -> str:
+    """All of a small file. What a legacy code page has outside ASCII becomes a mark."""
+    return path.read_text(encoding_of(path), errors='replace')
+
+
 def encoding_of(path: Path) -> str:
     """UTF-16 or UTF-32 where the bytes say so, else UTF-8, which reads any code page's ASCII."""
     with path.open('rb') as file:

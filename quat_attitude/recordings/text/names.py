@@ -77,6 +77,23 @@ def find_groups(names: Sequence[str]) -> dict[str, list[Group]]:
     return groups
 
 
+def find_partial_groups(names: Sequence[str]) -> dict[str, list[Group]]:
+    """The sensors that have two of x, y and z, each with only those two columns."""
+    absent = [
+        pattern.replace('*', min(set('xyz') - axes))
+        for pattern, members in _axis_patterns(names).items()
+        if len(axes := {axis for axis, _ in members}) == 2 and axes < set('xyz')
+    ]
+    return {
+        kind: [
+            group._replace(columns=present, name=names[present[0]])
+            for group in groups
+            if len(present := tuple(c for c in group.columns if c < len(names))) == 2
+        ]
+        for kind, groups in find_groups([*names, *absent]).items()
+    }
+
+
 def unit_among_words(text: str, known: Mapping[str, units.Unit]) -> str | None:
     """The unit that a run of words spells, as in `_x_deg_s` or `_m_s2[0]`; the longest wins."""
     words = re.findall(r'[^\s_./*^\[\]-]+', text)
@@ -94,13 +111,19 @@ def kinship(name: str, other: str) -> int:
     return shared if shared >= _MIN_KINSHIP else 0
 
 
-def _axis_sets(names: Sequence[str]) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Each complete set of axes, as the common name with `*` for the axis, and its columns."""
+def _axis_patterns(names: Sequence[str]) -> dict[str, list[tuple[str, int]]]:
+    """Each name with `*` for what may be its axis, and the axes and columns that share it."""
     found: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for column, name in enumerate(names):
         name = ' '.join(name.lower().split())
         for axis in deque(re.finditer(r'[wxyz\d]', name), _AXIS_PLACES):
             found[f'{name[: axis.start()]}*{name[axis.end() :]}'].append((axis[0], column))
+    return found
+
+
+def _axis_sets(names: Sequence[str]) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """Each complete set of axes, as its pattern and its columns."""
+    found = _axis_patterns(names)
     taken: set[int] = set()
     # Letters go first, so that imu1_gx, imu2_gx and imu3_gx are not taken for three axes.
     for axes in ('wxyz', 'xyz', '0123', '012', '123'):

@@ -16,7 +16,8 @@ from quat_attitude.recordings.recording import Integers
 from quat_attitude.recordings.text.lines import Block, read_blocks
 
 # A spreadsheet's error values start with # too, but their rows are lost data.
-COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)|//|%)')
+# Three backticks are left over from pasting a log out of Markdown.
+COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)|//|%|```)')
 _DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d\d)')
 
 

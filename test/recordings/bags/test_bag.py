@@ -127,7 +127,8 @@ def test_split_bag_with_and_without_its_metadata(tmp_path):
     assert 'metadata.yaml is missing' in recording.warnings[0]
 
     metadata = {'rosbag2_bagfile_information': {'relative_file_paths': names}}
-    (folder / 'metadata.yaml').write_text(yaml.safe_dump(metadata))
+    edited = f'# Gerät 1\n{yaml.safe_dump(metadata)}'
+    (folder / 'metadata.yaml').write_text(edited, 'cp1252')
     (folder / names[-1]).unlink()
     recording, samples = read(folder / 'metadata.yaml')
     assert_motion(samples, EPOCH_NS, keep=slice(-5))

@@ -222,3 +222,14 @@ def test_three_imus_are_not_three_axes(tmp_path):
     with pytest.raises(RecordingError, match='3 gyros'):
         read(path)
     assert_motion(read(path, topic='2')[1])
+
+
+@pytest.mark.parametrize(
+    ('names', 'warned'), [('mx,my', True), ('Acc X (g),Acc Z (g)', True), ('pos_x,pos_y', False)]
+)
+def test_a_sensor_that_lacks_an_axis_is_named(tmp_path, names, warned):
+    recording, samples = read(write(tmp_path, [f't,gx,gy,gz,{names}', *rows(T, GYR, MAG[:, :2])]))
+    assert (samples.acc, samples.mag) == (None, None)
+    assert [repr(names.split(',')[1]) in warning for warning in recording.warnings] == [
+        True
+    ] * warned

@@ -57,6 +57,7 @@ FORMS = {
     'comments': text(['# gx,gy,gz', HEADER, '# gx, gy, gz', *BODY[:9], f'#{BODY[0]}', *BODY[9:]]),
     'commented header': text([f'# columns: {HEADER}', *(b.replace(',', ' ') for b in BODY)]),
     'units row': text([HEADER, 'ms,°/s,°/s,°/s,,,', *rows(ELAPSED_NS / 1e6, np.degrees(GYR), ACC)]),
+    'Markdown fence': f'```csv\n{CLEAN}```\n',
     'index column': text([f',{HEADER}', *rows(np.arange(COUNT), BODY)]),
 }
 
