@@ -69,9 +69,9 @@ setup(
     },
     entry_points={
         'console_scripts': [
-            f'attitude_node = {NAME}.ros.attitude_node:main',
-            f'euler_converter_node = {NAME}.ros.euler_converter_node:main',
-            f'imu_sim_node = {NAME}.ros.imu_sim_node:main',
+            f'attitude_node = {NAME}.cli.nodes:attitude_node',
+            f'euler_converter_node = {NAME}.cli.nodes:euler_converter_node',
+            f'imu_sim_node = {NAME}.cli.nodes:imu_sim_node',
             f'quat-attitude = {NAME}.cli.main:main',
         ],
     },
