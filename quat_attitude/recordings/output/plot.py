@@ -71,7 +71,7 @@ def draw(attitudes: Attitudes, title: str) -> Figure:
     for panel in panels:
         panel.grid(alpha=0.3)
     for panel in (panels[0], *panels[3:]):
-        panel.legend(loc='upper right', ncol=3, fontsize='small')
+        panel.legend(loc='lower right', bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
     return figure
 
 
