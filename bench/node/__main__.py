@@ -9,13 +9,28 @@ from pathlib import Path
 from tqdm import tqdm
 
 from bench.node.native import compile_program
-from bench.node.report import C_RELAY, OURS, RCLPY_RELAY, TUNED_C_RELAY, print_report
+from bench.node.report import (
+    C_RELAY,
+    NINE_AXES,
+    ORDINARY,
+    OURS,
+    RCLPY_RELAY,
+    TUNED_C_RELAY,
+    print_report,
+)
 from bench.node.trial import Plan, run_trial
 from quat_attitude.ros.dds_profile import writer_timings
 from quat_attitude.ros.processes import isolate, node_command
 from quat_attitude.ros.route import QUEUE_DEPTH
 
-NODES = {'ours': OURS, 'c': C_RELAY, 'c-tuned': TUNED_C_RELAY, 'rclpy': RCLPY_RELAY}
+NODES = {
+    'ours': OURS,
+    'ours-9': NINE_AXES,
+    'ours-ordinary': ORDINARY,
+    'c': C_RELAY,
+    'c-tuned': TUNED_C_RELAY,
+    'rclpy': RCLPY_RELAY,
+}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -30,7 +45,6 @@ def parse_arguments() -> argparse.Namespace:
     add('--seconds', type=float, default=3.0, help='length of each load')
     add('--rounds', type=int, default=5, help='starts of each node, of which medians are taken')
     add('--nodes', nargs='+', choices=NODES, default=list(NODES), help='which to measure')
-    add('--magnetometer', action='store_true', help='also send imu/mag, which only ours reads')
     arguments = parser.parse_args()
     if arguments.rounds < 1 or arguments.seconds <= 0 or arguments.overload < 0:
         parser.error('--rounds and --seconds must be positive, and --overload not negative')
@@ -41,13 +55,15 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments = parse_arguments()
-    plan = Plan(arguments.rates, arguments.overload, arguments.seconds, arguments.magnetometer)
+    plan = Plan(arguments.rates, arguments.overload, arguments.seconds)
     isolate(quick_discovery=False)
     with tempfile.TemporaryDirectory() as folder:
         generator = compile_program('generator', Path(folder))
         c_relay = [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)]
         commands = {
             OURS: node_command('attitude_node'),
+            NINE_AXES: node_command('attitude_node'),
+            ORDINARY: ['env', 'QUAT_ATTITUDE_FAST_PATH=0', *node_command('attitude_node')],
             C_RELAY: c_relay,
             TUNED_C_RELAY: c_relay,
             RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)],
@@ -56,7 +72,7 @@ def main() -> None:
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
             with writer_timings() if name == TUNED_C_RELAY else nullcontext():
-                trials[name].append(run_trial(generator, commands[name], plan))
+                trials[name].append(run_trial(generator, commands[name], plan, name == NINE_AXES))
     print_report(trials, plan)
 
 

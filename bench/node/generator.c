@@ -1,5 +1,6 @@
 /* The load generator: publishes bursts of samples on time, and notes when the outputs come back.
  *
+ * With the argument "magnetometer" it has an imu/mag topic too, as a nine-axis driver does.
  * It is C so that it costs little and adds little to the latency. load.py drives it through pipes:
  *   stdin   a Burst, then its Samples; the end of the input ends the program
  *   stdout  a Report, then an Event for each sample sent, then one for each imu/data received
@@ -7,6 +8,7 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <string.h>
 #include <time.h>
 
 #include <sensor_msgs/msg/magnetic_field.h>
@@ -126,11 +128,14 @@ static void send_burst(const rcl_publisher_t *imu_out, const rcl_publisher_t *ma
   sensor_msgs__msg__Imu__destroy(imu);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  bool magnetometer = argc > 1 && !strcmp(argv[1], "magnetometer");
   start_node("load_generator");
   rcl_publisher_t imu_out = advertise(TYPE(sensor_msgs, Imu), "imu/data_raw", BEST_EFFORT, DEPTH);
-  rcl_publisher_t mag_out =
-      advertise(TYPE(sensor_msgs, MagneticField), "imu/mag", BEST_EFFORT, DEPTH);
+  rcl_publisher_t mag_out = rcl_get_zero_initialized_publisher();
+  if (magnetometer) {
+    mag_out = advertise(TYPE(sensor_msgs, MagneticField), "imu/mag", BEST_EFFORT, DEPTH);
+  }
   outputs[IMU] = subscribe(TYPE(sensor_msgs, Imu), "imu/data", RELIABLE, DEPTH);
   outputs[TF] = subscribe(TYPE(tf2_msgs, TFMessage), "/tf", RELIABLE, DEPTH);
   pthread_t receiver;

@@ -28,18 +28,19 @@ START_RATE = 200.0  # Hz while waiting for that; its period is the resolution of
 class Stream:
     """Samples of a tumbling, noisy IMU. The stamps have no gaps, whatever the pauses in sending."""
 
-    def __init__(self) -> None:
+    def __init__(self, magnetometer: bool) -> None:
+        self._magnetometer = magnetometer
         self._simulators: dict[float, Simulator] = {}
         self._last_ns = time.time_ns()
 
-    def take(self, count: int, rate: float, magnetometer: bool = False) -> np.ndarray:
+    def take(self, count: int, rate: float) -> np.ndarray:
         """The next `count` samples, at `rate`."""
         if rate not in self._simulators:
             self._simulators[rate] = Simulator(rate=min(rate, MAX_SIMULATED), mag_rate=MAG_RATE)
         simulation = self._simulators[rate].generate(count)
         samples = np.empty(count, SAMPLE)
         samples['gyr'], samples['acc'] = simulation.gyr, simulation.acc
-        samples['mag'] = simulation.mag if magnetometer else np.nan
+        samples['mag'] = simulation.mag if self._magnetometer else np.nan
         samples['stamp_ns'] = self._last_ns + round(1e9 / rate) * np.arange(1, count + 1)
         self._last_ns = int(samples['stamp_ns'][-1])
         return samples
@@ -74,14 +75,14 @@ class Echo:
 class LoadGenerator:
     """A running generator.c, already on the graph."""
 
-    def __init__(self, program: str) -> None:
+    def __init__(self, program: str, magnetometer: bool) -> None:
         self._process = subprocess.Popen(
-            [program],
+            [program, 'magnetometer'] if magnetometer else [program],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **quick_discovery_variables()},
         )
-        self.stream = Stream()
+        self.stream = Stream(magnetometer)
         self.send(self.stream.take(1, START_RATE), START_RATE, expected=0)
 
     def __enter__(self) -> LoadGenerator:

@@ -7,6 +7,7 @@ import numpy as np
 from bench.node.trial import Cost, Plan, Trial
 
 OURS, C_RELAY, RCLPY_RELAY = 'attitude_node', 'C relay', 'rclpy relay'
+NINE_AXES, ORDINARY = f'{OURS}, 9 axes', f'{OURS}, ordinary route'
 TUNED_C_RELAY = 'tuned C relay'  # with the DDS writer timings that our node sets for itself
 
 Trials = dict[str, list[Trial]]
@@ -15,8 +16,7 @@ Trials = dict[str, list[Trial]]
 def print_report(trials: Trials, plan: Plan) -> None:
     """Print each node's costs, ours as a ratio to the relays', and start, idling and overload."""
     _print_costs(trials, plan.rates)
-    if OURS in trials and len(trials) > 1:
-        _print_ratios(trials, plan.rates)
+    _print_ratios(trials, plan.rates)
     _print_table(
         ['Node', 'First output, s', 'Idle CPU, %'],
         [
@@ -53,14 +53,18 @@ def _print_costs(trials: Trials, rates: list[float]) -> None:
 
 
 def _print_ratios(trials: Trials, rates: list[float]) -> None:
+    relays = [name for name in trials if not name.startswith(OURS)]
     rows = []
     for rate in rates:
-        ours = _median(trials[OURS], rate)
-        for name in (name for name in trials if name != OURS):
-            relay = _median(trials[name], rate)
-            ratios = (ours.cpu_us / relay.cpu_us, ours.p50_us / relay.p50_us)
+        floors = [_median(trials[name], rate) for name in relays]
+        for name in (name for name in trials if name not in relays):
+            ours = _median(trials[name], rate)
+            ratios = [ours.cpu_us / floor.cpu_us for floor in floors]
+            ratios += [ours.p50_us / floor.p50_us for floor in floors]
             rows.append([f'{rate:g}', name, *(f'{ratio:.2f}' for ratio in ratios)])
-    _print_table(['Rate, Hz', f'{OURS} over', 'CPU', 'p50'], rows)
+    if rows and relays:
+        over = [f'{figure} over {name}' for figure in ('CPU', 'p50') for name in relays]
+        _print_table(['Rate, Hz', 'Node', *over], rows)
 
 
 def _print_overload(trials: Trials, rate: float) -> None:

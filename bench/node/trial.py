@@ -20,7 +20,6 @@ class Plan:
     rates: list[float]  # Hz
     overload_rate: float  # Hz; 0 for none
     seconds: float  # of each load, and of idling
-    magnetometer: bool
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,9 @@ class Trial:
     log: list[str]  # printed under load
 
 
-def run_trial(generator_program: str, command: list[str], plan: Plan) -> Trial:
+def run_trial(generator_program: str, command: list[str], plan: Plan, magnetometer: bool) -> Trial:
     """Start `command` under a running load generator, and measure it."""
-    with LoadGenerator(generator_program) as generator:
+    with LoadGenerator(generator_program, magnetometer) as generator:
         start_ns = time.monotonic_ns()
         with ChildProcess(command) as node:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)
@@ -61,7 +60,7 @@ def run_trial(generator_program: str, command: list[str], plan: Plan) -> Trial:
 
 
 def _measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:
-    samples = generator.stream.take(round(rate * plan.seconds), rate, plan.magnetometer)
+    samples = generator.stream.take(round(rate * plan.seconds), rate)
     before = cpu_seconds(node.pid)
     echo = generator.send(samples, rate)
     cpu = cpu_seconds(node.pid) - before

@@ -52,7 +52,7 @@ def soak(generator: LoadGenerator, node: ChildProcess, bursts: int) -> Tally:
     for index in trange(bursts, unit='burst', leave=False, disable=None):
         if index == int(WARM_UP * bursts):
             warm_mb = resident_mb(node.pid)
-        samples = generator.stream.take(BURST, RATE, magnetometer=True)
+        samples = generator.stream.take(BURST, RATE)
         bad = random.integers(2, BURST - 2)
         good = np.delete(samples['stamp_ns'], bad)
         FAULTS[index % len(FAULTS)](samples, bad)
@@ -77,14 +77,15 @@ def main() -> int:
     if bursts < 1:
         parser.error(f'--messages must be {BURST} or more')
     isolate(quick_discovery=False)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        LoadGenerator(compile_program('generator', Path(folder))) as generator,
-        ChildProcess(node_command('attitude_node')) as node,
-    ):
-        generator.await_outputs(node)
-        tally = soak(generator, node, bursts)
-        exit_code, log = node.stop(), node.output.splitlines()
+    with tempfile.TemporaryDirectory() as folder:
+        program = compile_program('generator', Path(folder))
+        with (
+            LoadGenerator(program, magnetometer=True) as generator,
+            ChildProcess(node_command('attitude_node')) as node,
+        ):
+            generator.await_outputs(node)
+            tally = soak(generator, node, bursts)
+            exit_code, log = node.stop(), node.output.splitlines()
 
     checks = [
         (f'Good messages answered, of {tally.good}', tally.answered, tally.answered == tally.good),

@@ -9,7 +9,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
-from support.messages import angle_between, rotation_of, stamp_of, xyz_of
+from support.messages import rotation_of, stamp_of, xyz_of
 from tf2_msgs.msg import TFMessage
 
 from quat_attitude.simulation import simulate
