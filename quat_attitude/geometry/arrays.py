@@ -34,6 +34,14 @@ def from_rotvec(rotvec: ArrayLike) -> Array:
     return np.concatenate([np.cos(angle / 2), rotvec * np.sinc(angle / (2 * np.pi)) / 2], axis=-1)
 
 
+def to_rotvec(q: ArrayLike) -> Array:
+    """Return the rotation vector of each row, the short way round."""
+    q = np.asarray(q, dtype=np.float64)
+    w, sine = q[..., :1], np.linalg.norm(q[..., 1:], axis=-1, keepdims=True)
+    angle = np.copysign(2 * np.arctan2(sine, abs(w)), w)
+    return np.asarray(q[..., 1:] * angle / np.where(sine > 0.0, sine, 1.0))
+
+
 def to_rpy(q: ArrayLike) -> Array:
     """Return roll, pitch and yaw for each row, by the same rule as `euler.to_rpy`."""
     w, x, y, z = np.moveaxis(np.asarray(q, dtype=np.float64), -1, 0)

@@ -1,0 +1,1 @@
+"""Accuracy beside other filters: `python -m bench.accuracy --help`."""

@@ -1,0 +1,1 @@
+"""The cost of `estimate` beside VQF: `python -m bench.batch`."""

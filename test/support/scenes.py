@@ -1,0 +1,52 @@
+"""Sensor data for the estimator's tests, and errors in degrees."""
+
+import dataclasses
+
+import numpy as np
+
+from quat_attitude import estimate
+from quat_attitude.geometry import arrays
+from quat_attitude.simulation import Simulation
+from quat_attitude.simulation.sensor import EARTH_FIELD, GRAVITY
+
+
+def run(scene, **changes):
+    """Estimate on a scene; keywords replace its arrays or are settings."""
+    data = {key: changes.pop(key, getattr(scene, key)) for key in ('t', 'gyr', 'acc', 'mag')}
+    return estimate(**data, **changes)
+
+
+def total(result, scene):
+    return np.degrees(arrays.total_error(result.wxyz, scene.wxyz))
+
+
+def tilt(result, scene):
+    return np.degrees(arrays.inclination_error(result.wxyz, scene.wxyz))
+
+
+def yaw(result):
+    return np.degrees(np.unwrap(arrays.to_rpy(result.wxyz)[:, 2]))
+
+
+def noticed(result):
+    return {cause: count for cause, count in result.status.counts.items() if count}
+
+
+def between(scene, start, end):
+    return (scene.t >= start) & (scene.t < end)
+
+
+def felt(scene, world_vector):
+    """A vector of the world in the sensor's frame, a row for each sample."""
+    return arrays.rotate(arrays.conjugate(scene.wxyz), world_vector)
+
+
+def turning(rates, axis=(0, 0, 1), bias=(0, 0, 0), rate=100.0):
+    """A noisy sensor that turns about one axis; `rates` holds (seconds, deg/s) pairs."""
+    speed = np.radians(np.concatenate([np.full(round(s * rate), w) for s, w in rates]))
+    wxyz = arrays.from_rotvec(np.outer(np.cumsum(speed) / rate, axis))
+    noise = np.random.default_rng(0).normal(size=(3, len(speed), 3)) * np.sqrt(rate)
+    gyr = np.outer(speed, axis) + bias + 2e-4 * noise[0]
+    scene = Simulation(np.arange(len(speed)) / rate, gyr, None, None, wxyz, wxyz, np.array(bias))
+    acc, mag = felt(scene, GRAVITY) + 2e-3 * noise[1], felt(scene, EARTH_FIELD) + 3e-8 * noise[2]
+    return dataclasses.replace(scene, acc=acc, mag=mag)
