@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache, partial
+from time import monotonic, sleep
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -36,8 +36,10 @@ from quat_attitude.settings import SettingError
 QUEUE_DEPTH = 2000
 # The longest that the main thread blocks (s). Python handles signals only between its waits.
 WAKE_PERIOD = 0.1
-# Messages handled per callback on the ordinary route, so a backlog shares the executor's cost.
+# Messages of a backlog that are handled in one go, and so share the cost of one wait.
 _BURST = 32
+# A wait shorter than this (s) did not sleep, so more messages may be waiting.
+_NO_SLEEP = 15e-6
 # Frame ids per topic whose encoders are kept.
 _ENCODERS = 16
 
@@ -85,6 +87,13 @@ class Inlet:
             except wire.WireError:
                 self._unreadable += 1
         return None
+
+    def catch_up(self, handle: Callable[[Flat], None]) -> None:
+        """Hand on a burst of the waiting messages."""
+        for _ in range(_BURST):
+            if not (flat := self.take()):
+                return
+            handle(flat)
 
     def may_receive(self) -> bool:
         """Tell whether a publisher has matched. Humble's rclpy cannot say, so there it may have."""
@@ -155,10 +164,7 @@ class Route:
         def deliver(message: Any, info: dict[str, Any]) -> None:
             inlet.follow(info)
             handle(messages.flatten(message))
-            for _ in range(_BURST):
-                if not (flat := inlet.take()):
-                    break
-                handle(flat)
+            inlet.catch_up(handle)
 
         gives_info = hasattr(Subscription, 'CallbackType')  # Humble's executor does not
         callback = deliver if gives_info else lambda message: deliver(message, {})
@@ -169,7 +175,7 @@ class Route:
         """Deliver the streams on this thread; on the ordinary route the executor does that."""
         if not self._streams:
             while self.running:
-                time.sleep(WAKE_PERIOD)
+                sleep(WAKE_PERIOD)
             return
         context = self._node.context.handle
         wait_set = rclpy_implementation.WaitSet(len(self._streams), 0, 0, 0, 0, 0, context)
@@ -180,10 +186,14 @@ class Route:
             clear()
             for subscription in subscriptions:
                 add(subscription)
+            wake_time = monotonic() + _NO_SLEEP
             wait(timeout_ns)
+            behind = monotonic() < wake_time
             with self._lock:
                 for inlet, handle in self._streams:
-                    if flat := inlet.take():
+                    if behind:
+                        inlet.catch_up(handle)
+                    elif flat := inlet.take():  # to look for a second would cost as much again
                         handle(flat)
 
     @contextmanager
