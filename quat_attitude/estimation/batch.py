@@ -1,8 +1,8 @@
 """Many samples at once, through the same `step` as the streaming filter."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-import functools
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ class Estimate:
 def columns(
     t: ArrayLike, gyr: ArrayLike, acc: ArrayLike | None, mag: ArrayLike | None
 ) -> tuple[Array, ...]:
-    """Check shapes, and return whole seconds, fractions, gyr, acc and mag; absent ones are empty."""
+    """Check shapes, and return seconds, fractions, gyr, acc and mag; absent ones are empty."""
     stamps = np.asarray(t)
     if stamps.ndim != 1:
         raise ValueError(f't must have shape (N,), got {stamps.shape}')

@@ -3,17 +3,19 @@
 A stamp is a whole number of seconds and a fraction, so that steps stay exact at any date.
 """
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.status import Counts, Outcome
+from quat_attitude.estimation.status import ACCEPTED, Counts, Outcome
 
 MAX_LATENESS = 1.0  # s; a stamp further back than this is a jump, not a late sample
 MAX_STAMP = 1e19  # s; beyond even nanoseconds mistaken for seconds
 # A pause is doubted when it is longer than both of these; drivers that send bursts stay under them.
 USUAL_PAUSE = 0.4  # s
 USUAL_STEPS = 10.0  # mean steps
+LONG_STEP = 0.08  # s over the mean step ...
+LONG_SIGMAS = 6.0  # ... and times its jitter, from which samples must have been lost
 STEP_MEMORY = 100  # samples over which the mean step and its jitter are taken
 
 
@@ -41,7 +43,7 @@ def advance(
         elapsed = coefficients.constant_dt * (1 + clock.missed)
         dt = elapsed if elapsed <= coefficients.max_gap else coefficients.constant_dt
         _accept(clock, whole, fraction, dt, elapsed - dt)
-        return Outcome.ACCEPTED
+        return ACCEPTED
     if not abs(whole + fraction) < MAX_STAMP:
         counts.bad_stamp += 1
         return Outcome.BAD_STAMP
@@ -55,7 +57,7 @@ def advance(
         )
     ):
         _accept(clock, whole, fraction, elapsed, 0.0)
-        return Outcome.ACCEPTED
+        return ACCEPTED
     if elapsed == 0.0:
         counts.repeated_stamp += 1
         return Outcome.REPEATED_STAMP
@@ -63,6 +65,12 @@ def advance(
         counts.late_stamp += 1
         return Outcome.LATE_STAMP
     return _judge_jump(clock, coefficients, counts, whole, fraction, elapsed)
+
+
+def lost_samples(clock: Clock) -> bool:
+    """Return whether the last step was too long for its sample to describe all of it."""
+    excess = clock.dt - clock.mean_step
+    return excess > LONG_STEP and excess * excess > LONG_SIGMAS**2 * clock.step_variance
 
 
 def _judge_jump(
@@ -86,7 +94,7 @@ def _judge_jump(
         _accept(clock, whole, fraction, since_doubted, clock.doubted)
     else:
         _accept(clock, whole, fraction, elapsed, 0.0)
-    return Outcome.ACCEPTED
+    return ACCEPTED
 
 
 def _accept(clock: Clock, whole: float, fraction: float, dt: float, skipped: float) -> None:

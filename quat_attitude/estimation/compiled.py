@@ -6,19 +6,19 @@ same attribute names. Importing this module imports numba, so only long batches 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 import contextlib
 import dataclasses
 import hashlib
 import inspect
-from pathlib import Path
 import sys
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import types
 from numba.extending import intrinsic, models, register_jitable, register_model
-import numpy as np
 
 from quat_attitude import estimation, geometry
 

@@ -1,8 +1,17 @@
 """One sample's way through the estimator: checks, timing, the quaternion loop, corrections."""
 
-from quat_attitude.estimation import clock, corrections, gyro_faults, integration, window
+from quat_attitude.estimation import (
+    clock,
+    corrections,
+    gyro_faults,
+    integration,
+    uncertainty,
+    use_acceleration,
+    use_field,
+    window,
+)
 from quat_attitude.estimation.state import State
-from quat_attitude.estimation.status import Outcome
+from quat_attitude.estimation.status import ACCEPTED, Outcome
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
@@ -46,7 +55,7 @@ def step(
         state.clock.missed += 1
         return Outcome.BAD_RATE
     outcome = clock.advance(state.clock, coefficients, state.counts, whole, fraction)
-    if outcome != Outcome.ACCEPTED or state.clock.went_back:
+    if outcome != ACCEPTED or state.clock.went_back:
         return outcome
     state.accepted += 1
 
@@ -54,11 +63,14 @@ def step(
     bias = state.bias
     rate = (x - bias[0], y - bias[1], z - bias[2])
     _integrate(state, rate, dt)
-    if square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0:
-        if gyro_faults.saturated(state.watch, state.counts, (x, y, z)):
-            corrections.allow_for_saturation(state, dt)
+    suspect = square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0
+    if suspect and gyro_faults.saturated(state.watch, state.counts, (x, y, z)):
+        uncertainty.allow_for_saturation(state, dt)
     if state.clock.skipped > 0.0:
-        corrections.allow_for_gap(state, rate, state.clock.skipped)
+        uncertainty.allow_for_gap(state, rate, state.clock.skipped)
+    elif dt > clock.LONG_STEP and clock.lost_samples(state.clock):
+        uncertainty.allow_for_lost_samples(state, rate, dt)
+        has_acc = False
 
     has_acc = has_acc and coefficients.use_acc
     if has_acc and not MIN_ACC_SQUARE < dot(acc, acc) < MAX_ACC_SQUARE:
@@ -75,12 +87,12 @@ def step(
         corrections.orient_from_vectors(state, has_acc, acc, has_mag, mag)
     else:
         if has_acc and state.gravity.seen == 0.0:
-            corrections.first_acceleration(state, acc)
+            use_acceleration.first(state, acc)
         if has_acc and dt > 0.0:
             _add_acceleration(state, rate, acc, dt)
         if has_mag:
             if not state.heading.started:
-                corrections.first_field(state, mag)
+                use_field.first(state, mag)
             _add_field(state, mag)
         if state.window.duration >= window.PERIOD or state.clock.steps == 0:
             corrections.correct(state)

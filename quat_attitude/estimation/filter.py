@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import batch, core, corrections, frames, heading
+from quat_attitude.estimation import anchoring, batch, core, disturbance, frames, heading
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.gravity import Gravity
 from quat_attitude.estimation.heading import Heading
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings, derive
 from quat_attitude.estimation.state import fresh
-from quat_attitude.estimation.status import NOTICES, Counts, Outcome, Status
+from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
@@ -85,7 +85,7 @@ class AttitudeFilter:
         if state.clock.went_back:
             self.reset()
             return self.step(sec, nanosec, gyr, acc, mag)
-        return outcome is Outcome.ACCEPTED
+        return outcome is ACCEPTED
 
     def update_batch(
         self,
@@ -150,7 +150,7 @@ class AttitudeFilter:
         if 'acc_unit' in changed:
             self._state.gravity = Gravity()
         if changed & {'mag_bias_x', 'mag_bias_y', 'mag_bias_z'}:
-            self._state.heading = Heading()
+            self._restart_heading()
         self._refresh()
 
     @property
@@ -206,7 +206,7 @@ class AttitudeFilter:
             rate=1.0 / state.clock.mean_step if state.clock.mean_step > 0.0 else 0.0,
             jitter=math.sqrt(state.clock.step_variance),
             at_rest=state.at_rest,
-            magnetic_disturbance=using_mag and heading.disturbed(state.heading),
+            magnetic_disturbance=using_mag and disturbance.notable(state.heading.disturbance),
             using_acc=state.since_acc < IN_USE_FOR,
             using_mag=using_mag,
             counts={cause: getattr(state.counts, cause) for cause in NOTICES},
@@ -216,8 +216,15 @@ class AttitudeFilter:
         self._settings = settings
         self._state.coefficients = derive(settings)
 
+    def _restart_heading(self) -> None:
+        """Keep the present heading until the next field gives a new one."""
+        state = self._state
+        if state.heading.started:
+            state.start_heading = frames.heading_of(heading.earth(state.heading))
+        state.heading = Heading()
+
     def _refresh(self) -> None:
-        corrections.anchor(self._state)
+        anchoring.anchor(self._state)
         self._state.output = multiply(self._state.world_level, self._state.attitude)
 
     def _log_notices(self) -> None:

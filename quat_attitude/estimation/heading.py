@@ -4,12 +4,14 @@ It follows the Earth's field as the level frame sees it, whose direction is the 
 in units of that field's strength.
 """
 
-from dataclasses import dataclass, field
 import math
+from dataclasses import dataclass, field
 
-from quat_attitude.estimation import kalman, smoothing, survey
+from quat_attitude.estimation import disturbance, kalman, smoothing, surprise, survey
+from quat_attitude.estimation.disturbance import Disturbance
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.surprise import Surprise
 from quat_attitude.estimation.survey import Survey, Verdict
 from quat_attitude.estimation.tilt import Evidence
 from quat_attitude.estimation.window import Motion
@@ -22,13 +24,11 @@ from quat_attitude.geometry.algebra import (
     add_scaled,
     apply,
     apply_transposed,
-    blend,
     cross,
     dot,
     length,
     rotate,
     scale,
-    square_distance,
     subtract,
 )
 
@@ -43,47 +43,36 @@ SIZE = 16
 
 # At the start
 START_FIELD = 0.3
-START_IRON = 0.001
-START_LAG = 0.02  # s
-USUAL_LAG = 0.005  # s
-START_GAIN = 0.002
-FOUND_IRON = 0.03
+START_IRON = 0.00086
+START_LAG = 0.031  # s
+USUAL_LAG = 0.0057  # s
+START_GAIN = 0.0014
+TURN_DOUBT = 0.3  # of a slow turn's rate, as first measured
+FOUND_IRON = 0.16
 
 # Noise densities of the model
-YAW_NOISE = 3e-4  # rad/sqrt(s)
-YAW_PER_RATE = 0.004  # sqrt(s)
-BIAS_WALK = 1.0
-FIELD_NOISE = 3e-4  # 1/sqrt(s)
-FIELD_UP = 0.002
-FIELD_NORTH = 0.001
-FIELD_PER_IRON = 0.01
-IRON_NOISE = 1e-4  # 1/sqrt(s)
-IRON_PER_MISFIT = 0.18  # 1/sqrt(s)
-IRON_STILL = 0.1
-MISFIT_KNEE = 0.02
-MISFIT_TIME = 0.3  # s
-LOCAL_FLOOR = 0.01
-LOCAL_MOVING = 0.005
-LOCAL_PER_UNREST = 0.3
-LOCAL_TIME = 4.0  # s
+YAW_NOISE = 0.00031  # rad/sqrt(s)
+YAW_PER_RATE = 0.0088  # sqrt(s)
+BIAS_WALK = 0.91
+FIELD_NOISE = 9.9e-05  # 1/sqrt(s)
+FIELD_UP = 0.0021
+FIELD_NORTH = 0.00076
+FIELD_PER_IRON = 0.022
+IRON_NOISE = 0.00013  # 1/sqrt(s)
+IRON_PER_MISFIT = 0.22  # 1/sqrt(s)
+IRON_STILL = 0.17
+LOCAL_FLOOR = 0.012
+LOCAL_MOVING = 0.0065
+LOCAL_PER_UNREST = 0.092
+LOCAL_TIME = 12.0  # s
 
 # Noise density of a reading
-NOISE_FLOOR = 0.03  # sqrt(s)
-NOISE_MOVING = 0.1  # sqrt(s)
-NOISE_PER_RATE = 0.005
-NOISE_PER_UNREST = 1.8
-NOISE_PER_TILT = 3.0
-NORTH_SHARE = 1.0
-MOVING_RATE = 0.3  # rad/s
-UNREST_RISE = 0.1  # s
-UNREST_FALL = 1.0  # s
-UNREST_EAST = 0.5
-UNREST_LOCAL = 0.3
-UNREST_SIGMAS = 2.0
+NORTH_SHARE = 1.6
+UNREST_EAST = 0.64
+UNREST_LOCAL = 0.086
+UNREST_SIGMAS = 3.6
 MAX_RESIDUAL = 5.0
-MOTION_DISTRUST = 6.0
-
-DISTURBANCE = 0.08
+MOTION_DISTRUST = 19.0
 
 
 @dataclass(slots=True)
@@ -94,9 +83,21 @@ class Heading:
     unit: float = 1.0  # from the driver's unit to the field's strength
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
     survey: Survey = field(default_factory=Survey)
-    unrest: float = 0.0  # mean square of the residual
-    misfit: Vector = ZERO  # the residual's mean in the sensor frame, as new iron would leave it
-    anomaly: float = 0.0  # mean square of all but the Earth's field and the known iron
+    disturbance: Disturbance = field(default_factory=Disturbance)
+    surprise: Surprise = field(default_factory=Surprise)
+
+
+def earth(heading: Heading) -> Vector:
+    """Return the Earth's field in the level frame."""
+    return kalman.vector(heading.filter.mean, FIELD)
+
+
+def variance(heading: Heading) -> float:
+    """Return the filter's own variance of the heading, in rad^2."""
+    x, y, _ = earth(heading)
+    return (
+        kalman.variance_along(heading.filter, FIELD, (y, -x, 0.0)) / max(x * x + y * y, 1e-9) ** 2
+    )
 
 
 def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
@@ -121,6 +122,12 @@ def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
         kalman.set_vector(k.covariance[BIAS + axis], BIAS, covariance[axis])
 
 
+def correct_bias(heading: Heading, up: Vector, bias: Vector, turn_rate: float) -> None:
+    """Take a turn about `up`, in the sensor frame, out of the bias that it was mistaken for."""
+    kalman.set_vector(heading.filter.mean, BIAS, add_scaled(bias, up, -turn_rate))
+    kalman.add_noise_along(heading.filter, BIAS, up, (TURN_DOUBT * turn_rate) ** 2)
+
+
 def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Take the field from one reading again, as the level frame has moved. Iron stays known."""
     reading = scale(reading, heading.unit)
@@ -129,12 +136,12 @@ def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     _set_field(heading, subtract(reading, iron))
 
 
-def _set_field(heading: Heading, earth: Vector) -> None:
+def _set_field(heading: Heading, value: Vector) -> None:
     kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
     kalman.forget(heading.filter, LOCAL, 3, LOCAL_FLOOR**2)
-    kalman.set_vector(heading.filter.mean, FIELD, earth)
-    heading.survey.duration = heading.unrest = heading.anomaly = 0.0
-    heading.misfit = ZERO
+    kalman.set_vector(heading.filter.mean, FIELD, value)
+    heading.survey.duration = 0.0
+    disturbance.clear(heading.disturbance)
 
 
 def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> None:
@@ -151,8 +158,8 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     kalman.turn(k, FIELD, drift)
     survey.turn(heading.survey, drift)
 
-    moving = square / (square + MOVING_RATE**2)
-    misfit = max(length(heading.misfit) - MISFIT_KNEE, 0.0)
+    moving = disturbance.movement(motion.rate)
+    misfit = disturbance.new_iron(heading.disturbance)
     iron = (IRON_PER_MISFIT * misfit) ** 2 * (IRON_STILL + moving)
     kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + iron) * dt)
     kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + FIELD_PER_IRON**2 * iron) * dt)
@@ -160,7 +167,9 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     kalman.add_noise_along(k, FIELD, (across[1], -across[0], 0.0), FIELD_NORTH**2 * moving * dt)
     kalman.add_noise(k, BIAS, 3, (BIAS_WALK * coefficients.gyro_bias_walk) ** 2 * dt)
     kept = 1.0 - smoothing.weight(dt, LOCAL_TIME)
-    local = LOCAL_FLOOR**2 + LOCAL_MOVING**2 * moving + LOCAL_PER_UNREST**2 * heading.unrest
+    local = (
+        LOCAL_FLOOR**2 + LOCAL_MOVING**2 * moving + LOCAL_PER_UNREST**2 * heading.disturbance.unrest
+    )
     kalman.decay(k, LOCAL, 3, kept)
     kalman.add_noise(k, LOCAL, 3, local * (1.0 - kept * kept))
 
@@ -180,35 +189,25 @@ def observe(
     Return whether the field was given up for a new one.
     """
     k = heading.filter
-    earth, local = kalman.vector(k.mean, FIELD), kalman.vector(k.mean, LOCAL)
-    by_lag = cross(apply(axes, rate), earth)
+    before, variance_before = earth(heading), variance(heading)
+    east, north = _compass(before)
+    local = kalman.vector(k.mean, LOCAL)
+    by_lag = cross(apply(axes, rate), before)
     reading = scale(reading, heading.unit)
     timely = add_scaled(reading, by_lag, -k.mean[LAG])
-    expected = add(add(earth, local), apply(axes, kalman.vector(k.mean, IRON)))
+    expected = add(add(before, local), apply(axes, kalman.vector(k.mean, IRON)))
     residual = subtract(timely, expected)
-    excess = 1.0 - MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL)
-    reading = add_scaled(reading, residual, -excess)
-    residual = scale(residual, 1.0 - excess)
+    residual = scale(residual, MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL))
 
-    east, north = _compass(earth)
     stray = add_scaled(residual, local, UNREST_LOCAL)
     sideways = dot(stray, east) ** 2 - UNREST_SIGMAS**2 * kalman.variance_along(k, FIELD, east)
     unrest = dot(stray, north) ** 2 + stray[2] ** 2 + UNREST_EAST * max(sideways, 0.0)
-    heading.unrest = smoothing.follow(heading.unrest, unrest, dt, UNREST_RISE, UNREST_FALL)
-    heading.misfit = blend(
-        heading.misfit, apply_transposed(axes, stray), smoothing.weight(dt, MISFIT_TIME)
-    )
-    anomaly = square_distance(timely, add(earth, apply(axes, heading.survey.known_iron)))
-    heading.anomaly = smoothing.follow(heading.anomaly, min(anomaly, 1.0), dt, 0.3, 0.3)
+    disturbance.note_residual(heading.disturbance, stray, unrest, axes, dt)
+    anomaly = subtract(timely, add(before, apply(axes, heading.survey.known_iron)))
+    disturbance.note_anomaly(heading.disturbance, anomaly, east, dt)
 
-    square = dot(rate, rate)
-    density = (
-        NOISE_FLOOR**2
-        + NOISE_MOVING**2 * square / (square + MOVING_RATE**2)
-        + NOISE_PER_RATE**2 * square
-        + NOISE_PER_UNREST**2 * heading.unrest
-        + NOISE_PER_TILT**2 * tilt_variance
-    )
+    density = disturbance.noise_density(heading.disturbance, rate, tilt_variance)
+    reading = add_scaled(add(expected, residual), by_lag, k.mean[LAG])
     share = 1.0
     for direction in (east, north, (0.0, 0.0, 1.0)):
         kalman.set_vector(k.row, FIELD, direction)
@@ -217,6 +216,8 @@ def observe(
         k.row[LAG] = dot(direction, by_lag)
         kalman.observe(k, dot(direction, reading), share * density / dt)
         share = NORTH_SHARE
+    turned = dot(earth(heading), east) / max(dot(before, north), 1e-9)
+    surprise.note(heading.surprise, turned, 0.0, variance_before - variance(heading), dt)
 
     survey.include(heading.survey, timely, axes, dt)
     return _heed_survey(heading)
@@ -237,14 +238,9 @@ def _heed_survey(heading: Heading) -> bool:
     return verdict == Verdict.NEW_FIELD
 
 
-def _compass(earth: Vector) -> tuple[Vector, Vector]:
+def _compass(value: Vector) -> tuple[Vector, Vector]:
     """Return east and north."""
-    x, y, _ = earth
+    x, y, _ = value
     size = math.sqrt(x * x + y * y)
     x, y = (x / size, y / size) if size > 1e-9 else (0.0, 1.0)
     return (y, -x, 0.0), (x, y, 0.0)
-
-
-def disturbed(heading: Heading) -> bool:
-    """Return whether the readings hold a field that is neither the Earth's nor known iron."""
-    return heading.anomaly > DISTURBANCE**2

@@ -1,7 +1,7 @@
 """The rotation vector of one step of the quaternion loop, corrected for coning."""
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, cross, scale, subtract
 

@@ -3,8 +3,8 @@
 A state is addressed by its index, and a vector of three by the index of its first part.
 """
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 from quat_attitude.geometry.algebra import Matrix, Vector, apply, dot
 

@@ -3,8 +3,8 @@
 That filter is linear and trusts its gyro, so it can neither find a large error nor believe one.
 """
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 from quat_attitude.estimation import frames, smoothing
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
@@ -48,7 +48,7 @@ def restart(levelling: Levelling) -> None:
 
 
 def settle(levelling: Levelling, acc: Vector, dt: float) -> Wxyz:
-    """Add a window's level acceleration to the mean, and return the turn that makes that upright."""
+    """Add a window's level acceleration to the mean, and return the turn that sets that upright."""
     total = add_scaled(levelling.total, acc, dt)
     turn = frames.upright(total)
     x, y, _ = rotate(turn, acc)

@@ -1,7 +1,7 @@
 """What a user may set on the estimator, and the coefficients that follow from it."""
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, about_z
 from quat_attitude.geometry.euler import from_rpy

@@ -11,6 +11,7 @@ from quat_attitude.estimation.integration import RateHistory
 from quat_attitude.estimation.levelling import Levelling
 from quat_attitude.estimation.rest import Rest
 from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.slow_turn import SlowTurn
 from quat_attitude.estimation.status import Counts
 from quat_attitude.estimation.tilt import Tilt
 from quat_attitude.estimation.window import Window
@@ -63,6 +64,7 @@ class State:
     gravity: Gravity = field(default_factory=Gravity)
     levelling: Levelling = field(default_factory=Levelling)
     rest: Rest = field(default_factory=Rest)
+    slow_turn: SlowTurn = field(default_factory=SlowTurn)
     tilt: Tilt = field(default_factory=Tilt)
     heading: Heading = field(default_factory=Heading)
 

@@ -16,6 +16,7 @@ class Outcome(IntEnum):
     STRAY_STAMP = 6
 
 
+ACCEPTED = Outcome.ACCEPTED  # for the per-sample path: looking a member up is slow
 DROPS = tuple(outcome.name.lower() for outcome in Outcome if outcome is not Outcome.ACCEPTED)
 
 

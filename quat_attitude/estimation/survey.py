@@ -29,14 +29,14 @@ from quat_attitude.geometry.algebra import (
 )
 
 TOLERANCE = 0.1  # of the field; a reading further from the fit ends the stretch
-RIDGE = 0.01  # rad^2 of spread in attitude below which iron is left as it was known
+RIDGE = 0.012  # rad^2 of spread in attitude below which iron is left as it was known
 PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
 MIN_DURATION = 2.0  # s
 LASTING = 22.0  # s
 NEW_FIELD = 0.12
-NEW_IRON = 0.04
-IRON_SHARE = 0.4
-PER_SCATTER = 1.5
+NEW_IRON = 0.024
+IRON_SHARE = 0.46
+PER_SCATTER = 1.0
 MIN_SPREAD = 0.05
 
 
@@ -87,7 +87,8 @@ def turn(survey: Survey, angle: float) -> None:
 def include(survey: Survey, reading: Vector, axes: Matrix, dt: float) -> None:
     """Add a reading in the level frame, which stands for `dt` seconds, and fit again."""
     miss = square_distance(reading, add(survey.field, apply(axes, survey.iron)))
-    if survey.duration == 0.0 or miss > TOLERANCE**2 * dot(survey.field, survey.field):
+    size = dot(survey.field, survey.field) + dot(survey.iron, survey.iron)
+    if survey.duration == 0.0 or miss > TOLERANCE**2 * size:
         survey.duration = miss = 0.0
     survey.duration += dt
     weight = dt / survey.duration

@@ -4,13 +4,14 @@ A tilt error leaks gravity into the level frame's horizontal acceleration, and t
 runs away. Real motion comes back. An error-state Kalman filter tells the two apart.
 """
 
-from dataclasses import dataclass, field
 import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quat_attitude.estimation import kalman, smoothing
+from quat_attitude.estimation import kalman, smoothing, surprise
 from quat_attitude.estimation.kalman import Kalman
-from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.settings import STANDARD_GRAVITY, Coefficients
+from quat_attitude.estimation.surprise import Surprise
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -24,6 +25,7 @@ from quat_attitude.geometry.algebra import (
     length,
     scale,
     solve,
+    subtract,
 )
 
 # The states
@@ -43,6 +45,11 @@ START_GAIN = 0.006  # as factory calibration leaves it
 START_ARM = 0.08  # m
 USUAL_PACE = 0.25  # m/s
 PACE_TIME = 150.0  # s over which the pace is forgotten
+USUAL_BIAS = 0.003  # rad/s, of a gyro whose driver calibrates it
+BIAS_PER_BIAS = 0.6
+BIAS_SIGMAS = 1.5
+TILT_HOLD = 1.0
+GRAVITY_TIME = 20.0  # s
 MAX_BIAS = 0.2  # rad/s; no working gyro has more
 MAX_DELAY = 0.05  # s
 MAX_GAIN = 0.1
@@ -77,6 +84,8 @@ class Tilt:
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
     push: Vector = ZERO  # m/s^2, the level frame's smoothed acceleration
     stray: float = 0.0  # m^2/s
+    gravity: float = STANDARD_GRAVITY  # m/s^2, as this accelerometer reads it
+    surprise: Surprise = field(default_factory=Surprise)
 
 
 class Evidence(NamedTuple):
@@ -85,6 +94,12 @@ class Evidence(NamedTuple):
     weights: Vector
     value: float
     noise: float  # variance
+
+
+def variance(tilt: Tilt) -> float:
+    """Return the filter's own variance of the tilt about a level axis, in rad^2."""
+    x, y, _ = kalman.variances(tilt.filter, ANGLE)
+    return 0.5 * (x + y)
 
 
 def forget_sensor(tilt: Tilt, coefficients: Coefficients) -> None:
@@ -111,13 +126,15 @@ def forget_velocity(tilt: Tilt) -> None:
 def predict(tilt: Tilt, coefficients: Coefficients, motion: Motion) -> None:
     """Let the angles drift as the gyro's errors make them."""
     k, dt = tilt.filter, motion.dt
+    bias = kalman.vector(k.mean, BIAS)
     for axis in range(3):
         weights = scale(motion.axes[axis], -dt)
         kalman.set_vector(k.row, BIAS, weights)
         for part in range(3):
             kalman.set_vector(k.row, GAIN + 3 * part, scale(motion.rate, weights[part]))
-        # The quaternion loop has subtracted the bias already, but not the gain.
-        k.mean[ANGLE + axis] += kalman.couple(k, ANGLE + axis, 1, _ONE) - dot(weights, motion.bias)
+        drift = kalman.couple(k, ANGLE + axis, 1, _ONE)
+        # The quaternion loop has subtracted a bias already. For yaw, that one stands.
+        k.mean[ANGLE + axis] += drift - dot(weights, motion.bias if axis < 2 else bias)
     density = (
         coefficients.gyro_noise**2
         + ANGLE_NOISE**2
@@ -137,8 +154,10 @@ def accelerate(tilt: Tilt, motion: Motion, acc: Vector) -> None:
     for axis in range(2):
         k.row[ANGLE + 1 - axis] = acc[2] * dt if axis == 0 else -acc[2] * dt
         k.row[DELAY] = by_delay[axis] * dt
-        kalman.couple(k, VELOCITY + axis, 1, _ONE)
-        k.mean[VELOCITY + axis] += acc[axis] * dt
+        # The delay's mean is out of the acceleration already.
+        leak = kalman.couple(k, VELOCITY + axis, 1, _ONE) - by_delay[axis] * dt * k.mean[DELAY]
+        k.mean[VELOCITY + axis] += acc[axis] * dt + leak
+    tilt.gravity += (acc[2] - tilt.gravity) * smoothing.weight(dt, GRAVITY_TIME)
     x, y, _ = tilt.push = blend(tilt.push, acc, smoothing.weight(dt, PUSH_TIME))
     density = VELOCITY_NOISE**2 + (VELOCITY_PER_PUSH * (x * x + y * y)) ** 2
     kalman.add_noise(k, VELOCITY, 2, density * dt)
@@ -156,10 +175,14 @@ def bound_velocity(
     stray = STRAY_PER_SPEED**2 * (x * x + y * y) + STRAY_PER_ACC**2 * (acc[0] ** 2 + acc[1] ** 2)
     tilt.stray = smoothing.follow(tilt.stray, stray, dt, STRAY_RISE, STRAY_FALL)
     noise = (STRAY_FLOOR**2 + tilt.stray) / dt
-    return (
+    x, y, before = k.mean[ANGLE], k.mean[ANGLE + 1], variance(tilt)
+    evidence = (
         _bound_along(k, VELOCITY, axes[0], rate, noise),
         _bound_along(k, VELOCITY + 1, axes[1], rate, noise),
     )
+    x, y = k.mean[ANGLE] - x, k.mean[ANGLE + 1] - y
+    surprise.note(tilt.surprise, x, y, 2.0 * (before - variance(tilt)), dt)
+    return evidence
 
 
 def _bound_along(k: Kalman, velocity: int, axis: Vector, rate: Vector, noise: float) -> Evidence:
@@ -205,14 +228,33 @@ def _absorb(k: Kalman, innovation: float, variance: float) -> None:
     k.mean[yaw], k.covariance[yaw][yaw] = mean, own_variance
 
 
-def take_turn(tilt: Tilt) -> Vector:
-    """Return the turn that the attitude is owed, and count it as made."""
-    mean = tilt.filter.mean
+def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
+    """Return the turn that the attitude is owed, which counts as made, and the bias to subtract.
+
+    The filter must allow for a large bias, and so reads one into any motion that it has not yet
+    understood. Most gyros have a small one. The result is therefore conditioned on a bias not much
+    larger than the last result's, which leaves a well-founded estimate as it is.
+    """
+    k = tilt.filter
+    _clamp(k.mean)
+    bias = kalman.vector(k.mean, BIAS)
+    expected = USUAL_BIAS**2 + BIAS_PER_BIAS**2 * dot(last_bias, last_bias)
+    a, b, c = covariance = kalman.block(k, BIAS)
+    expected += max(dot(bias, bias) - BIAS_SIGMAS**2 * (a[0] + b[1] + c[2]), 0.0)
+    pull = solve(
+        (add(a, (expected, 0.0, 0.0)), add(b, (0.0, expected, 0.0)), add(c, (0.0, 0.0, expected))),
+        bias,
+    )
+    x, y, z = kalman.vector(k.mean, ANGLE)
+    held_x = TILT_HOLD * dot(kalman.vector(k.covariance[ANGLE], BIAS), pull)
+    held_y = TILT_HOLD * dot(kalman.vector(k.covariance[ANGLE + 1], BIAS), pull)
+    kalman.set_vector(k.mean, ANGLE, (held_x, held_y, 0.0))
+    return (x - held_x, y - held_y, z), subtract(bias, apply(covariance, pull))
+
+
+def _clamp(mean: list[float]) -> None:
     bias = kalman.vector(mean, BIAS)
     kalman.set_vector(mean, BIAS, scale(bias, MAX_BIAS / max(length(bias), MAX_BIAS)))
     mean[DELAY] = min(max(mean[DELAY], -MAX_DELAY), MAX_DELAY)
     for i in range(GAIN, GAIN + 9):
         mean[i] = min(max(mean[i], -MAX_GAIN), MAX_GAIN)
-    turn = kalman.vector(mean, ANGLE)
-    kalman.set_vector(mean, ANGLE, ZERO)
-    return turn

@@ -1,30 +1,65 @@
-"""The variances that are published."""
+"""The variances that are published, and what faults add to them."""
 
-from quat_attitude.estimation import heading, kalman, levelling, tilt
+from quat_attitude.estimation import heading, kalman, levelling, rest, surprise, tilt, window
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
+from quat_attitude.geometry.algebra import ZERO, Vector, dot, square_distance
+
+# From a filter's covariance and its surprise to the variance of its error
+TILT_PER_SURPRISE = 1.0
+TILT_UNSURPRISED = 0.01
+HEADING_PER_SURPRISE = 1.0
+HEADING_UNSURPRISED = 0.001
+HEADING_PER_WANDER = 0.3  # a field that is off in strength or dip is likely off in direction too
+HEADING_PER_TILT = 0.5
+# An accelerometer whose gravity is too large or too small is likely as far off sideways.
+TILT_PER_GRAVITY_ERROR = 0.5
+LOCAL_GRAVITY = 0.01  # m/s^2 by which true gravity commonly differs from the standard
+
+STATELESS_TILT = 0.05  # rad; single samples in gentle motion
+STATELESS_HEADING = 0.15  # rad
+GAP_RATE = 0.1  # rad/s at which a sensor that seemed still may have turned in a gap
+MAX_GAP_ANGLE = 0.3  # rad; with more, a clock that was set forward would throw the attitude
+SATURATION_EXCESS = 0.5  # of the gyro's range, that the true rate may be beyond it
 
 
 def refresh(state: State) -> None:
     """Bring `state.variance` up to date."""
-    coefficients = state.coefficients
-    if coefficients.fixed_variance > 0.0:
-        fixed = coefficients.fixed_variance
+    fixed, doubt = state.coefficients.fixed_variance, state.window.doubt
+    if fixed > 0.0:
         state.variance = (fixed, fixed, fixed)
         return
+    if state.coefficients.stateless:
+        yaw = MAX_VARIANCE if state.last_field == ZERO else STATELESS_HEADING**2
+        x, y, z = STATELESS_TILT**2, STATELESS_TILT**2, yaw
+    elif state.corrected:
+        x, y, z = _filtered(state)
+    else:
+        x = y = z = _unaided(state)
+    state.variance = (_bounded(x + doubt), _bounded(y + doubt), _bounded(z + doubt))
+
+
+def _filtered(state: State) -> Vector:
     x, y, z = kalman.variances(state.tilt.filter, tilt.ANGLE)
-    extra = state.window.doubt
-    if not state.corrected:
-        extra += unaided(state)
-    elif state.levelling.settling:
-        x, y = x + levelling.variance(state.levelling), y + levelling.variance(state.levelling)
-    if state.heading.started:
-        k = state.heading.filter
-        a, b, _ = kalman.vector(k.mean, heading.FIELD)
-        z = kalman.variance_along(k, heading.FIELD, (b, -a, 0.0)) / max(a * a + b * b, 1e-9) ** 2
-    state.variance = (_bounded(x + extra), _bounded(y + extra), _bounded(z + extra))
+    level = 0.5 * (x + y)  # the same for both axes, so that it holds at any heading
+    if state.levelling.settling:
+        level += levelling.variance(state.levelling) if state.levelled else 0.0
+    elif state.since_acc == 0.0:
+        error = abs(state.tilt.gravity - STANDARD_GRAVITY) - LOCAL_GRAVITY
+        level *= TILT_PER_SURPRISE * state.tilt.surprise.ratio + TILT_UNSURPRISED
+        level += (TILT_PER_GRAVITY_ERROR * max(error, 0.0) / STANDARD_GRAVITY) ** 2
+    own = state.heading
+    if own.started:
+        east, north, up = heading.earth(own)
+        passed_on = HEADING_PER_TILT * level * up * up + HEADING_PER_WANDER * own.disturbance.wander
+        z = heading.variance(own) * (
+            HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_UNSURPRISED
+        )
+        z += passed_on / max(east * east + north * north, MIN_VARIANCE)
+    return level, level, z
 
 
-def unaided(state: State) -> float:
+def _unaided(state: State) -> float:
     """Return the variance that the gyro alone has built up about each axis."""
     coefficients, time = state.coefficients, state.unaided
     return (
@@ -36,3 +71,37 @@ def unaided(state: State) -> float:
 
 def _bounded(variance: float) -> float:
     return min(max(variance, MIN_VARIANCE), MAX_VARIANCE)
+
+
+def leave_unaided(state: State) -> None:
+    """Hand the variance over to the filters, as a second sensor has appeared."""
+    if not state.corrected:
+        kalman.add_noise(state.tilt.filter, tilt.ANGLE, 3, _unaided(state))
+        state.corrected = True
+
+
+def allow_for_saturation(state: State, dt: float) -> None:
+    """Raise the variance for a step in which the gyro was at the end of its range."""
+    missed = SATURATION_EXCESS * state.watch.peak * dt
+    _doubt(state, missed * missed * 2 * state.watch.pinned)  # the steps' errors add up in line
+
+
+def allow_for_gap(state: State, rate: Vector, skipped: float) -> None:
+    """Raise the variance for a time that was not integrated."""
+    tilt.forget_velocity(state.tilt)
+    rest.interrupt(state.rest)
+    _doubt(state, min((GAP_RATE**2 + dot(rate, rate)) * skipped * skipped, MAX_GAP_ANGLE**2))
+
+
+def allow_for_lost_samples(state: State, rate: Vector, dt: float) -> None:
+    """Raise the variance for a long step that one sample had to stand for."""
+    tilt.forget_velocity(state.tilt)
+    window.clear_acceleration(state.window)
+    _doubt(state, square_distance(rate, state.last_rate) * dt * dt / 2)
+
+
+def _doubt(state: State, variance: float) -> None:
+    state.window.doubt += variance
+    surprise.forget(state.tilt.surprise)
+    surprise.forget(state.heading.surprise)
+    refresh(state)

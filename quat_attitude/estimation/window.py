@@ -49,10 +49,17 @@ class Motion(NamedTuple):
 
 def clear(window: Window) -> None:
     """Start the next window."""
-    window.duration = window.acc_duration = window.doubt = 0.0
-    window.rate = window.acc = window.level_acc = window.level_field = ZERO
+    clear_acceleration(window)
+    window.duration = window.doubt = 0.0
+    window.rate = window.level_field = ZERO
     window.attitude = window.field_attitude = _NO_SUM
     window.fields = 0
+
+
+def clear_acceleration(window: Window) -> None:
+    """Drop the window's acceleration."""
+    window.acc_duration = 0.0
+    window.acc = window.level_acc = ZERO
 
 
 def mean_axes(total: Wxyz, weight: float, rate: Vector) -> Matrix:

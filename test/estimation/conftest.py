@@ -3,7 +3,7 @@ import pytest
 from quat_attitude.estimation import batch
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def compiled(monkeypatch):
-    """Run even short batches compiled, where numba is installed."""
+    """Run even short batches compiled, where numba is installed. test_batch ties that to plain."""
     monkeypatch.setattr(batch, 'COMPILE_FROM', 0)

@@ -3,13 +3,18 @@ import sys
 
 import numpy as np
 import pytest
+from support.scenes import noticed
 
 from quat_attitude import AttitudeFilter, estimate
 from quat_attitude.estimation import batch
 from quat_attitude.simulation import simulate
-from support.scenes import noticed
 
 FIELDS = ('wxyz', 'bias', 'variance')
+
+
+@pytest.fixture(autouse=True)
+def compiled():
+    """Leave short batches plain, unlike the fixture that this one overrides."""
 
 
 def eventful(motion):

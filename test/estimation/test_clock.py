@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from support.scenes import noticed, run, tilt, total
 
 from quat_attitude import estimate
 from quat_attitude.estimation import Outcome
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation import simulate
-from support.scenes import noticed, run, total
 
 RATE = 0.5  # rad/s about z
 T = 100.0 + np.arange(300) / 100
@@ -57,6 +57,16 @@ def test_a_pause_within_max_gap_is_integrated_across():
     result, yaw = spin(T + 1.5 * (np.arange(300) >= 150), max_gap=2.0)
     assert yaw[-1] == pytest.approx(RATE * 4.49)
     assert 'gap' not in noticed(result)
+
+
+def test_a_wrong_sample_after_lost_ones_shows_in_the_variance_and_is_soon_put_right():
+    scene = simulate(20.0, motion='static')
+    gyr = scene.gyr.copy()
+    gyr[1000, 0] = 0.8
+    result = run(scene, t=scene.t + 0.3 * (scene.t >= 10.0), gyr=gyr)
+    error = total(result, scene)
+    assert 10.0 < error[1000] < 2 * np.degrees(np.sqrt(result.variance[1000, 0]))
+    assert tilt(result, scene)[1300:].max() < 0.5
 
 
 def test_a_looping_bag_starts_afresh():

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.scenes import tilt
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.simulation import simulate
-from support.scenes import tilt
 
 GOOD = [
     simulate(31.0, motion=m, rate=20.0, gyro_bias=(0.01, 0.02, -0.01)) for m in ('static', 'tumble')

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.simulation import simulate
 from quat_attitude.simulation.sensor import EARTH_FIELD
-from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
 
 BIAS = (0.01, -0.02, 0.015)
 MAGNET = np.array([25e-6, -5e-6, 15e-6])

@@ -8,8 +8,6 @@ for peer in ('ahrs', 'imufusion', 'vqf'):
 
 from bench.accuracy import partings, scores, trials  # noqa: E402
 
-pytestmark = pytest.mark.usefixtures('compiled')
-
 
 def assert_beats_vqf(members, total, inclination):
     for selected, limit in ((members, total), (trials.without_field(members), inclination)):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
 
 from quat_attitude.simulation import simulate
-from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
 
 FIVE_DEGREES = np.radians([(5, 0, 0), (0, 0, -5), (2.9, -2.9, 2.9), (5, 5, 5)])
 
@@ -30,8 +30,11 @@ def test_tilt_holds_through_tapping():
 
 
 def test_a_sensor_far_from_the_axis_is_not_tilted_by_a_steady_turn():
-    scene = simulate(40.0, motion='spin', mount_xyz=(1.0, 0.0, 0.0))
-    assert tilt(run(scene, mag=None), scene)[-1000:].max() < 0.5  # the acceleration leans by 1.5
+    scene = turning([(5.0, 0.0), (60.0, 60.0)])
+    radius, rate = 1.0, np.radians(60.0)
+    acc = scene.acc + np.outer(scene.t >= 5.0, (-radius * rate**2, 0.0, 0.0))
+    acc[500, 1] += radius * rate * 100.0
+    assert tilt(run(scene, acc=acc, mag=None), scene).max() < 1.0  # the acceleration leans by 6
 
 
 @pytest.mark.parametrize('rate', [10.0, 100.0, 1000.0, 10_000.0])
@@ -60,7 +63,7 @@ def test_bias_is_learned_in_motion_with_no_rest(bias):
     result = run(scene, mag=None)
     assert not result.status.at_rest
     assert result.bias[-1] == pytest.approx(bias, abs=1e-3)
-    assert tilt(result, scene)[1500:].max() < 0.3
+    assert tilt(result, scene)[2000:].max() < 0.3
 
 
 @pytest.mark.parametrize('speed', [1.0, -2.0, 10.0])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from support.scenes import run
 
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation import MOTIONS, simulate
-from support.scenes import run
 
 
 def covered(result, scene):
@@ -18,12 +18,12 @@ def scenes(seeds, **settings):
 
 
 @pytest.mark.parametrize('motion', MOTIONS)
-def test_the_error_is_within_two_deviations_90_to_99_5_percent_of_the_time(compiled, motion):
+def test_the_error_is_within_two_deviations_90_to_99_5_percent_of_the_time(motion):
     share = np.mean([covered(run(scene), scene) for scene in scenes(16, motion=motion)])
     assert 0.9 < share < 0.995
 
 
-def test_the_variance_follows_a_noisier_sensor_than_was_stated(compiled):
+def test_the_variance_follows_a_noisier_sensor_than_was_stated():
     noisy = scenes(8, gyro_noise=2e-3, acc_noise=2e-2, mag_noise=3e-7)
     assert np.mean([covered(run(scene), scene) for scene in noisy]) > 0.85
 

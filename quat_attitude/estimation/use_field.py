@@ -1,0 +1,54 @@
+"""A window's magnetic field, on its way into the heading filter."""
+
+from quat_attitude.estimation import (
+    anchoring,
+    heading,
+    kalman,
+    slow_turn,
+    surprise,
+    tilt,
+    uncertainty,
+    window,
+)
+from quat_attitude.estimation.state import State
+from quat_attitude.geometry.algebra import Vector, rotate, scale
+
+MAX_SPAN = 1.0  # s that one reading may stand for
+MAX_PAUSE = 3.0  # s without a field, after which heading is taken anew if it has drifted ...
+MAX_STDDEV = 0.4  # rad; ... by about this much, too far for a linear filter
+
+
+def first(state: State, mag: Vector) -> None:
+    """Take the heading from one sample."""
+    uncertainty.leave_unaided(state)
+    heading.start(state.heading, rotate(state.attitude, mag), state.attitude)
+    share_bias(state)
+    state.since_mag = 0.0
+    anchoring.anchor(state)
+
+
+def share_bias(state: State) -> None:
+    """Let the heading filter start from the tilt filter's knowledge of the bias."""
+    k = state.tilt.filter
+    heading.take_bias(state.heading, kalman.vector(k.mean, tilt.BIAS), kalman.block(k, tilt.BIAS))
+    state.slow_turn.found = False
+
+
+def correct(state: State, rate: Vector) -> None:
+    """Use the window's mean field; `rate` is its mean rate."""
+    sums, own = state.window, state.heading
+    reading = scale(sums.level_field, 1.0 / sums.fields)
+    axes = window.mean_axes(sums.field_attitude, float(sums.fields), rate)
+    pause, span = state.since_mag, min(state.since_mag, MAX_SPAN)
+    state.since_mag = 0.0
+    settling = state.levelling.settling and state.since_acc == 0.0
+    if settling or (pause > MAX_PAUSE and heading.variance(own) > MAX_STDDEV**2):
+        heading.realign(own, reading, state.attitude)
+        surprise.forget(own.surprise)
+    elif heading.observe(own, reading, axes, rate, span, tilt.variance(state.tilt)):
+        state.counts.new_field += 1
+    if state.slow_turn.watching:
+        turn_rate = slow_turn.watch(state.slow_turn, reading, span)
+        if state.slow_turn.found:
+            heading.correct_bias(own, axes[2], state.bias, turn_rate)
+            heading.realign(own, reading, state.attitude)
