@@ -118,8 +118,9 @@ class AttitudeNode(RoutedNode):
         if self._frames is None or frames.xi_base_imu != self._frames.xi_base_imu:
             self._filter.set_mount(frames.xi_base_imu.rotation)
         self._frames = frames
-        self._static.broadcast(frames.mount)
         self._outputs.arrange(frames, self._settings)
+        link = self._outputs.tf_link
+        self._static.broadcast(frames.mount, link[1] if link else None)
 
     def _on_settings(self, settings: NodeSettings) -> None:
         self._settings = settings
@@ -127,6 +128,7 @@ class AttitudeNode(RoutedNode):
 
     def _on_tuning(self, tuning: FilterSettings) -> None:
         old, self._tuning = self._tuning.as_dict(), tuning
+        self._look_time = 0.0  # so that use_mag holds from the next sample
         self._filter.configure(
             **{name: value for name, value in tuning.as_dict().items() if value != old[name]}
         )
@@ -154,6 +156,7 @@ class AttitudeNode(RoutedNode):
 
     def _report(self) -> None:
         self._compass.review(self._filter.status.using_mag)
+        self._static.repeat()
         self._warn()
         problems = self._frames.problems if self._frames else {}
         self._health.report(problems | self._watch.poll(self._outputs.tf_link))

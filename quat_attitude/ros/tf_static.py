@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -18,6 +20,7 @@ from quat_attitude.ros.node import NS_PER_S, RoutedNode
 
 _TOPIC = '/tf_static'
 _DEPTH = 100  # latched messages taken at once, as tf2's listener does; also our own kept in mind
+_REPEAT_AFTER = 1.0  # s, by when a listener has taken the last of what this node sent on /tf
 
 
 class StaticPublisher:
@@ -45,20 +48,41 @@ class StaticFrames:
         self.tree = StaticTree()
         self.refused = 0  # links that tf2 would refuse too
         self._on_change = on_change
-        self._latched: Link | None = None
+        self._latched: dict[str, Link] = {}  # by child
+        self._adopted: deque[str] = deque(maxlen=_DEPTH)  # frames that this node gave a parent
+        self._repeat_time = math.inf
         self._own: deque[TFMessage] = deque(maxlen=_DEPTH)
         self._publisher = StaticPublisher(node)
         node.create_subscription(TFMessage, _TOPIC, self._on_links, _latching(_DEPTH))
 
-    def broadcast(self, mount: Link | None) -> None:
-        """Latch the mount, or with None take it back."""
-        if mount is None and self._latched:
-            # tf2 cannot forget a link, only replace it. Repeat the robot's own, if it now has one.
-            mount = self.tree.links.get(self._latched.child)
-        if mount != self._latched:
-            self._latched = mount
-            links = [(*mount[:2], mount.xi.translation, mount.xi.rotation.wxyz)] if mount else []
-            self._own.append(self._publisher.latch(links))
+    def broadcast(self, mount: Link | None, moving: str | None) -> None:
+        """Latch the mount if there is one, given the frame that this node now moves on /tf.
+
+        tf2 keeps the last parent that it heard for a frame, on either topic. So where the robot
+        turns out to have its own link to a frame that this node gave a parent, that is repeated.
+        """
+        for child in (mount.child if mount else None, moving):
+            if child and child not in self._adopted:
+                self._adopted.append(child)
+        links = {child: link for child in self._adopted if (link := self.tree.links.get(child))}
+        if mount:
+            links[mount.child] = mount
+        if links != self._latched:
+            self._latched, self._repeat_time = links, time.monotonic() + _REPEAT_AFTER
+            self._latch()
+
+    def repeat(self) -> None:
+        """Latch a change once more, since a listener may have taken an older /tf after it."""
+        if time.monotonic() >= self._repeat_time:
+            self._repeat_time = math.inf
+            self._latch()
+
+    def _latch(self) -> None:
+        links = (
+            (parent, child, xi.translation, xi.rotation.wxyz)
+            for parent, child, xi in self._latched.values()
+        )
+        self._own.append(self._publisher.latch(links))
 
     def _on_links(self, message: Any) -> None:
         if message in self._own:

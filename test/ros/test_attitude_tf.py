@@ -34,6 +34,11 @@ def links_in(messages):
     return [transform for message in messages for transform in message.transforms]
 
 
+def parents_in(messages):
+    """The parents of imu_link, in the order in which they were announced."""
+    return [one.header.frame_id for one in links_in(messages) if one.child_frame_id == 'imu_link']
+
+
 def test_a_mount_from_parameters_is_composed_and_broadcast(graph):
     origin, start, base_rate = [1.0, 2.0, 3.0], [0.1, 0.2, 0.3], np.array([0.5, -0.4, 0.8])
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
@@ -54,7 +59,7 @@ def test_a_mount_from_parameters_is_composed_and_broadcast(graph):
     np.testing.assert_allclose(matrix_of(rig.poses[-1]), matrix(origin, base) @ mount, atol=1e-12)
     assert angle_between(rig.orientations[-1].quaternion, base) < 1e-12
     assert angle_between(data.orientation, base * from_rpy(RPY)) < 1e-12
-    (broadcast,) = graph.wait(lambda: links_in(static), 'the mount')
+    (broadcast,) = graph.wait(lambda: static, 'the mount')[-1].transforms
     assert frames_of(broadcast) == ('base_link', 'imu_link')
     np.testing.assert_allclose(matrix_of(broadcast), mount, atol=1e-12)
 
@@ -79,13 +84,31 @@ def test_a_mount_announced_late_moves_tf_to_the_root(graph):
     assert {frames_of(one) for one in rig.transforms[moved:]} == {('odom', 'base_link')}
 
 
+def test_a_late_mount_is_repeated_after_the_last_transform_that_contradicts_it(graph):
+    """tf2 keeps the last parent that it heard, so one stray /tf would undo the static link."""
+    static = graph.listen(TFMessage, '/tf_static', LATCHED)
+    rig = Rig(graph)
+    rig.feed()
+    assert frames_of(rig.transform()) == ('odom', 'imu_link')
+    announce(graph, URDF)
+    rig.feed_until(lambda: parents_in(static) == 3 * ['plate'], 'the link and two repeats')
+
+    (repeated,) = static[-1].transforms
+    np.testing.assert_allclose(matrix_of(repeated), matrix_of(URDF[1]), atol=1e-12)
+    assert frames_of(rig.transform()) == ('odom', 'base_link')
+
+    announce(graph, [link('plate', 'imu_link', (1, 2, 3))])  # a new calibration
+    graph.wait(lambda: len(parents_in(static)) >= 5, 'the repeat to follow')
+    assert matrix_of(static[-1].transforms[0])[:3, 3].tolist() == [1.0, 2.0, 3.0]
+
+
 def test_the_robots_own_mount_replaces_the_broadcast_one(graph):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
     rig = Rig(graph, base_frame='base_link', mount_xyz=[9, 9, 9])
     rig.feed()
     graph.wait_for_count(static, 1)
     announce(graph, URDF)
-    graph.wait_for_count(static, 3)
+    graph.wait(lambda: parents_in(static).count('plate') >= 2, "the robot's link, repeated")
 
     rig.feed()
     mount = matrix_of(URDF[0]) @ matrix_of(URDF[1])
