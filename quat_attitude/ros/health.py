@@ -19,7 +19,7 @@ REPORT_PERIOD = 1.0  # s, as diagnostic_aggregator expects
 _SILENCE = 2.5  # s without a usable sample that make an error: 25 periods of the slowest IMU
 _MEMORY = 4.5  # s for which a fault keeps the level at warning, so that a person can see it
 
-_TEXTS = {
+TEXTS = {
     **NOTICES,
     **INLET_NOTICES,
     'zero_stamp': (
@@ -69,7 +69,7 @@ class Health:
                 self._fault_times[cause] = time.monotonic()
             self._counts[cause] = count
             if count:
-                self._notices.warn(cause, _TEXTS[cause], count)
+                self._notices.warn(cause, TEXTS[cause], count)
 
     def report(self, problems: Mapping[str, str]) -> None:
         """Log the problems that are news, and publish the diagnostics."""
@@ -81,7 +81,7 @@ class Health:
             self._notices.warn(cause, text, self._onsets[cause])
 
         since = time.monotonic() - _MEMORY
-        faults = [_TEXTS[cause] for cause, when in self._fault_times.items() if when > since]
+        faults = [TEXTS[cause] for cause, when in self._fault_times.items() if when > since]
         if not self._accepted and not errors:
             faults.append(f'Waiting for {self._imu.topic}.')
         if self._filter.status.magnetic_disturbance and not errors:

@@ -97,6 +97,61 @@ def test_other_units_come_out_in_si(graph):
     graph.wait_for_log(rig.process, NOTICES['acc_in_g'])
 
 
+def test_a_rate_in_degrees_is_pointed_out_and_cured_at_run_time(graph):
+    rig = Rig(graph)
+
+    def sway(count):
+        for index in range(1, count + 1):
+            before, roll = 0.3 * np.sin(0.02 * np.array([index - 1, index]))
+            rate = math.degrees(roll - before) / 0.01
+            rig.publish(gyr=(rate, 0, 0), acc=from_rpy([roll, 0, 0]).inv().apply(UP))
+            if index % 50 == 0 or index == count:
+                graph.wait_for_count(rig.data, (rig.stamp_ns - EPOCH_NS) // STEP_NS)
+        return angle_between(rig.data[-1].orientation, from_rpy([roll, 0.0, 0.0]))
+
+    sway(628)
+    graph.wait_for_log(rig.process, NOTICES['rate_in_degrees'])
+    assert rig.set(gyro_unit='deg/s').successful
+    assert sway(100) < math.radians(0.5)
+
+
+def test_a_saturated_gyro_shows_in_the_variance_until_the_tilt_is_back(graph):
+    rig = Rig(graph)
+    random, limit, roll = np.random.default_rng(0), math.radians(250.0), 0.0
+    for rate in (*np.zeros(100), *(8.0 * np.sin(np.linspace(0.0, math.pi, 40)))):
+        roll += 0.01 * rate
+        gyr = np.minimum(np.array([rate, 0.0, 0.0]) + random.normal(0.0, 0.002, 3), limit)
+        rig.publish(gyr, from_rpy([roll, 0, 0]).inv().apply(UP))
+    graph.wait_for_count(rig.data, 140)
+    truth = from_rpy([roll, 0.0, 0.0])
+    error = angle_between(rig.data[-1].orientation, truth)
+    assert error < 3.0 * math.sqrt(rig.data[-1].orientation_covariance[0])
+    assert rig.data[-1].orientation_covariance[0] > 10.0 * rig.data[99].orientation_covariance[0]
+
+    data = rig.feed(500, acc=truth.inv().apply(UP))
+    assert angle_between(data.orientation, truth) < math.radians(1.0)
+    assert data.orientation_covariance[0] < math.radians(2.0) ** 2
+    rig.wait_for_status(lambda one: one.values.get('saturation') == '1', 'the count')
+
+
+def test_a_field_in_any_unit_gives_the_same_heading(graph):
+    rig = Rig(graph)
+    north = from_rpy([0.0, 0.0, 2.0]).inv().apply(NORTH_AND_DOWN)
+    for per_tesla in (1.0, 1e4, 1e6, 6.8e7):  # tesla, gauss, microtesla, counts
+        assert yaw_of(rig.feed(50, acc=UP, mag=per_tesla * north)) == pytest.approx(2.0, abs=1e-6)
+        assert graph.call(Trigger, '/attitude/reset').success
+
+
+def test_a_parked_gyro_gives_up_its_bias_and_a_slow_turn_stays_a_turn(graph):
+    rig = Rig(graph)
+    bias = np.radians([2.0, -2.0, 4.0])
+    parked = yaw_of(rig.feed(1000, gyr=bias, acc=UP))
+    start = yaw_of(rig.feed(600, gyr=bias, acc=UP))
+    assert math.degrees(abs(start - parked)) < 0.1  # 1 deg/min
+    turned = yaw_of(rig.feed(1000, gyr=bias + np.radians([0.0, 0.0, 1.0]), acc=UP))
+    assert math.degrees(turned - start) == pytest.approx(10.0, abs=0.5)
+
+
 def test_gravity_that_the_driver_removed_is_noticed_and_not_removed_again(graph):
     rig = Rig(graph, remove_gravity_vector=True)
     data = rig.feed(301, gyr=TURN, acc=(0.02, 0.0, 0.01))

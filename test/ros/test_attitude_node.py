@@ -145,6 +145,16 @@ def test_diagnostics_show_rate_bias_and_rest(graph):
     assert [values[flag] for flag in flags] == ['True', 'True', 'False', '0']
 
 
+def test_diagnostics_show_uneven_stamps_as_jitter(graph):
+    rig = Rig(graph)
+    for _ in range(50):
+        rig.feed(2)
+        rig.stamp_ns += 4_000_000  # steps of 10 and 14 ms in turn
+    values = rig.wait_for_status(lambda one: one.values['accepted'] == '100', 'the count').values
+    assert float(values['input rate (Hz)']) == pytest.approx(1 / 0.012, rel=0.01)
+    assert float(values['input jitter (ms)']) == pytest.approx(2.0, rel=0.01)
+
+
 def test_two_robots_in_namespaces_stay_apart(graph):
     one, two = (
         Rig(graph, namespace=f'/{name}', frame_prefix=f'{name}/', base_frame='base_link')

@@ -8,6 +8,7 @@ import yaml
 from rcl_interfaces.srv import ListParameters
 
 from quat_attitude.estimation import FilterSettings
+from quat_attitude.ros.health import TEXTS
 from quat_attitude.ros.parameter_docs import page
 from quat_attitude.ros.settings import NodeSettings
 
@@ -29,6 +30,11 @@ def test_the_page_lists_what_a_running_node_declares(graph, executable):
     service = f'/{executable.removesuffix("_node")}/list_parameters'
     declared = graph.call(ListParameters, service).result.names
     assert sorted(documented) == sorted(name for name in declared if not name.startswith(ROS_OWN))
+
+
+def test_troubleshooting_covers_every_counted_cause():
+    text = (ROOT / 'docs' / 'troubleshooting.md').read_text()
+    assert [cause for cause in TEXTS if f'`{cause}`' not in text] == []
 
 
 def test_the_shipped_file_holds_the_defaults():

@@ -3,7 +3,7 @@
 import pytest
 from rcl_interfaces.msg import ParameterType
 from rclpy.qos import ReliabilityPolicy
-from support.messages import angle_between, frames_of, from_rpy, xyz_of
+from support.messages import NORTH_AND_DOWN, UP, angle_between, frames_of, from_rpy, xyz_of
 from support.rig import Rig
 
 from quat_attitude.estimation import FilterSettings
@@ -33,6 +33,21 @@ def test_whole_numbers_serve_for_floats_and_changes_take_effect(graph):
     assert frames_of(rig.transform()) == ('map', 'imu_link')
     assert xyz_of(rig.transform().transform.translation).tolist() == [1.0, 2.0, 3.0]
     assert repr(graph.get_parameter(rig.name, 'yaw_offset')) == '1.0'
+
+
+def test_the_magnetometer_is_switched_on_and_off_at_run_time(graph):
+    def north(yaw):
+        return from_rpy([0.0, 0.0, yaw]).inv().apply(NORTH_AND_DOWN)
+
+    rig = Rig(graph, use_mag=False)
+    data = rig.feed(100, acc=UP, mag=north(1.0))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 0.0])) < 1e-9
+    assert rig.set(use_mag=True).successful
+    data = rig.feed(acc=UP, mag=north(1.0))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 1.0])) < 1e-6
+    assert rig.set(use_mag=False).successful
+    data = rig.feed(100, acc=UP, mag=north(1.05))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, 1.0])) < 1e-6
 
 
 def test_a_bad_change_is_refused_by_name_and_leaves_the_old_values(graph):

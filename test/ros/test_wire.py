@@ -1,5 +1,6 @@
 """The wire codec against rclpy's serializer."""
 
+import contextlib
 import struct
 
 import pytest
@@ -110,6 +111,22 @@ def test_mutated_bytes_are_refused_or_read_as_rclpy_reads_them(changes):
         assert changes.keys() & {0, 1, 12, 13, 14, 15, 24}  # encoding, length, terminator
     else:
         assert comparable(flat) == comparable(messages.flatten(deserialize_message(mutated, Imu)))
+
+
+@each_kind
+@settings(max_examples=40)
+@given(data=st.data())
+def test_no_mutation_raises_anything_else_or_harms_the_decoder(kind, data):
+    frames, flat = data.draw(examples(kind))
+    whole = wire.encoder(kind, *frames)(*flat)
+    places = st.integers(0, 24) | st.integers(0, len(whole) - 1)
+    changes = data.draw(st.dictionaries(places, st.integers(0, 255), min_size=1, max_size=4))
+    decode = wire.decoder(kind)
+    expected = comparable(decode(whole))
+    with contextlib.suppress(wire.WireError):
+        mutated = decode(bytes(changes.get(index, byte) for index, byte in enumerate(whole)))
+        assert len(mutated[3]) == len(flat[2])
+    assert comparable(decode(whole)) == expected
 
 
 @given(st.binary(max_size=120))
