@@ -29,7 +29,8 @@ class Clock:
     dt: float = 0.0  # s to integrate for the accepted sample
     skipped: float = 0.0  # s before it that must not be integrated
     went_back: bool = False
-    doubted: float = math.nan  # s from the last accepted stamp to one that awaits a second
+    doubted_whole: float = math.nan  # a far stamp that awaits a second one to agree with it
+    doubted_fraction: float = 0.0
     missed: int = 0  # samples dropped since the last accepted one
     mean_step: float = 0.0
     step_variance: float = 0.0
@@ -81,17 +82,17 @@ def _judge_jump(
     fraction: float,
     elapsed: float,
 ) -> Outcome:
-    since_doubted = elapsed - clock.doubted
+    since_doubted = (whole - clock.doubted_whole) + (fraction - clock.doubted_fraction)
     if not 0.0 < since_doubted <= coefficients.max_gap:
-        clock.doubted = elapsed
+        clock.doubted_whole, clock.doubted_fraction = whole, fraction
         counts.stray_stamp += 1
         return Outcome.STRAY_STAMP
     if elapsed < 0.0:
         counts.restart += 1
         clock.went_back = True
-    elif clock.doubted > coefficients.max_gap:
+    elif elapsed - since_doubted > coefficients.max_gap:
         counts.gap += 1
-        _accept(clock, whole, fraction, since_doubted, clock.doubted)
+        _accept(clock, whole, fraction, since_doubted, elapsed - since_doubted)
     else:
         _accept(clock, whole, fraction, elapsed, 0.0)
     return ACCEPTED
@@ -100,7 +101,7 @@ def _judge_jump(
 def _accept(clock: Clock, whole: float, fraction: float, dt: float, skipped: float) -> None:
     clock.whole = whole
     clock.fraction = fraction
-    clock.doubted = math.nan
+    clock.doubted_whole = math.nan
     clock.missed = 0
     clock.steps += 1
     if clock.steps > 0:

@@ -18,12 +18,11 @@ from quat_attitude.geometry.algebra import (
 )
 
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
-NOISE_FLOOR = 0.11
+NOISE_FLOOR = 0.04
 NOISE_MOVING = 0.037  # a sensor that moves meets other fields, and shows its calibration errors
-NOISE_PER_RATE = 0.0033
 NOISE_PER_UNREST = 1.8
-NOISE_PER_WANDER = 1.0
-NOISE_PER_TILT = 2.7
+NOISE_PER_WANDER = 5.0  # where strength and dip have been off, direction cannot be trusted
+MAX_WANDER = 0.03
 MOVING_RATE = 1.2  # rad/s at which a sensor counts as half moving
 
 UNREST_RISE = 0.087  # s
@@ -75,15 +74,13 @@ def movement(rate: Vector) -> float:
     return square / (square + MOVING_RATE**2)
 
 
-def noise_density(disturbance: Disturbance, rate: Vector, tilt_variance: float) -> float:
+def noise_density(disturbance: Disturbance, rate: Vector) -> float:
     """Return the variance of the mean of one second's readings."""
     return (
         NOISE_FLOOR**2
         + NOISE_MOVING**2 * movement(rate)
-        + NOISE_PER_RATE**2 * dot(rate, rate)
         + NOISE_PER_UNREST**2 * disturbance.unrest
-        + NOISE_PER_WANDER**2 * disturbance.wander * movement(rate)
-        + NOISE_PER_TILT**2 * tilt_variance
+        + NOISE_PER_WANDER**2 * min(disturbance.wander, MAX_WANDER**2)
     )
 
 

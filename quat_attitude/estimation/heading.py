@@ -7,7 +7,7 @@ in units of that field's strength.
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import disturbance, kalman, smoothing, surprise, survey
+from quat_attitude.estimation import disturbance, kalman, surprise, survey
 from quat_attitude.estimation.disturbance import Disturbance
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
@@ -23,7 +23,6 @@ from quat_attitude.geometry.algebra import (
     add,
     add_scaled,
     apply,
-    apply_transposed,
     cross,
     dot,
     length,
@@ -37,42 +36,27 @@ FIELD = 0  # the Earth's, level frame
 IRON = 3  # the field that turns with the sensor, sensor frame
 BIAS = 6  # rad/s, of the gyro; the tilt filter's knowledge and the magnetometer's together
 LAG = 9  # s by which the magnetometer trails the gyro
-LOCAL = 10  # the passing field of nearby iron, level frame
-GAIN = 13  # the gyro's scale errors that the tilt filter leaves
-SIZE = 16
+SIZE = 10
 
-# At the start
-START_FIELD = 0.3
-START_IRON = 0.00086
-START_LAG = 0.031  # s
-USUAL_LAG = 0.0057  # s
-START_GAIN = 0.0014
+# Standard deviations at the start
+START_FIELD = 0.3  # so wide that the first readings are simply averaged
+START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
+FOUND_IRON = 0.16  # around what the survey has found
+START_LAG = 0.03  # s
+USUAL_LAG = 0.006  # s, the mean
 TURN_DOUBT = 0.3  # of a slow turn's rate, as first measured
-FOUND_IRON = 0.16
 
 # Noise densities of the model
-YAW_NOISE = 0.00031  # rad/sqrt(s)
-YAW_PER_RATE = 0.0088  # sqrt(s)
-BIAS_WALK = 0.91
-FIELD_NOISE = 9.9e-05  # 1/sqrt(s)
-FIELD_UP = 0.0021
-FIELD_NORTH = 0.00076
-FIELD_PER_IRON = 0.022
-IRON_NOISE = 0.00013  # 1/sqrt(s)
-IRON_PER_MISFIT = 0.22  # 1/sqrt(s)
-IRON_STILL = 0.17
-LOCAL_FLOOR = 0.012
-LOCAL_MOVING = 0.0065
-LOCAL_PER_UNREST = 0.092
-LOCAL_TIME = 12.0  # s
+YAW_PER_RATE = 0.0088  # sqrt(s), for the gyro's errors that grow with the rate
+FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
+IRON_NOISE = 1e-4  # 1/sqrt(s), likewise
+IRON_PER_MISFIT = 0.22  # 1/sqrt(s); a residual that turns with the sensor reopens the iron ...
+IRON_STILL = 0.17  # ... but for only this share while the sensor is still, when nothing proves it
 
-# Noise density of a reading
-NORTH_SHARE = 1.6
-UNREST_EAST = 0.64
-UNREST_LOCAL = 0.086
-UNREST_SIGMAS = 3.6
-MAX_RESIDUAL = 5.0
-MOTION_DISTRUST = 19.0
+MOTION_DISTRUST = 19.0  # times its variance: in motion, the tilt filter's errors are not white
+EAST_SIGMAS = 3.6  # a residual to the east may be the heading's own error, up to this many ...
+EAST_WEIGHT = 0.64  # ... and the rest of its square counts this much as disturbance
+MAX_RESIDUAL = 5.0  # bounds what one absurd reading can do
 
 
 @dataclass(slots=True)
@@ -95,9 +79,8 @@ def earth(heading: Heading) -> Vector:
 def variance(heading: Heading) -> float:
     """Return the filter's own variance of the heading, in rad^2."""
     x, y, _ = earth(heading)
-    return (
-        kalman.variance_along(heading.filter, FIELD, (y, -x, 0.0)) / max(x * x + y * y, 1e-9) ** 2
-    )
+    square = max(x * x + y * y, 1e-9)
+    return kalman.variance_along(heading.filter, FIELD, (y, -x, 0.0)) / (square * square)
 
 
 def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
@@ -108,9 +91,24 @@ def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     heading.survey.known_iron = ZERO
     kalman.forget(k, IRON, 3, START_IRON**2)
     kalman.forget(k, LAG, 1, START_LAG**2)
-    kalman.forget(k, GAIN, 3, START_GAIN**2)
     k.mean[LAG] = USUAL_LAG
     realign(heading, reading, attitude)
+
+
+def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
+    """Take the field from one reading again, as the level frame has moved. Iron stays known."""
+    reading = scale(reading, heading.unit)
+    iron = rotate(attitude, kalman.vector(heading.filter.mean, IRON))
+    survey.begin(heading.survey, reading, attitude)
+    _set_field(heading, subtract(reading, iron))
+
+
+def _set_field(heading: Heading, value: Vector) -> None:
+    kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
+    kalman.set_vector(heading.filter.mean, FIELD, value)
+    heading.survey.duration = 0.0
+    disturbance.clear(heading.disturbance)
+    surprise.forget(heading.surprise)
 
 
 def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
@@ -128,50 +126,23 @@ def correct_bias(heading: Heading, up: Vector, bias: Vector, turn_rate: float) -
     kalman.add_noise_along(heading.filter, BIAS, up, (TURN_DOUBT * turn_rate) ** 2)
 
 
-def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
-    """Take the field from one reading again, as the level frame has moved. Iron stays known."""
-    reading = scale(reading, heading.unit)
-    iron = rotate(attitude, kalman.vector(heading.filter.mean, IRON))
-    survey.begin(heading.survey, reading, attitude)
-    _set_field(heading, subtract(reading, iron))
-
-
-def _set_field(heading: Heading, value: Vector) -> None:
-    kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
-    kalman.forget(heading.filter, LOCAL, 3, LOCAL_FLOOR**2)
-    kalman.set_vector(heading.filter.mean, FIELD, value)
-    heading.survey.duration = 0.0
-    disturbance.clear(heading.disturbance)
-
-
 def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> None:
     """Turn the field as the level frame drifts, and let what is unknown grow."""
     k, dt = heading.filter, motion.dt
-    x, y, z = up = scale(motion.axes[2], dt)
-    across = (-k.mean[FIELD + 1], k.mean[FIELD], 0.0)
+    up = scale(motion.axes[2], dt)
+    west = (-k.mean[FIELD + 1], k.mean[FIELD], 0.0)
     kalman.set_vector(k.row, BIAS, up)
-    kalman.set_vector(k.row, GAIN, (x * motion.rate[0], y * motion.rate[1], z * motion.rate[2]))
-    drift = kalman.couple(k, FIELD, 2, across) - dot(up, motion.bias)
-    square = dot(motion.rate, motion.rate)
-    density = coefficients.gyro_noise**2 + YAW_NOISE**2 + YAW_PER_RATE**2 * square
-    kalman.add_noise_along(k, FIELD, across, density * dt + motion.doubt)
+    drift = kalman.couple(k, FIELD, 2, west) - dot(up, motion.bias)
+    density = coefficients.gyro_noise**2 + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
+    kalman.add_noise_along(k, FIELD, west, density * dt + motion.doubt)
     kalman.turn(k, FIELD, drift)
     survey.turn(heading.survey, drift)
 
-    moving = disturbance.movement(motion.rate)
-    misfit = disturbance.new_iron(heading.disturbance)
-    iron = (IRON_PER_MISFIT * misfit) ** 2 * (IRON_STILL + moving)
-    kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + iron) * dt)
-    kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + FIELD_PER_IRON**2 * iron) * dt)
-    kalman.add_noise(k, FIELD + 2, 1, FIELD_UP**2 * moving * dt)
-    kalman.add_noise_along(k, FIELD, (across[1], -across[0], 0.0), FIELD_NORTH**2 * moving * dt)
-    kalman.add_noise(k, BIAS, 3, (BIAS_WALK * coefficients.gyro_bias_walk) ** 2 * dt)
-    kept = 1.0 - smoothing.weight(dt, LOCAL_TIME)
-    local = (
-        LOCAL_FLOOR**2 + LOCAL_MOVING**2 * moving + LOCAL_PER_UNREST**2 * heading.disturbance.unrest
-    )
-    kalman.decay(k, LOCAL, 3, kept)
-    kalman.add_noise(k, LOCAL, 3, local * (1.0 - kept * kept))
+    reopened = (IRON_PER_MISFIT * disturbance.new_iron(heading.disturbance)) ** 2
+    reopened *= IRON_STILL + disturbance.movement(motion.rate)
+    kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + reopened) * dt)
+    kalman.add_noise(k, FIELD, 3, FIELD_NOISE**2 * dt)
+    kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
 
 
 def observe_bias(heading: Heading, evidence: Evidence, at_rest: bool) -> None:
@@ -181,66 +152,60 @@ def observe_bias(heading: Heading, evidence: Evidence, at_rest: bool) -> None:
     kalman.observe(heading.filter, evidence.value, evidence.noise * distrust)
 
 
-def observe(
-    heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: float, tilt_variance: float
-) -> bool:
+def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: float) -> bool:
     """Take in a mean reading in the level frame that stands for `dt` seconds.
 
     Return whether the field was given up for a new one.
     """
     k = heading.filter
     before, variance_before = earth(heading), variance(heading)
-    east, north = _compass(before)
-    local = kalman.vector(k.mean, LOCAL)
     by_lag = cross(apply(axes, rate), before)
-    reading = scale(reading, heading.unit)
-    timely = add_scaled(reading, by_lag, -k.mean[LAG])
-    expected = add(add(before, local), apply(axes, kalman.vector(k.mean, IRON)))
+    timely = add_scaled(scale(reading, heading.unit), by_lag, -k.mean[LAG])
+    expected = add(before, apply(axes, kalman.vector(k.mean, IRON)))
     residual = subtract(timely, expected)
     residual = scale(residual, MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL))
+    _note_disturbance(heading, timely, residual, axes, dt)
 
-    stray = add_scaled(residual, local, UNREST_LOCAL)
-    sideways = dot(stray, east) ** 2 - UNREST_SIGMAS**2 * kalman.variance_along(k, FIELD, east)
-    unrest = dot(stray, north) ** 2 + stray[2] ** 2 + UNREST_EAST * max(sideways, 0.0)
-    disturbance.note_residual(heading.disturbance, stray, unrest, axes, dt)
-    anomaly = subtract(timely, add(before, apply(axes, heading.survey.known_iron)))
-    disturbance.note_anomaly(heading.disturbance, anomaly, east, dt)
-
-    density = disturbance.noise_density(heading.disturbance, rate, tilt_variance)
-    reading = add_scaled(add(expected, residual), by_lag, k.mean[LAG])
-    share = 1.0
-    for direction in (east, north, (0.0, 0.0, 1.0)):
-        kalman.set_vector(k.row, FIELD, direction)
-        kalman.set_vector(k.row, LOCAL, direction)
-        kalman.set_vector(k.row, IRON, apply_transposed(axes, direction))
-        k.row[LAG] = dot(direction, by_lag)
-        kalman.observe(k, dot(direction, reading), share * density / dt)
-        share = NORTH_SHARE
-    turned = dot(earth(heading), east) / max(dot(before, north), 1e-9)
+    noise = disturbance.noise_density(heading.disturbance, rate) / dt
+    bounded = add_scaled(add(expected, residual), by_lag, k.mean[LAG])
+    for axis in range(3):
+        k.row[FIELD + axis] = 1.0
+        kalman.set_vector(k.row, IRON, axes[axis])
+        k.row[LAG] = by_lag[axis]
+        kalman.observe(k, bounded[axis], noise)
+    x, y, _ = before
+    turned = (k.mean[FIELD] * y - k.mean[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
     surprise.note(heading.surprise, turned, 0.0, variance_before - variance(heading), dt)
 
     survey.include(heading.survey, timely, axes, dt)
-    return _heed_survey(heading)
+    return _heed_survey(heading, axes[2])
 
 
-def _heed_survey(heading: Heading) -> bool:
+def _note_disturbance(
+    heading: Heading, reading: Vector, residual: Vector, axes: Matrix, dt: float
+) -> None:
+    x, y, _ = known = earth(heading)
+    east = scale((y, -x, 0.0), 1.0 / max(math.sqrt(x * x + y * y), 1e-9))
+    sideways = dot(residual, east) ** 2
+    excess = sideways - EAST_SIGMAS**2 * kalman.variance_along(heading.filter, FIELD, east)
+    square = max(dot(residual, residual) - sideways, 0.0) + EAST_WEIGHT * max(excess, 0.0)
+    disturbance.note_residual(heading.disturbance, residual, square, axes, dt)
+    anomaly = subtract(reading, add(known, apply(axes, heading.survey.known_iron)))
+    disturbance.note_anomaly(heading.disturbance, anomaly, east, dt)
+
+
+def _heed_survey(heading: Heading, up: Vector) -> bool:
     k, fit = heading.filter, heading.survey
-    verdict = survey.judge(fit, kalman.vector(k.mean, FIELD), kalman.vector(k.mean, IRON))
+    drift = kalman.variance_along(k, BIAS, up)
+    verdict = survey.judge(fit, earth(heading), kalman.vector(k.mean, IRON), drift)
     strength = length(fit.field)
     if verdict == Verdict.SAME or not strength > 1e-30:
         return False
     heading.unit /= strength
     fit.first_reading = scale(fit.first_reading, 1.0 / strength)
     fit.known_iron = scale(fit.iron, 1.0 / strength)
-    kalman.forget(k, IRON, 3, FOUND_IRON**2 * survey.spread(fit) + START_IRON**2)
+    kalman.forget(k, IRON, 3, FOUND_IRON**2 * max(survey.spread(fit), 0.0) + START_IRON**2)
     kalman.set_vector(k.mean, IRON, fit.known_iron)
     _set_field(heading, scale(fit.field, 1.0 / strength))
+    heading.disturbance.wander = fit.scatter / (strength * strength)
     return verdict == Verdict.NEW_FIELD
-
-
-def _compass(value: Vector) -> tuple[Vector, Vector]:
-    """Return east and north."""
-    x, y, _ = value
-    size = math.sqrt(x * x + y * y)
-    x, y = (x / size, y / size) if size > 1e-9 else (0.0, 1.0)
-    return (y, -x, 0.0), (x, y, 0.0)

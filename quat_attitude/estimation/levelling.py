@@ -10,11 +10,11 @@ from quat_attitude.estimation import frames, smoothing
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz, add_scaled, blend, length, rotate
 
-MIN_TIME = 0.4  # s of averaging
+MIN_TIME = 0.81  # s of averaging
 MAX_TIME = 5.0  # s; longer, and an unknown bias spoils the mean
-MAX_ERROR = 0.035  # rad that the mean may be off when the filter takes over
-ERROR_FLOOR = 0.005  # rad
-ERROR_PER_SCATTER = 0.036  # rad s per m/s^2 of shaking; the error falls with the time averaged
+MAX_ERROR = 0.081  # rad that the mean may be off when the filter takes over
+ERROR_FLOOR = 0.0057  # rad
+ERROR_PER_SCATTER = 0.047  # rad s per m/s^2 of shaking; the error falls with the time averaged
 
 SMOOTHING = 2.0  # s of the acceleration that is watched afterwards
 TOPPLED_UP = 0.8  # g; less than this upwards ...

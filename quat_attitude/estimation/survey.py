@@ -29,7 +29,7 @@ from quat_attitude.geometry.algebra import (
 )
 
 TOLERANCE = 0.1  # of the field; a reading further from the fit ends the stretch
-RIDGE = 0.012  # rad^2 of spread in attitude below which iron is left as it was known
+RIDGE = 0.003  # rad^2 of spread in attitude below which iron is left as it was known
 PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
 MIN_DURATION = 2.0  # s
 LASTING = 22.0  # s
@@ -37,6 +37,7 @@ NEW_FIELD = 0.12
 NEW_IRON = 0.024
 IRON_SHARE = 0.46
 PER_SCATTER = 1.0
+PER_DRIFT = 0.15
 MIN_SPREAD = 0.05
 
 
@@ -118,8 +119,11 @@ def spread(survey: Survey) -> float:
     return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
 
 
-def judge(survey: Survey, field: Vector, iron: Vector) -> Verdict:
-    """Weigh the fit against the field and the iron that the heading filter believes in."""
+def judge(survey: Survey, field: Vector, iron: Vector, drift_variance: float) -> Verdict:
+    """Weigh the fit against the field and the iron that the heading filter believes in.
+
+    `drift_variance` is that of the rate at which the level frame turns unnoticed.
+    """
     duration = survey.duration
     if duration < MIN_DURATION:
         return Verdict.SAME
@@ -128,6 +132,7 @@ def judge(survey: Survey, field: Vector, iron: Vector) -> Verdict:
     # Iron can stand in for a change along any direction that the sensor has not turned across.
     hidden = apply((survey.x_axis, survey.y_axis, survey.z_axis), change)
     proven = size - dot(hidden, hidden) - PER_SCATTER**2 * survey.scatter
+    proven -= (PER_DRIFT * duration) ** 2 * drift_variance
     first_field = rotate(conjugate(survey.first_attitude), survey.field)
     if square_distance(survey.first_reading, add(first_field, survey.iron)) < IRON_SHARE**2 * size:
         if proven > NEW_IRON**2:

@@ -39,37 +39,36 @@ ARM = 21  # m from the point that the sensor turns about
 SIZE = 24
 
 # Standard deviations at the start
-START_VELOCITY = 0.5  # m/s
-START_DELAY = 0.007  # s; the two sensors' low-pass filters differ by about this
-START_GAIN = 0.006  # as factory calibration leaves it
-START_ARM = 0.08  # m
-USUAL_PACE = 0.25  # m/s
-PACE_TIME = 150.0  # s over which the pace is forgotten
-USUAL_BIAS = 0.003  # rad/s, of a gyro whose driver calibrates it
-BIAS_PER_BIAS = 0.6
-BIAS_SIGMAS = 1.5
-TILT_HOLD = 1.0
+START_VELOCITY = 0.69  # m/s
+START_DELAY = 0.0075  # s; the two sensors' low-pass filters differ by about this
+START_GAIN = 0.0073  # as factory calibration leaves it
+START_ARM = 0.073  # m
+USUAL_PACE = 0.23  # m/s
+PACE_TIME = 130.0  # s over which the pace is forgotten
+USUAL_BIAS = 0.0066  # rad/s, of a gyro whose driver calibrates it
+BIAS_PER_BIAS = 0.3
+BIAS_SIGMAS = 0.57
 GRAVITY_TIME = 20.0  # s
 MAX_BIAS = 0.2  # rad/s; no working gyro has more
 MAX_DELAY = 0.05  # s
 MAX_GAIN = 0.1
 
 # Noise densities of the model
-ANGLE_NOISE = 3e-4  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
-ANGLE_PER_RATE = 0.0024  # sqrt(s), for errors that grow with the rate and that GAIN leaves
-VELOCITY_NOISE = 0.0024  # m/s/sqrt(s), the accelerometer's
-VELOCITY_PER_PUSH = 0.28  # per (m/s^2)^2 of lasting acceleration, after which speed stays changed
-PUSH_TIME = 2.4  # s that an acceleration must last to count as such
+ANGLE_NOISE = 0.00027  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
+ANGLE_PER_RATE = 0.0034  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+VELOCITY_NOISE = 0.0019  # m/s/sqrt(s), the accelerometer's
+VELOCITY_PER_PUSH = 0.24  # per (m/s^2)^2 of lasting acceleration, after which speed stays changed
+PUSH_TIME = 2.1  # s that an acceleration must last to count as such
 
 # How far the velocity strays from what PACE and ARM explain, as a noise density
-STRAY_FLOOR = 0.008  # m/s sqrt(s)
-STRAY_PER_SPEED = 0.5  # sqrt(s)
-STRAY_PER_ACC = 0.15  # s sqrt(s); acceleration announces speed
-STRAY_RISE = 0.25  # s
-STRAY_FALL = 0.9  # s
+STRAY_FLOOR = 0.0056  # m/s sqrt(s)
+STRAY_PER_SPEED = 0.41  # sqrt(s)
+STRAY_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
+STRAY_RISE = 0.21  # s
+STRAY_FALL = 1.3  # s
 
 # A steady rate as a measurement of the bias
-REST_NOISE_ACROSS = 9e-4  # rad/s about level axes, where gravity is the better witness
+REST_NOISE_ACROSS = 0.0012  # rad/s about level axes, where gravity is the better witness
 REST_NOISE_UP = 1e-4  # rad/s about the vertical
 REST_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
 REST_SIGMAS = 4.0
@@ -246,8 +245,8 @@ def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
         bias,
     )
     x, y, z = kalman.vector(k.mean, ANGLE)
-    held_x = TILT_HOLD * dot(kalman.vector(k.covariance[ANGLE], BIAS), pull)
-    held_y = TILT_HOLD * dot(kalman.vector(k.covariance[ANGLE + 1], BIAS), pull)
+    held_x = dot(kalman.vector(k.covariance[ANGLE], BIAS), pull)
+    held_y = dot(kalman.vector(k.covariance[ANGLE + 1], BIAS), pull)
     kalman.set_vector(k.mean, ANGLE, (held_x, held_y, 0.0))
     return (x - held_x, y - held_y, z), subtract(bias, apply(covariance, pull))
 

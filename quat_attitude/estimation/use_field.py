@@ -5,7 +5,6 @@ from quat_attitude.estimation import (
     heading,
     kalman,
     slow_turn,
-    surprise,
     tilt,
     uncertainty,
     window,
@@ -44,8 +43,7 @@ def correct(state: State, rate: Vector) -> None:
     settling = state.levelling.settling and state.since_acc == 0.0
     if settling or (pause > MAX_PAUSE and heading.variance(own) > MAX_STDDEV**2):
         heading.realign(own, reading, state.attitude)
-        surprise.forget(own.surprise)
-    elif heading.observe(own, reading, axes, rate, span, tilt.variance(state.tilt)):
+    elif heading.observe(own, reading, axes, rate, span):
         state.counts.new_field += 1
     if state.slow_turn.watching:
         turn_rate = slow_turn.watch(state.slow_turn, reading, span)
