@@ -18,7 +18,7 @@ from bench.node.report import (
     TUNED_C_RELAY,
     print_report,
 )
-from bench.node.trial import Plan, run_trial
+from bench.node.trial import Plan, Subject, run_trial
 from quat_attitude.ros.dds_profile import writer_timings
 from quat_attitude.ros.processes import isolate, node_command
 from quat_attitude.ros.route import QUEUE_DEPTH
@@ -60,19 +60,22 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         generator = compile_program('generator', Path(folder))
         c_relay = [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)]
-        commands = {
-            OURS: node_command('attitude_node'),
-            NINE_AXES: node_command('attitude_node'),
-            ORDINARY: ['env', 'QUAT_ATTITUDE_FAST_PATH=0', *node_command('attitude_node')],
-            C_RELAY: c_relay,
-            TUNED_C_RELAY: c_relay,
-            RCLPY_RELAY: [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)],
+        ours = node_command('attitude_node')
+        subjects = {
+            OURS: Subject(ours, 'attitude'),
+            NINE_AXES: Subject(ours, 'attitude', magnetometer=True),
+            ORDINARY: Subject(['env', 'QUAT_ATTITUDE_FAST_PATH=0', *ours], 'attitude'),
+            C_RELAY: Subject(c_relay),
+            TUNED_C_RELAY: Subject(c_relay),
+            RCLPY_RELAY: Subject(
+                [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)], 'rclpy_relay'
+            ),
         }
         trials = {NODES[key]: [] for key in arguments.nodes}
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
             with writer_timings() if name == TUNED_C_RELAY else nullcontext():
-                trials[name].append(run_trial(generator, commands[name], plan, name == NINE_AXES))
+                trials[name].append(run_trial(generator, subjects[name], plan))
     print_report(trials, plan)
 
 

@@ -30,6 +30,7 @@ def print_report(trials: Trials, plan: Plan) -> None:
     )
     if plan.overload_rate:
         _print_overload(trials, plan.overload_rate)
+    _print_replies(trials)
     for name, runs in trials.items():
         for line in runs[-1].log:
             print(f'{name} logged: {line}')
@@ -72,8 +73,19 @@ def _print_overload(trials: Trials, rate: float) -> None:
     for name, runs in trials.items():
         cost = _median(runs, rate)
         figures = (cost.delivered_percent, cost.p50_us / 1e3, cost.max_us / 1e3)
-        rows.append([name, f'{cost.sent_hz:.0f}', *(f'{value:.1f}' for value in figures)])
+        rows.append([name, f'{cost.sent_hz:.0f}', *(f'{value:.0f}' for value in figures)])
     _print_table(['Overloaded', 'Sent, Hz', 'Delivered, %', 'p50, ms', 'Longest delay, ms'], rows)
+
+
+def _print_replies(trials: Trials) -> None:
+    rows = []
+    for name, runs in trials.items():
+        for rate in runs[0].replies:
+            if delays := [delay for trial in runs for delay in trial.replies[rate]]:
+                figures = 1e3 * np.percentile(delays, [50, 100])
+                rows.append([name, f'{rate:g}', *(f'{value:.0f}' for value in figures)])
+    if rows:
+        _print_table(['Service of', 'Load, Hz', 'Median reply, ms', 'Slowest, ms'], rows)
 
 
 def _print_table(header: list[str], rows: list[list[str]]) -> None:

@@ -5,12 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bench.node.caller import calling
 from bench.node.load import LoadGenerator
 from bench.node.usage import cpu_seconds, resident_mb
 from quat_attitude.ros.processes import ChildProcess
 
 WARM_UP_RATE = 1000.0  # Hz
 WARM_UP_SAMPLES = 3000  # fills the queues' pools, and outlasts DDS's first announcements
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A node to measure."""
+
+    command: list[str]
+    node_name: str = ''  # if it has parameter services
+    magnetometer: bool = False  # whether the load includes imu/mag
 
 
 @dataclass(frozen=True)
@@ -42,21 +52,35 @@ class Trial:
     first_output_s: float
     idle_percent: float
     costs: dict[float, Cost]  # by rate, the overload's included
+    replies: dict[float, list[float]]  # by rate: s that each call of a parameter service took
     log: list[str]  # printed under load
 
 
-def run_trial(generator_program: str, command: list[str], plan: Plan, magnetometer: bool) -> Trial:
-    """Start `command` under a running load generator, and measure it."""
-    with LoadGenerator(generator_program, magnetometer) as generator:
+def run_trial(generator_program: str, subject: Subject, plan: Plan) -> Trial:
+    """Start a node under a running load generator, and measure it."""
+    with LoadGenerator(generator_program, subject.magnetometer) as generator:
         start_ns = time.monotonic_ns()
-        with ChildProcess(command) as node:
+        with ChildProcess(subject.command) as node:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)
             generator.send(generator.stream.take(WARM_UP_SAMPLES, WARM_UP_RATE), WARM_UP_RATE)
             logged = len(node.output)
-            rates = filter(None, [*plan.rates, plan.overload_rate])
-            costs = {rate: _measure(generator, node, rate, plan) for rate in rates}
+            costs = {rate: _measure(generator, node, rate, plan) for rate in plan.rates}
+            idle_percent = _idle_percent(node, plan.seconds)
+            if plan.overload_rate:
+                costs[plan.overload_rate] = _measure(generator, node, plan.overload_rate, plan)
             log = node.output[logged:].splitlines()
-            return Trial(first_output_s, _idle_percent(node, plan.seconds), costs, log)
+            replies = _replies(generator, subject.node_name, plan) if subject.node_name else {}
+            return Trial(first_output_s, idle_percent, costs, replies, log)
+
+
+def _replies(generator: LoadGenerator, node_name: str, plan: Plan) -> dict[float, list[float]]:
+    """Repeat the heaviest loads with a caller, which would have disturbed their other figures."""
+    replies = {}
+    for rate in filter(None, (max(plan.rates), plan.overload_rate)):
+        samples = generator.stream.take(round(rate * plan.seconds), rate)
+        with calling(node_name) as replies[rate]:
+            generator.send(samples, rate)
+    return replies
 
 
 def _measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:

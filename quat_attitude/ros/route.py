@@ -40,6 +40,9 @@ WAKE_PERIOD = 0.1
 _BURST = 32
 # A wait shorter than this (s) did not sleep, so more messages may be waiting.
 _NO_SLEEP = 15e-6
+# After a full burst the main thread sleeps this long (s). Neither the GIL nor a lock is fair, so
+# the executor's thread would otherwise get its turn only by luck under overload.
+_BREATH = 20e-6
 # Frame ids per topic whose encoders are kept.
 _ENCODERS = 16
 
@@ -88,12 +91,13 @@ class Inlet:
                 self._unreadable += 1
         return None
 
-    def catch_up(self, handle: Callable[[Flat], None]) -> None:
-        """Hand on a burst of the waiting messages."""
+    def catch_up(self, handle: Callable[[Flat], None]) -> bool:
+        """Hand on a burst of the waiting messages, and tell whether more may be left."""
         for _ in range(_BURST):
             if not (flat := self.take()):
-                return
+                return False
             handle(flat)
+        return True
 
     def may_receive(self) -> bool:
         """Tell whether a publisher has matched. Humble's rclpy cannot say, so there it may have."""
@@ -188,13 +192,15 @@ class Route:
                 add(subscription)
             wake_time = monotonic() + _NO_SLEEP
             wait(timeout_ns)
-            behind = monotonic() < wake_time
+            behind, swamped = monotonic() < wake_time, False
             with self._lock:
                 for inlet, handle in self._streams:
                     if behind:
-                        inlet.catch_up(handle)
+                        swamped |= inlet.catch_up(handle)
                     elif flat := inlet.take():  # to look for a second would cost as much again
                         handle(flat)
+            if swamped:
+                sleep(_BREATH)
 
     @contextmanager
     def serving(self) -> Iterator[None]:
