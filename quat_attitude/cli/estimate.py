@@ -7,7 +7,7 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from tqdm import tqdm
 
@@ -72,12 +72,13 @@ def run(args: argparse.Namespace) -> int:
     node = NodeSettings(**_those_of(NodeSettings, chosen))
     estimator = AttitudeFilter(**_those_of(FilterSettings, chosen))
 
-    with _sigterm_as_interrupt(), ExitStack() as stack:
+    # The bar comes first: tqdm prints a traceback if it is interrupted while it sets itself up.
+    with _progress_bar() as bar, _sigterm_as_interrupt(), ExitStack() as stack:
         recording = open_recording(args.input, options, driver_units)
         scene = find_scene(recording, node, estimator.settings)
         estimator.set_mount(scene.xi_base_imu.rotation)
         writers = _open_writers(stack, args.output, plot, scene, title=args.input.name)
-        summary = _estimate(recording, estimator, node, writers)
+        summary = _estimate(recording, estimator, node, writers, bar)
 
     print(*summary.figures(), sep='\n')
     for warning in (*warnings, *summary.suspicions(estimator.status)):
@@ -87,31 +88,37 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _estimate(
-    recording: Recording, estimator: AttitudeFilter, node: NodeSettings, writers: Sequence[Writer]
+    recording: Recording,
+    estimator: AttitudeFilter,
+    node: NodeSettings,
+    writers: Sequence[Writer],
+    bar: tqdm[NoReturn],
 ) -> Summary:
     summary = Summary(recording, estimator.settings)
-    bar_format = '{l_bar}{bar}| {elapsed}<{remaining}'
-    with tqdm(
-        total=1.0, bar_format=bar_format, delay=_PROGRESS_DELAY, leave=False, disable=None
-    ) as bar:
-        for chunk in recording.chunks():
-            t = chunk.stamp_ns.view('timedelta64[ns]')
-            estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag)
-            if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
-                raise CommandError(
-                    f'{recording.path}: the gyro columns name no unit, and gravity turns too '
-                    'little for rad/s; give --gyro-unit deg/s, or --gyro-unit rad/s to insist'
-                )
-            attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
-            summary.add(chunk, estimate, attitudes)
-            if len(attitudes.stamp_ns):
-                for writer in writers:
-                    writer.add(attitudes)
-            bar.update(min(recording.progress, 1.0) - bar.n)
+    for chunk in recording.chunks():
+        t = chunk.stamp_ns.view('timedelta64[ns]')
+        estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag)
+        if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
+            raise CommandError(
+                f'{recording.path}: the gyro columns name no unit, and gravity turns too '
+                'little for rad/s; give --gyro-unit deg/s, or --gyro-unit rad/s to insist'
+            )
+        attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
+        summary.add(chunk, estimate, attitudes)
+        if len(attitudes.stamp_ns):
+            for writer in writers:
+                writer.add(attitudes)
+        bar.update(min(recording.progress, 1.0) - bar.n)
     if not summary.accepted:
         causes = '; '.join(summary.suspicions(estimator.status))
         raise CommandError(f'{recording.path}: every sample was dropped; {causes}')
     return summary
+
+
+def _progress_bar() -> tqdm[NoReturn]:
+    """Shown only on a terminal."""
+    bar_format = '{l_bar}{bar}| {elapsed}<{remaining}'
+    return tqdm(total=1.0, bar_format=bar_format, delay=_PROGRESS_DELAY, leave=False, disable=None)
 
 
 def _check_outputs(args: argparse.Namespace) -> Path | None:
