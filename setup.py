@@ -62,8 +62,8 @@ setup(
         'bags': BAGS,
         'plot': PLOT,
         'fast': ['numba'],
-        # launch_testing's plugin crashes pytest 9.1.
-        'test': ['hypothesis', 'pytest<9.1', 'scipy'],
+        # pytest 7 brought the pythonpath setting; launch_testing's plugin crashes 9.1.
+        'test': ['hypothesis', 'pytest>=7,<9.1', 'scipy'],
         'bench': ['ahrs', 'imufusion', 'psutil', 'scipy', 'vqf'],
         'dev': ['mypy==2.5.0', 'ruff==0.17.8', 'types-PyYAML', 'types-tqdm'],
     },
