@@ -18,19 +18,19 @@ from quat_attitude.geometry.algebra import (
 )
 
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
-NOISE_FLOOR = 0.04
-NOISE_MOVING = 0.037  # a sensor that moves meets other fields, and shows its calibration errors
-NOISE_PER_UNREST = 1.8
-NOISE_PER_WANDER = 5.0  # where strength and dip have been off, direction cannot be trusted
-MAX_WANDER = 0.03
-MOVING_RATE = 1.2  # rad/s at which a sensor counts as half moving
+NOISE_FLOOR = 0.048
+NOISE_MOVING = 0.034  # a sensor that moves meets other fields, and shows its calibration errors
+NOISE_PER_UNREST = 1.4
+NOISE_PER_WANDER = 4.0  # where strength and dip have been off, direction cannot be trusted
+MAX_WANDER = 0.0075
+MOVING_RATE = 1.3  # rad/s at which a sensor counts as half moving
 
 UNREST_RISE = 0.087  # s
-UNREST_FALL = 0.77  # s
-MISFIT_TIME = 0.32  # s
-MISFIT_KNEE = 0.044  # a smaller misfit is noise
+UNREST_FALL = 0.55  # s
+MISFIT_TIME = 0.61  # s
+MISFIT_KNEE = 0.052  # a smaller misfit is noise
 ANOMALY_TIME = 0.5  # s
-WANDER_TIME = 10.0  # s
+WANDER_TIME = 2.6  # s
 NOTABLE = 0.08  # an anomaly that is reported
 
 

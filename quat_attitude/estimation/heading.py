@@ -41,21 +41,21 @@ SIZE = 10
 # Standard deviations at the start
 START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
-FOUND_IRON = 0.16  # around what the survey has found
-START_LAG = 0.03  # s
+FOUND_IRON = 0.19  # around what the survey has found
+START_LAG = 0.017  # s
 USUAL_LAG = 0.006  # s, the mean
 TURN_DOUBT = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
-YAW_PER_RATE = 0.0088  # sqrt(s), for the gyro's errors that grow with the rate
+YAW_PER_RATE = 0.0051  # sqrt(s), for the gyro's errors that grow with the rate
 FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
 IRON_NOISE = 1e-4  # 1/sqrt(s), likewise
-IRON_PER_MISFIT = 0.22  # 1/sqrt(s); a residual that turns with the sensor reopens the iron ...
-IRON_STILL = 0.17  # ... but for only this share while the sensor is still, when nothing proves it
+IRON_PER_MISFIT = 0.94  # 1/sqrt(s); a residual that turns with the sensor reopens the iron ...
+IRON_STILL = 0.13  # ... but for only this share while the sensor is still, when nothing proves it
 
-MOTION_DISTRUST = 19.0  # times its variance: in motion, the tilt filter's errors are not white
-EAST_SIGMAS = 3.6  # a residual to the east may be the heading's own error, up to this many ...
-EAST_WEIGHT = 0.64  # ... and the rest of its square counts this much as disturbance
+MOTION_DISTRUST = 16.0  # times its variance: in motion, the tilt filter's errors are not white
+EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many ...
+EAST_WEIGHT = 0.25  # ... and the rest of its square counts this much as disturbance
 MAX_RESIDUAL = 5.0  # bounds what one absurd reading can do
 
 

@@ -28,16 +28,16 @@ from quat_attitude.geometry.algebra import (
     subtract,
 )
 
-TOLERANCE = 0.1  # of the field; a reading further from the fit ends the stretch
-RIDGE = 0.003  # rad^2 of spread in attitude below which iron is left as it was known
+TOLERANCE = 0.073  # of the field; a reading further from the fit ends the stretch
+RIDGE = 0.0003  # rad^2 of spread in attitude below which iron is left as it was known
 PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
-MIN_DURATION = 2.0  # s
+MIN_DURATION = 3.4  # s
 LASTING = 22.0  # s
 NEW_FIELD = 0.12
-NEW_IRON = 0.024
-IRON_SHARE = 0.46
-PER_SCATTER = 1.0
-PER_DRIFT = 0.15
+NEW_IRON = 0.015
+IRON_SHARE = 0.27
+PER_SCATTER = 2.1
+PER_DRIFT = 0.16
 MIN_SPREAD = 0.05
 
 

@@ -101,6 +101,14 @@ def variance(tilt: Tilt) -> float:
     return 0.5 * (x + y)
 
 
+def variance_from_bias(tilt: Tilt) -> float:
+    """Return the part of `variance` that would go if the bias were known."""
+    k = tilt.filter
+    covariance = kalman.block(k, BIAS)
+    x, y = kalman.vector(k.covariance[ANGLE], BIAS), kalman.vector(k.covariance[ANGLE + 1], BIAS)
+    return 0.5 * (dot(x, solve(covariance, x)) + dot(y, solve(covariance, y)))
+
+
 def forget_sensor(tilt: Tilt, coefficients: Coefficients) -> None:
     """Return all that is learned of the sensor and its carrier to what is known at the start."""
     forget_bias(tilt, coefficients)

@@ -8,6 +8,7 @@ from quat_attitude.geometry.algebra import ZERO, Vector, dot, square_distance
 # From a filter's covariance and its surprise to the variance of its error
 TILT_PER_SURPRISE = 1.0
 TILT_UNSURPRISED = 0.01
+TILT_PER_BIAS = 2.0  # in a steady turn, bias tilts unseen, as far as this gyro has any
 HEADING_PER_SURPRISE = 1.0
 HEADING_UNSURPRISED = 0.001
 HEADING_PER_WANDER = 0.3  # a field that is off in strength or dip is likely off in direction too
@@ -47,6 +48,8 @@ def _filtered(state: State) -> Vector:
     elif state.since_acc == 0.0:
         error = abs(state.tilt.gravity - STANDARD_GRAVITY) - LOCAL_GRAVITY
         level *= TILT_PER_SURPRISE * state.tilt.surprise.ratio + TILT_UNSURPRISED
+        share = dot(state.bias, state.bias) / (3.0 * state.coefficients.gyro_bias_stddev**2)
+        level += min(TILT_PER_BIAS * share, 1.0) * tilt.variance_from_bias(state.tilt)
         level += (TILT_PER_GRAVITY_ERROR * max(error, 0.0) / STANDARD_GRAVITY) ** 2
     own = state.heading
     if own.started:
