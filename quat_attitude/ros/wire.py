@@ -19,6 +19,7 @@ from quat_attitude.ros.messages import Decode, Encode, Flat, flatten, spans
 
 LITTLE_ENDIAN_CDR = b'\x00\x01'
 _PREAMBLE = LITTLE_ENDIAN_CDR + bytes(2)  # then two bytes of options
+_FILLER_BITS = 0b11  # of the last of those: how many bytes at the end are not the message's
 _COUNT = Struct('<I')
 _STAMP = Struct('<iI')
 _TRANSFORM_SIZE = 7 * 8  # a translation and a quaternion, in doubles
@@ -58,24 +59,25 @@ def decoder(kind: type) -> Decode:
     """
     doubles = _doubles(kind)
     unpack_values, unpack_head = doubles.unpack_from, Struct('').unpack_from
-    frame_id, last_frames, start, size = '', b'', 0, -1
+    frame_id, last_preamble, last_frames, start, size = '', b'', b'', 0, -1
 
     def decode(data: bytes) -> Flat:
-        nonlocal unpack_head, frame_id, last_frames, start, size
+        nonlocal unpack_head, frame_id, last_preamble, last_frames, start, size
         if len(data) == size:
-            encoding, sec, nanosec, frames = unpack_head(data)
-            if frames == last_frames and encoding == LITTLE_ENDIAN_CDR:
+            preamble, sec, nanosec, frames = unpack_head(data)
+            if frames == last_frames and preamble == last_preamble:
                 return sec, nanosec, frame_id, unpack_values(data, start)
         if not data.startswith(LITTLE_ENDIAN_CDR):
             return flatten(_deserialize(data, kind))
         name, end = _read_string(data, _FRAMES_START)
         if kind in _WITH_CHILD:
             _, end = _read_string(data, end + _padding(end, 4))
-        if len(data) < end + _padding(end, 8) + doubles.size:
+        preamble = data[: len(_PREAMBLE)]
+        if len(data) - (preamble[-1] & _FILLER_BITS) < end + _padding(end, 8) + doubles.size:
             raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')
-        frame_id, last_frames = name, data[_FRAMES_START:end]
+        frame_id, last_preamble, last_frames = name, preamble, data[_FRAMES_START:end]
         start, size = end + _padding(end, 8), len(data)
-        unpack_head = Struct(f'<2s2xiI{len(last_frames)}s').unpack_from
+        unpack_head = Struct(f'<4siI{len(last_frames)}s').unpack_from
         return decode(data)
 
     return decode

@@ -108,7 +108,16 @@ def test_mutated_bytes_are_refused_or_read_as_rclpy_reads_them(changes):
     try:
         flat = decode(mutated)
     except wire.WireError:
-        assert changes.keys() & {0, 1, 12, 13, 14, 15, 24}  # encoding, length, terminator
+        assert changes.keys() & {
+            0,
+            1,
+            3,
+            12,
+            13,
+            14,
+            15,
+            24,
+        }  # encoding, filler, length, terminator
     else:
         assert comparable(flat) == comparable(messages.flatten(deserialize_message(mutated, Imu)))
 
@@ -133,6 +142,16 @@ def test_no_mutation_raises_anything_else_or_harms_the_decoder(kind, data):
 def test_links_are_never_read_past_the_end(tail):
     with pytest.raises(wire.WireError):
         wire.read_links(b'\x00\x01\x00\x00' + struct.pack('<I', 4) + tail)
+
+
+def test_announced_filler_bytes_must_be_there():
+    values = tuple(map(float, range(37)))
+    whole = wire.encoder(Imu, 'imu_link')(7, 8, values)
+    announcing = whole[:3] + b'\x02' + whole[4:]
+    decode = wire.decoder(Imu)
+    assert decode(announcing + bytes(2)) == decode(whole) == (7, 8, 'imu_link', values)
+    with pytest.raises(wire.WireError):
+        decode(announcing)
 
 
 def test_another_encoding_gives_the_same_values_through_rclpy():
