@@ -18,25 +18,24 @@ from quat_attitude.geometry.algebra import (
 )
 
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
-NOISE_FLOOR = 0.048
+NOISE_FLOOR = 0.056  # far above any sensor's own: a room's errors do not average out
 NOISE_MOVING = 0.034  # a sensor that moves meets other fields, and shows its calibration errors
-NOISE_PER_UNREST = 1.4
-NOISE_PER_WANDER = 4.0  # where strength and dip have been off, direction cannot be trusted
-MAX_WANDER = 0.0075
+NOISE_PER_UNREST = 1.4  # a disturbance lasts, so it counts for more than its size
 MOVING_RATE = 1.3  # rad/s at which a sensor counts as half moving
 
-UNREST_RISE = 0.087  # s
+UNREST_RISE = 0.087  # s; distrust comes at once and goes slowly
 UNREST_FALL = 0.55  # s
 MISFIT_TIME = 0.61  # s
 MISFIT_KNEE = 0.052  # a smaller misfit is noise
 ANOMALY_TIME = 0.5  # s
-WANDER_TIME = 2.6  # s
+WANDER_TIME = 5.0  # s
+MAX_WANDER = 0.1  # a larger anomaly is plain to see, and misleads no further
 NOTABLE = 0.08  # an anomaly that is reported
 
 
 @dataclass(slots=True)
 class Disturbance:
-    """Three views of the residual."""
+    """Means of the residual, over several times and in both frames."""
 
     unrest: float = 0.0  # its recent mean square
     misfit: Vector = ZERO  # its mean in the sensor frame, as new iron would leave it
@@ -63,7 +62,7 @@ def note_anomaly(disturbance: Disturbance, anomaly: Vector, east: Vector, dt: fl
     """Take a reading less the Earth's field and known iron."""
     anomaly = scale(anomaly, 1.0 / max(length(anomaly), 1.0))
     anomaly = blend(disturbance.anomaly, anomaly, smoothing.weight(dt, ANOMALY_TIME))
-    square = dot(anomaly, anomaly) - dot(anomaly, east) ** 2
+    square = min(dot(anomaly, anomaly) - dot(anomaly, east) ** 2, MAX_WANDER**2)
     disturbance.anomaly = anomaly
     disturbance.wander += (square - disturbance.wander) * smoothing.weight(dt, WANDER_TIME)
 
@@ -77,10 +76,7 @@ def movement(rate: Vector) -> float:
 def noise_density(disturbance: Disturbance, rate: Vector) -> float:
     """Return the variance of the mean of one second's readings."""
     return (
-        NOISE_FLOOR**2
-        + NOISE_MOVING**2 * movement(rate)
-        + NOISE_PER_UNREST**2 * disturbance.unrest
-        + NOISE_PER_WANDER**2 * min(disturbance.wander, MAX_WANDER**2)
+        NOISE_FLOOR**2 + NOISE_MOVING**2 * movement(rate) + NOISE_PER_UNREST**2 * disturbance.unrest
     )
 
 

@@ -83,6 +83,14 @@ def variance(heading: Heading) -> float:
     return kalman.variance_along(heading.filter, FIELD, (y, -x, 0.0)) / (square * square)
 
 
+def variance_from_lag(heading: Heading) -> float:
+    """Return the part of `variance` that would go if the lag were known."""
+    x, y, _ = earth(heading)
+    lag = heading.filter.covariance[LAG]
+    link = (y * lag[FIELD] - x * lag[FIELD + 1]) / max(x * x + y * y, 1e-9)
+    return link * link / max(lag[LAG], 1e-18)
+
+
 def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Begin from a first reading in the level frame."""
     k = heading.filter

@@ -52,6 +52,8 @@ class State:
     corrected: bool = False  # whether there has been more than a gyro
     unaided: float = 0.0  # s of gyro alone before that
     unaided_doubt: float = 0.0  # rad^2 from gaps and saturation in that time
+    yaw_variance: float = 0.0  # rad^2, without a magnetometer
+    last_yaw_variance: float = 0.0  # the tilt filter's own
     at_rest: bool = False
     since_acc: float = NEVER  # s
     since_mag: float = NEVER  # s

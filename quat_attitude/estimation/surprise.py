@@ -8,10 +8,13 @@ from dataclasses import dataclass
 
 from quat_attitude.estimation import smoothing
 
-SUM_TIME = 3.0  # s over which corrections add up, so that a steady pull counts for more than noise
+SUM_TIME = 10.0  # s over which corrections add up, so that a steady pull counts for more than noise
 MEMORY = 15.0  # s over which the ratio is averaged
-PRIOR_TIME = 0.3  # s of evidence that the first guess, a ratio of 1, counts for
+PRIOR_TIME = 0.045  # s of evidence that the first guess, a ratio of 1, counts for
+AGE_SHARE = 0.3  # of the time so far, while that is shorter
 MAX_RATIO = 25.0
+WILD_ANGLE = 0.15  # rad of corrections ...
+WILD_RATIO = 9.0  # ... this unexpected show a filter that has learned nonsense
 
 
 @dataclass(slots=True)
@@ -32,9 +35,14 @@ def note(surprise: Surprise, x: float, y: float, explained: float, dt: float) ->
     surprise.y = surprise.y * kept + y
     surprise.expected = surprise.expected * kept * kept + max(explained, 0.0)
     ratio = (surprise.x**2 + surprise.y**2) / (surprise.expected + 1e-14)
-    weight = smoothing.weight(dt, min(PRIOR_TIME + 0.5 * surprise.age, MEMORY))
+    weight = smoothing.weight(dt, min(PRIOR_TIME + AGE_SHARE * surprise.age, MEMORY))
     surprise.ratio += (min(ratio, MAX_RATIO) - surprise.ratio) * weight
     surprise.age += dt
+
+
+def wild(surprise: Surprise) -> bool:
+    """Return whether the recent corrections are both large and unexplained."""
+    return surprise.x**2 + surprise.y**2 > max(WILD_ANGLE**2, WILD_RATIO * surprise.expected)
 
 
 def forget(surprise: Surprise) -> None:

@@ -30,15 +30,19 @@ from quat_attitude.geometry.algebra import (
 
 TOLERANCE = 0.073  # of the field; a reading further from the fit ends the stretch
 RIDGE = 0.0003  # rad^2 of spread in attitude below which iron is left as it was known
-PATIENCE = 60.0  # s that a field must last around a sensor that does not turn
-MIN_DURATION = 3.4  # s
-LASTING = 22.0  # s
-NEW_FIELD = 0.12
-NEW_IRON = 0.015
-IRON_SHARE = 0.27
-PER_SCATTER = 2.1
-PER_DRIFT = 0.16
-MIN_SPREAD = 0.05
+MIN_SPREAD = 0.05  # rad^2 of it from which the sensor counts as turning
+
+# How long a fit must hold
+MIN_DURATION = 3.4  # s, for iron
+LASTING = 22.0  # s, for a new field around a sensor that turns; longer than a passing magnet
+PATIENCE = 60.0  # s, around one that does not, where it could as well be new iron
+
+# How far its field must be from the known one, in units of that
+NEW_FIELD = 0.12  # the heading filter follows a smaller change by itself
+NEW_IRON = 0.025  # if the fit also explains the first reading ...
+IRON_SHARE = 0.27  # ... to within this share of the change, so that the field never changed
+PER_SCATTER = 2.1  # further, by this times the fit's own error
+PER_DRIFT = 0.16  # and by this times the angle that an unknown bias may have added up to
 
 
 class Verdict(IntEnum):

@@ -45,13 +45,16 @@ START_GAIN = 0.0073  # as factory calibration leaves it
 START_ARM = 0.073  # m
 USUAL_PACE = 0.23  # m/s
 PACE_TIME = 130.0  # s over which the pace is forgotten
-USUAL_BIAS = 0.0066  # rad/s, of a gyro whose driver calibrates it
-BIAS_PER_BIAS = 0.3
-BIAS_SIGMAS = 0.57
-GRAVITY_TIME = 20.0  # s
+
+# Bounds that keep garbage from doing lasting harm
 MAX_BIAS = 0.2  # rad/s; no working gyro has more
 MAX_DELAY = 0.05  # s
 MAX_GAIN = 0.1
+
+# The size of bias that `conclude` expects
+USUAL_BIAS = 0.0066  # rad/s, of a gyro whose driver calibrates it
+BIAS_PER_BIAS = 0.3  # more, by this share of the last result
+BIAS_SIGMAS = 0.57  # and by as far as the estimate exceeds this many standard deviations
 
 # Noise densities of the model
 ANGLE_NOISE = 0.00027  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
@@ -71,7 +74,9 @@ STRAY_FALL = 1.3  # s
 REST_NOISE_ACROSS = 0.0012  # rad/s about level axes, where gravity is the better witness
 REST_NOISE_UP = 1e-4  # rad/s about the vertical
 REST_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
-REST_SIGMAS = 4.0
+REST_SIGMAS = 4.0  # times that uncertainty
+
+GRAVITY_TIME = 20.0  # s over which the size of gravity is averaged
 
 _ONE = (1.0, 0.0, 0.0)
 
@@ -239,8 +244,8 @@ def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
     """Return the turn that the attitude is owed, which counts as made, and the bias to subtract.
 
     The filter must allow for a large bias, and so reads one into any motion that it has not yet
-    understood. Most gyros have a small one. The result is therefore conditioned on a bias not much
-    larger than the last result's, which leaves a well-founded estimate as it is.
+    understood. Most gyros have a small one. The result is therefore conditioned on a bias no
+    larger than the evidence calls for, which leaves a well-founded estimate as it is.
     """
     k = tilt.filter
     _clamp(k.mean)

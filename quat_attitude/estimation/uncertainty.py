@@ -1,22 +1,28 @@
 """The variances that are published, and what faults add to them."""
 
 from quat_attitude.estimation import heading, kalman, levelling, rest, surprise, tilt, window
+from quat_attitude.estimation.heading import Heading
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, square_distance
 
 # From a filter's covariance and its surprise to the variance of its error
-TILT_PER_SURPRISE = 1.0
-TILT_UNSURPRISED = 0.01
-TILT_PER_BIAS = 2.0  # in a steady turn, bias tilts unseen, as far as this gyro has any
-HEADING_PER_SURPRISE = 1.0
-HEADING_UNSURPRISED = 0.001
-HEADING_PER_WANDER = 0.3  # a field that is off in strength or dip is likely off in direction too
-HEADING_PER_TILT = 0.5
+TILT_PER_SURPRISE = 0.93
+TILT_UNSURPRISED = 0.003
+TILT_JOLTED = 0.15  # more while the sensor accelerates, which errs in ways that last ...
+TILT_JOLT = 0.05  # ... half of it at this stray velocity, m/s sqrt(s)
+TILT_PER_BIAS = 3.4  # in a steady turn, bias tilts unseen, as far as this gyro has any
+HEADING_PER_SURPRISE = 0.7
+HEADING_UNSURPRISED = 0.00027
+HEADING_PER_WANDER = 0.13  # a field that is off in strength or dip is likely off in direction too
+HEADING_QUIET = 0.004  # of the field; less wander is the magnetometer's noise
+HEADING_PER_LAG = 0.16  # in a steady turn, the lag shifts the heading unseen
+HEADING_PER_TILT = 0.23
 # An accelerometer whose gravity is too large or too small is likely as far off sideways.
-TILT_PER_GRAVITY_ERROR = 0.5
+TILT_PER_GRAVITY_ERROR = 1.5
 LOCAL_GRAVITY = 0.01  # m/s^2 by which true gravity commonly differs from the standard
 
+UNAIDED_AFTER = 0.5  # s without acceleration, from which no surprise can show an error
 STATELESS_TILT = 0.05  # rad; single samples in gentle motion
 STATELESS_HEADING = 0.15  # rad
 GAP_RATE = 0.1  # rad/s at which a sensor that seemed still may have turned in a gap
@@ -41,25 +47,43 @@ def refresh(state: State) -> None:
 
 
 def _filtered(state: State) -> Vector:
-    x, y, z = kalman.variances(state.tilt.filter, tilt.ANGLE)
-    level = 0.5 * (x + y)  # the same for both axes, so that it holds at any heading
+    level = _tilt_variance(state)  # the same about both axes, so that it holds at any heading
+    # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
+    yaw = kalman.variances(state.tilt.filter, tilt.ANGLE)[2]
+    state.yaw_variance += max(yaw - state.last_yaw_variance, 0.0)
+    state.last_yaw_variance = yaw
+    if state.heading.started:
+        return level, level, _heading_variance(state.heading, level)
+    return level, level, state.yaw_variance
+
+
+def _tilt_variance(state: State) -> float:
+    own = state.tilt
     if state.levelling.settling:
-        level += levelling.variance(state.levelling) if state.levelled else 0.0
-    elif state.since_acc == 0.0:
-        error = abs(state.tilt.gravity - STANDARD_GRAVITY) - LOCAL_GRAVITY
-        level *= TILT_PER_SURPRISE * state.tilt.surprise.ratio + TILT_UNSURPRISED
-        share = dot(state.bias, state.bias) / (3.0 * state.coefficients.gyro_bias_stddev**2)
-        level += min(TILT_PER_BIAS * share, 1.0) * tilt.variance_from_bias(state.tilt)
-        level += (TILT_PER_GRAVITY_ERROR * max(error, 0.0) / STANDARD_GRAVITY) ** 2
-    own = state.heading
-    if own.started:
-        east, north, up = heading.earth(own)
-        passed_on = HEADING_PER_TILT * level * up * up + HEADING_PER_WANDER * own.disturbance.wander
-        z = heading.variance(own) * (
-            HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_UNSURPRISED
-        )
-        z += passed_on / max(east * east + north * north, MIN_VARIANCE)
-    return level, level, z
+        return tilt.variance(own) + (levelling.variance(state.levelling) if state.levelled else 0.0)
+    if state.since_acc > UNAIDED_AFTER:
+        return tilt.variance(own)
+    x, y, z = kalman.variances(own.filter, tilt.BIAS)
+    share = dot(state.bias, state.bias) * (x + y + z) / state.coefficients.gyro_bias_stddev**4
+    floor = TILT_UNSURPRISED + TILT_JOLTED * own.stray / (own.stray + TILT_JOLT**2)
+    gravity_error = max(abs(own.gravity - STANDARD_GRAVITY) - LOCAL_GRAVITY, 0.0)
+    return (
+        tilt.variance(own) * (TILT_PER_SURPRISE * own.surprise.ratio + floor)
+        + tilt.variance_from_bias(own) * min(TILT_PER_BIAS * share, 1.0)
+        + (TILT_PER_GRAVITY_ERROR * gravity_error / STANDARD_GRAVITY) ** 2
+    )
+
+
+def _heading_variance(own: Heading, level: float) -> float:
+    x, y, up = heading.earth(own)
+    wander = max(own.disturbance.wander - HEADING_QUIET**2, 0.0)
+    unknown = own.filter.covariance[heading.LAG][heading.LAG] / heading.START_LAG**2
+    sideways = HEADING_PER_TILT * level * up * up + HEADING_PER_WANDER * wander
+    return (
+        heading.variance(own) * (HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_UNSURPRISED)
+        + heading.variance_from_lag(own) * HEADING_PER_LAG * unknown
+        + sideways / max(x * x + y * y, MIN_VARIANCE)
+    )
 
 
 def _unaided(state: State) -> float:

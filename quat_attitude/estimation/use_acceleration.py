@@ -80,9 +80,12 @@ def _judge_unit(state: State, acc: Vector, level: Vector, dt: float) -> float:
     old_unit = state.gravity.scale
     gravity.judge(state.gravity, state.coefficients, state.counts, acc, level, dt)
     unit = state.gravity.scale
-    if unit != old_unit and unit > 0.0:
+    if unit == old_unit:
+        return unit
+    if unit > 0.0:
+        _forget_sensor(state)
         _resettle(state)
-    elif unit != old_unit and state.gravity.seen < PROBATION:
+    elif state.gravity.seen < PROBATION:
         anchoring.turn(state, conjugate(state.tilt_turns))
         _forget_sensor(state)
         state.levelled = False
@@ -93,7 +96,9 @@ def _judge_unit(state: State, acc: Vector, level: Vector, dt: float) -> float:
 def _check_tilt(state: State, level: Vector, dt: float) -> None:
     if tilt.variance(state.tilt) > MAX_STDDEV**2:
         _resettle(state)
-    elif not state.levelling.settling and levelling.lost(state.levelling, level, dt):
+    elif not state.levelling.settling and (
+        levelling.lost(state.levelling, level, dt) or surprise.wild(state.tilt.surprise)
+    ):
         state.counts.tilt_lost += 1
         _forget_sensor(state)
         _resettle(state)
