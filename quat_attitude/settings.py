@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 import dataclasses
 import difflib
 import math
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
 

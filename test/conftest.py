@@ -1,8 +1,8 @@
 import os
 from pathlib import Path
 
-from hypothesis import HealthCheck, settings
 import pytest
+from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     'seeded',

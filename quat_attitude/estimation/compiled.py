@@ -102,7 +102,7 @@ def _layout(value: Any) -> tuple[np.dtype[Any], Any]:
         return np.dtype(type(value)), _SCALARS[type(value)]
     parts = {name: _layout(getattr(value, name)) for name in _names(value)}
     dtype = np.dtype([(name, part[0]) for name, part in parts.items()], align=True)
-    offsets = dtype.fields or {}
+    offsets: Any = dtype.fields
     members = [(name, {'type': parts[name][1], 'offset': offsets[name][1]}) for name in parts]
     return dtype, _Record(members, dtype.itemsize, aligned=True)
 

@@ -17,7 +17,7 @@ def multiply(p: ArrayLike, q: ArrayLike) -> Array:
 
 def conjugate(q: ArrayLike) -> Array:
     """Return q* for each row."""
-    return np.asarray(q, dtype=np.float64) * np.array([1.0, -1.0, -1.0, -1.0])
+    return np.asarray(np.multiply(q, (1.0, -1.0, -1.0, -1.0)))
 
 
 def rotate(q: ArrayLike, v: ArrayLike) -> Array:

@@ -1,7 +1,7 @@
 """Euler angles on plain tuples: ROS's roll, pitch and yaw, and transforms3d's other conventions."""
 
-from itertools import product
 import math
+from itertools import product
 
 from quat_attitude.geometry.algebra import Vector, Wxyz, normalize
 

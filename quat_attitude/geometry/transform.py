@@ -48,7 +48,7 @@ class Transform:
 
     def apply(self, point: ArrayLike) -> Array:
         """Return q r q* + t for one point, or for each row of an (N, 3) array."""
-        return self.rotation.rotate(point) + np.array(self.translation)
+        return np.asarray(self.rotation.rotate(point) + np.array(self.translation))
 
     def inverse(self) -> Transform:
         """Return the transform that undoes this one."""

@@ -1,7 +1,7 @@
 """Ideal motions of a base, in closed form. Each starts level, facing along the world's x axis."""
 
-from collections.abc import Callable
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np

@@ -82,7 +82,7 @@ class Simulator:
         if count < 1:
             raise ValueError(f'count must be 1 or more, got {count}')
         settings = self.settings
-        index = self._count + np.arange(count)
+        index = self._count + np.arange(count, dtype=np.float64)
         jitter = settings.stamp_jitter * self._stamp_random.uniform(-1.0, 1.0, count)
         t = (index + jitter * (index > 0)) / settings.rate
         dt = np.diff(t, prepend=self._last_t)

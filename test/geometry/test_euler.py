@@ -1,8 +1,8 @@
 import math
 
 import numpy as np
-from numpy.testing import assert_allclose
 import pytest
+from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from transforms3d.euler import quat2euler
 

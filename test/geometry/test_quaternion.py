@@ -1,9 +1,10 @@
 import dataclasses
+import itertools
 import math
 
 import numpy as np
-from numpy.testing import assert_allclose
 import pytest
+from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation, Slerp
 from transforms3d import quaternions
 
@@ -48,7 +49,7 @@ def test_worked_rotations(rotation, vector, expected):
 
 
 def test_algebra_agrees_with_transforms3d_and_its_own_matrices():
-    for p, q in zip(GENERAL, GENERAL[1:], strict=False):
+    for p, q in itertools.pairwise(GENERAL):
         product = quaternions.qmult(p.wxyz, q.wxyz)
         assert_allclose((p * q).wxyz, product, atol=1e-14)
         assert_allclose(arrays.multiply(p.wxyz, q.wxyz), product, atol=1e-14)

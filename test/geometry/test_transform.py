@@ -1,8 +1,8 @@
 import math
 
 import numpy as np
-from numpy.testing import assert_allclose
 import pytest
+from numpy.testing import assert_allclose
 
 from quat_attitude import Quaternion, Transform
 
