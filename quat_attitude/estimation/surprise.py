@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from quat_attitude.estimation import smoothing
 
-SUM_TIME = 10.0  # s over which corrections add up, so that a steady pull counts for more than noise
+SUM_TIME = 5.9  # s over which corrections add up, so that a steady pull counts for more than noise
 MEMORY = 15.0  # s over which the ratio is averaged
 PRIOR_TIME = 0.045  # s of evidence that the first guess, a ratio of 1, counts for
-AGE_SHARE = 0.3  # of the time so far, while that is shorter
+AGE_SHARE = 0.8  # of the time so far, while that is shorter
 MAX_RATIO = 25.0
 WILD_ANGLE = 0.15  # rad of corrections ...
 WILD_RATIO = 9.0  # ... this unexpected show a filter that has learned nonsense

@@ -6,21 +6,23 @@ from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, square_distance
 
-# From a filter's covariance and its surprise to the variance of its error
-TILT_PER_SURPRISE = 0.93
-TILT_UNSURPRISED = 0.003
-TILT_JOLTED = 0.15  # more while the sensor accelerates, which errs in ways that last ...
-TILT_JOLT = 0.05  # ... half of it at this stray velocity, m/s sqrt(s)
-TILT_PER_BIAS = 3.4  # in a steady turn, bias tilts unseen, as far as this gyro has any
-HEADING_PER_SURPRISE = 0.7
-HEADING_UNSURPRISED = 0.00027
-HEADING_PER_WANDER = 0.13  # a field that is off in strength or dip is likely off in direction too
-HEADING_QUIET = 0.004  # of the field; less wander is the magnetometer's noise
-HEADING_PER_LAG = 0.16  # in a steady turn, the lag shifts the heading unseen
-HEADING_PER_TILT = 0.23
-# An accelerometer whose gravity is too large or too small is likely as far off sideways.
-TILT_PER_GRAVITY_ERROR = 1.5
+# Shares of the tilt filter's own variance, fitted to the errors in simulation and on recordings
+TILT_PER_SURPRISE = 1.2
+TILT_AT_REST = 0.03  # the rest's own corrections are too small to be a surprise
+TILT_JOLTED = 0.055  # while the sensor accelerates, which errs in ways that last ...
+JOLT = 0.02  # m/s sqrt(s); ... half of it at this stray velocity
+TILT_PER_BIAS = 14.0  # in a steady turn a bias tilts unseen, as far as this gyro has one
+# An accelerometer whose gravity has the wrong size is likely as far off sideways.
+TILT_PER_GRAVITY_ERROR = 1.2
 LOCAL_GRAVITY = 0.01  # m/s^2 by which true gravity commonly differs from the standard
+
+# Likewise for heading
+HEADING_PER_SURPRISE = 0.55
+HEADING_FLOOR = 2e-4
+HEADING_PER_LAG = 0.18  # in a steady turn the lag shifts the heading unseen
+HEADING_PER_TILT = 0.15  # tilt turns the vertical field sideways; most of that averages out
+HEADING_PER_WANDER = 0.25  # a field that is off in strength or dip is likely off in direction too
+QUIET_WANDER = 0.004  # of the field; less is the magnetometer's noise
 
 UNAIDED_AFTER = 0.5  # s without acceleration, from which no surprise can show an error
 STATELESS_TILT = 0.05  # rad; single samples in gentle motion
@@ -50,7 +52,8 @@ def _filtered(state: State) -> Vector:
     level = _tilt_variance(state)  # the same about both axes, so that it holds at any heading
     # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
     yaw = kalman.variances(state.tilt.filter, tilt.ANGLE)[2]
-    state.yaw_variance += max(yaw - state.last_yaw_variance, 0.0)
+    least = state.coefficients.gyro_noise**2 * window.PERIOD
+    state.yaw_variance += max(yaw - state.last_yaw_variance, least)
     state.last_yaw_variance = yaw
     if state.heading.started:
         return level, level, _heading_variance(state.heading, level)
@@ -65,7 +68,7 @@ def _tilt_variance(state: State) -> float:
         return tilt.variance(own)
     x, y, z = kalman.variances(own.filter, tilt.BIAS)
     share = dot(state.bias, state.bias) * (x + y + z) / state.coefficients.gyro_bias_stddev**4
-    floor = TILT_UNSURPRISED + TILT_JOLTED * own.stray / (own.stray + TILT_JOLT**2)
+    floor = TILT_AT_REST if state.at_rest else TILT_JOLTED * own.stray / (own.stray + JOLT**2)
     gravity_error = max(abs(own.gravity - STANDARD_GRAVITY) - LOCAL_GRAVITY, 0.0)
     return (
         tilt.variance(own) * (TILT_PER_SURPRISE * own.surprise.ratio + floor)
@@ -76,11 +79,11 @@ def _tilt_variance(state: State) -> float:
 
 def _heading_variance(own: Heading, level: float) -> float:
     x, y, up = heading.earth(own)
-    wander = max(own.disturbance.wander - HEADING_QUIET**2, 0.0)
+    wander = max(own.disturbance.wander - QUIET_WANDER**2, 0.0)
     unknown = own.filter.covariance[heading.LAG][heading.LAG] / heading.START_LAG**2
     sideways = HEADING_PER_TILT * level * up * up + HEADING_PER_WANDER * wander
     return (
-        heading.variance(own) * (HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_UNSURPRISED)
+        heading.variance(own) * (HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_FLOOR)
         + heading.variance_from_lag(own) * HEADING_PER_LAG * unknown
         + sideways / max(x * x + y * y, MIN_VARIANCE)
     )

@@ -1,19 +1,23 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from support.scenes import tilt
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.simulation import simulate
 
-GOOD = [
-    simulate(31.0, motion=m, rate=20.0, gyro_bias=(0.01, 0.02, -0.01)) for m in ('static', 'tumble')
-]
-numbers = st.floats() | st.floats(-20.0, 20.0)
-vectors = st.tuples(numbers, numbers, numbers)
+MOTIONS = ['static', 'tumble']
+numbers = st.floats()
+plausible = st.floats(-20.0, 20.0)
+vectors = st.tuples(numbers, numbers, numbers) | st.tuples(plausible, plausible, plausible)
 steps = st.floats() | st.floats(0.0, 0.3)
 bursts = st.tuples(st.integers(1, 30), steps, vectors, st.none() | vectors, st.none() | vectors)
+
+
+def good(motion, sampling='average'):
+    bias = (0.01, 0.02, -0.01)
+    return simulate(31.0, motion=motion, rate=20.0, gyro_bias=bias, gyro_sampling=sampling)
 
 
 def assert_sound(wxyz, variance, bias):
@@ -28,23 +32,23 @@ def assert_recovers(attitude, t, scene):
     assert tilt(result, scene)[scene.t >= 30.0].max() < 1.0
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])
 @given(
-    st.lists(bursts, max_size=12), st.sampled_from(['average', 'instant']), st.sampled_from([0, 1])
+    st.lists(bursts, max_size=12), st.sampled_from(['average', 'instant']), st.sampled_from(MOTIONS)
 )
-def test_any_floats_give_unit_quaternions_and_tilt_recovers(garbage, sampling, scene):
+def test_any_floats_give_unit_quaternions_and_tilt_recovers(garbage, sampling, motion):
     attitude, t = AttitudeFilter(gyro_sampling=sampling), 0.0
     for count, step, *sample in garbage:
         for _ in range(count):
             stamp = t + step
             t = stamp if abs(stamp) < 1e9 else t
             assert_sound(attitude.update(stamp, *sample).wxyz, attitude.variance, attitude.bias)
-    assert_recovers(attitude, t + 0.05, GOOD[scene])
+    assert_recovers(attitude, t + 0.05, good(motion, sampling))
 
 
 @pytest.mark.parametrize('seed', range(12))
 def test_tilt_recovers_from_noise_of_any_size_in_the_midst_of_good_data(seed):
-    random, scene, attitude = np.random.default_rng(seed), GOOD[seed % 2], AttitudeFilter()
+    random, scene, attitude = np.random.default_rng(seed), good(MOTIONS[seed % 2]), AttitudeFilter()
     attitude.update_batch(scene.t[:200], scene.gyr[:200], scene.acc[:200], scene.mag[:200])
     count = random.integers(1, 400)
     t = 10.0 + np.cumsum(random.uniform(0.0, 0.1, count))

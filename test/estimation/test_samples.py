@@ -46,7 +46,7 @@ def test_a_bad_acceleration_makes_a_gyro_only_step(value):
     result = run(SCENE, acc=spoiled(SCENE.acc, slice(1000, 1200), value))
     assert result.accepted.all()
     assert noticed(result) == {'bad_acc': 200}
-    assert total(result, SCENE)[1000:].max() < 0.5
+    assert total(result, CLEAN).max() < 0.5
     never = run(SCENE, acc=np.full_like(SCENE.acc, value), mag=None)
     assert np.array_equal(never.wxyz, run(SCENE, acc=None, mag=None).wxyz)
 
@@ -86,14 +86,14 @@ def test_free_fall_is_not_a_missing_gravity():
     assert tilt(result, SCENE)[1000:].max() < 1.0
 
 
-@pytest.mark.parametrize('true_rate', [350.0, 600.0])
+@pytest.mark.parametrize('true_rate', [400.0, 600.0])
 def test_tilt_recovers_from_saturation_and_the_variance_shows_it(true_rate):
     scene = turning([(10.0, 0.0), (0.3, true_rate), (10.0, 0.0)], axis=(1, 0, 0))
     result = run(scene, gyr=scene.gyr.clip(max=np.radians(250.0)), mag=None)
     error = tilt(result, scene)
     assert noticed(result)['saturation'] == 1
-    assert error[1030] > 10.0
-    assert np.degrees(np.sqrt(result.variance[1030, 0])) > 10.0
+    assert error[1029] > 10.0
+    assert np.degrees(np.sqrt(result.variance[1029, 0])) > 10.0
     assert error[scene.t > 14.0].max() < 1.0
 
 

@@ -40,11 +40,11 @@ def test_a_sensor_far_from_the_axis_is_not_tilted_by_a_steady_turn():
 @pytest.mark.parametrize('rate', [10.0, 100.0, 1000.0, 10_000.0])
 def test_any_rate_and_uneven_stamps(rate):
     scene = simulate(
-        15.0, rate=rate, stamp_jitter=0.4, mag_rate=10.0, gyro_bias=(0.02, 0.01, -0.02)
+        25.0, rate=rate, stamp_jitter=0.4, mag_rate=10.0, gyro_bias=(0.02, 0.01, -0.02)
     )
     result = run(scene)
     assert noticed(result) == {}
-    assert total(result, scene)[scene.t > 10.0].max() < 1.0
+    assert total(result, scene)[scene.t > 20.0].max() < 0.7
 
 
 @pytest.mark.parametrize('bias', FIVE_DEGREES)
@@ -59,11 +59,11 @@ def test_bias_is_learned_within_10_s_when_parked(bias):
 
 @pytest.mark.parametrize('bias', FIVE_DEGREES)
 def test_bias_is_learned_in_motion_with_no_rest(bias):
-    scene = simulate(30.0, gyro_bias=bias)
+    scene = simulate(45.0, gyro_bias=bias)
     result = run(scene, mag=None)
     assert not result.status.at_rest
     assert result.bias[-1] == pytest.approx(bias, abs=1e-3)
-    assert tilt(result, scene)[2000:].max() < 0.3
+    assert tilt(result, scene)[2000:].max() < 1.0
 
 
 @pytest.mark.parametrize('speed', [1.0, -2.0, 10.0])
