@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bench.accuracy import filters, partings, plot, scores, trials
 from bench.accuracy.trials import Trial
+from quat_attitude.estimation import batch
 from quat_attitude.recordings import RecordingError
 from quat_attitude.simulation import MOTIONS
 
@@ -64,6 +65,7 @@ def main() -> None:
         '--recording', type=Path, nargs='+', help='only compare tilt with vqf on these logs or bags'
     )
     arguments = parser.parse_args()
+    batch.COMPILE_FROM = 0  # hundreds of short runs repay the compiler too
     if arguments.plot and not (arguments.broad or arguments.phone):
         parser.error('--plot needs --broad or --phone')
     try:

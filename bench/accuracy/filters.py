@@ -33,9 +33,7 @@ def run_fusion(trial: Trial) -> Array:
     """x-io's Fusion, behind its bias estimator."""
     rate = 1.0 / trial.dt
     fusion, bias = imufusion.Ahrs(), imufusion.Bias()
-    fusion.set_settings(
-        imufusion.AhrsSettings(sample_rate=rate, convention=imufusion.CONVENTION_ENU)
-    )
+    fusion.set_settings(imufusion.AhrsSettings(sample_rate=rate))
     bias.set_settings(imufusion.BiasSettings(sample_rate=rate))
     gyr, acc = np.degrees(trial.gyr), trial.acc / STANDARD_GRAVITY
     wxyz = np.empty((len(gyr), 4))
@@ -45,7 +43,7 @@ def run_fusion(trial: Trial) -> Array:
         else:
             fusion.update(bias.update(gyr[i]), acc[i], trial.mag[i])
         wxyz[i] = fusion.get_quaternion()
-    return wxyz
+    return arrays.multiply(_ENU_FROM_NWU, wxyz)
 
 
 def run_madgwick(trial: Trial) -> Array:

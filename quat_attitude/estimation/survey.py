@@ -38,11 +38,11 @@ LASTING = 22.0  # s, for a new field around a sensor that turns; longer than a p
 PATIENCE = 60.0  # s, around one that does not, where it could as well be new iron
 
 # How far its field must be from the known one, in units of that
-NEW_FIELD = 0.12  # the heading filter follows a smaller change by itself
-NEW_IRON = 0.025  # if the fit also explains the first reading ...
-IRON_SHARE = 0.27  # ... to within this share of the change, so that the field never changed
-PER_SCATTER = 2.1  # further, by this times the fit's own error
-PER_DRIFT = 0.16  # and by this times the angle that an unknown bias may have added up to
+NEW_FIELD = 0.17  # a step across a room changes it by 0.1; the filter follows that itself
+NEW_IRON = 0.05  # if the fit also explains the first reading ...
+IRON_SHARE = 0.45  # ... to within this share of the change, so that the field never changed
+PER_SCATTER = 2.8  # further, by this times the fit's own error
+PER_DRIFT = 0.25  # and by this times the angle that an unknown bias may have added up to
 
 
 class Verdict(IntEnum):
@@ -128,28 +128,36 @@ def judge(survey: Survey, field: Vector, iron: Vector, drift_variance: float) ->
 
     `drift_variance` is that of the rate at which the level frame turns unnoticed.
     """
-    duration = survey.duration
-    if duration < MIN_DURATION:
+    if survey.duration < MIN_DURATION:
         return Verdict.SAME
-    change = subtract(survey.field, field)
-    size = dot(change, change)
+    verdict = Verdict.SAME
+    if spread(survey) > MIN_SPREAD:
+        verdict = _judge_turning(survey, subtract(survey.field, field), drift_variance)
+        if square_distance(survey.field, field) < NEW_FIELD**2:
+            survey.known_iron = iron
+    elif survey.duration > PATIENCE:
+        # With so little turning, the fit's own iron is noise.
+        back = (survey.x_axis, survey.y_axis, survey.z_axis)
+        survey.iron = survey.known_iron
+        survey.field = subtract(survey.level, apply_transposed(back, survey.iron))
+        if square_distance(survey.field, field) > NEW_FIELD**2:
+            verdict = Verdict.NEW_FIELD
+    if survey.duration > PATIENCE:
+        survey.duration = 0.0
+    return verdict
+
+
+def _judge_turning(survey: Survey, change: Vector, drift_variance: float) -> Verdict:
     # Iron can stand in for a change along any direction that the sensor has not turned across.
     hidden = apply((survey.x_axis, survey.y_axis, survey.z_axis), change)
+    size = dot(change, change)
     proven = size - dot(hidden, hidden) - PER_SCATTER**2 * survey.scatter
-    proven -= (PER_DRIFT * duration) ** 2 * drift_variance
-    first_field = rotate(conjugate(survey.first_attitude), survey.field)
-    if square_distance(survey.first_reading, add(first_field, survey.iron)) < IRON_SHARE**2 * size:
-        if proven > NEW_IRON**2:
-            return Verdict.NEW_IRON
-    elif duration > LASTING and proven > NEW_FIELD**2:
+    proven -= (PER_DRIFT * survey.duration) ** 2 * drift_variance
+    first = add(rotate(conjugate(survey.first_attitude), survey.field), survey.iron)
+    if proven > NEW_IRON**2 and square_distance(first, survey.first_reading) < IRON_SHARE**2 * size:
+        return Verdict.NEW_IRON
+    if proven > NEW_FIELD**2 and survey.duration > LASTING:
         return Verdict.NEW_FIELD
-    if spread(survey) > MIN_SPREAD:
-        if size < NEW_FIELD**2:
-            survey.known_iron = iron
-    elif duration > PATIENCE and size > NEW_FIELD**2:
-        return Verdict.NEW_FIELD
-    if duration > PATIENCE:
-        survey.duration = 0.0
     return Verdict.SAME
 
 
