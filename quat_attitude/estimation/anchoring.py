@@ -18,6 +18,6 @@ def anchor(state: State) -> None:
     """Bring the level frame's place in the world up to date, keeping the output's sign."""
     angle = state.start_heading
     if state.heading.started:
-        angle = frames.heading_of(heading.earth(state.heading))
+        angle = heading.angle(state.heading)
     world_level = frames.world_from_level(state.coefficients, angle, state.yaw_shift)
     state.world_level = same_side(world_level, multiply(state.output, conjugate(state.attitude)))

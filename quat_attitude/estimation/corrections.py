@@ -5,7 +5,6 @@ from quat_attitude.estimation import (
     frames,
     gyro_faults,
     heading,
-    kalman,
     rest,
     tilt,
     uncertainty,
@@ -73,7 +72,7 @@ def _run_filters(state: State, rate: Vector) -> Vector:
     if state.heading.started:
         if sums.fields > 0:
             use_field.correct(state, rate)
-        state.reported_bias = kalman.vector(state.heading.filter.mean, heading.BIAS)
+        state.reported_bias = heading.conclude(state.heading, state.bias)
     return acc
 
 

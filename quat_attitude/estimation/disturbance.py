@@ -1,4 +1,4 @@
-"""How far the magnetometer's readings stray from the heading filter's model, and so their noise.
+"""How far the magnetometer's readings stray from the heading filter's model, and what follows.
 
 Fields are in units of the Earth's.
 """
@@ -18,15 +18,22 @@ from quat_attitude.geometry.algebra import (
 )
 
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
-NOISE_FLOOR = 0.056  # far above any sensor's own: a room's errors do not average out
+NOISE_FLOOR = 0.067  # far above any sensor's own: a room's errors do not average out
 NOISE_MOVING = 0.034  # a sensor that moves meets other fields, and shows its calibration errors
 NOISE_PER_UNREST = 1.4  # a disturbance lasts, so it counts for more than its size
 MOVING_RATE = 1.3  # rad/s at which a sensor counts as half moving
 
 UNREST_RISE = 0.087  # s; distrust comes at once and goes slowly
-UNREST_FALL = 0.55  # s
-MISFIT_TIME = 0.61  # s
-MISFIT_KNEE = 0.052  # a smaller misfit is noise
+UNREST_FALL = 0.33  # s
+MISFIT_TIME = 2.1  # s
+MISFIT_KNEE = 0.036  # a smaller misfit is noise
+# A field that the readings have seldom agreed with may be the disturbance itself.
+AGREEMENT = 0.11  # the largest anomaly that supports the field
+SUPPORT_TIME = 5.4  # s of support that halve the doubt in it
+SUPPORT_LOSS = 0.6  # s of it that a second of disagreement takes away
+MAX_SUPPORT = 60.0  # s
+MAX_DOUBT = 0.52  # a larger anomaly is a magnet, and says no more against the field
+
 ANOMALY_TIME = 0.5  # s
 WANDER_TIME = 5.0  # s
 MAX_WANDER = 0.1  # a larger anomaly is plain to see, and misleads no further
@@ -40,12 +47,13 @@ class Disturbance:
     unrest: float = 0.0  # its recent mean square
     misfit: Vector = ZERO  # its mean in the sensor frame, as new iron would leave it
     anomaly: Vector = ZERO  # the mean of all but the Earth's field and known iron, level frame
+    support: float = 0.0  # s for which the readings have agreed with the field
     wander: float = 0.0  # the long mean square of the anomaly, across east
 
 
 def clear(disturbance: Disturbance) -> None:
     """Forget the residuals of a field that was given up."""
-    disturbance.unrest = 0.0
+    disturbance.unrest = disturbance.support = 0.0
     disturbance.misfit = disturbance.anomaly = ZERO
 
 
@@ -64,25 +72,30 @@ def note_anomaly(disturbance: Disturbance, anomaly: Vector, east: Vector, dt: fl
     anomaly = blend(disturbance.anomaly, anomaly, smoothing.weight(dt, ANOMALY_TIME))
     square = min(dot(anomaly, anomaly) - dot(anomaly, east) ** 2, MAX_WANDER**2)
     disturbance.anomaly = anomaly
+    gain = dt if length(anomaly) < AGREEMENT else -SUPPORT_LOSS * dt
+    disturbance.support = min(max(disturbance.support + gain, 0.0), MAX_SUPPORT)
     disturbance.wander += (square - disturbance.wander) * smoothing.weight(dt, WANDER_TIME)
-
-
-def movement(rate: Vector) -> float:
-    """Return from 0 at rest to 1 in lively motion."""
-    square = dot(rate, rate)
-    return square / (square + MOVING_RATE**2)
 
 
 def noise_density(disturbance: Disturbance, rate: Vector) -> float:
     """Return the variance of the mean of one second's readings."""
+    square = dot(rate, rate)
     return (
-        NOISE_FLOOR**2 + NOISE_MOVING**2 * movement(rate) + NOISE_PER_UNREST**2 * disturbance.unrest
+        NOISE_FLOOR**2
+        + NOISE_MOVING**2 * square / (square + MOVING_RATE**2)
+        + NOISE_PER_UNREST**2 * disturbance.unrest
     )
 
 
 def new_iron(disturbance: Disturbance) -> float:
     """Return the size of the field that seems to have begun to turn with the sensor."""
     return max(length(disturbance.misfit) - MISFIT_KNEE, 0.0)
+
+
+def field_doubt(disturbance: Disturbance) -> float:
+    """Return how far the field may be wrong, as it lacks support and the readings stray from it."""
+    excess = min(max(length(disturbance.anomaly) - AGREEMENT, 0.0), MAX_DOUBT)
+    return excess / (1.0 + (disturbance.support / SUPPORT_TIME) ** 2)
 
 
 def notable(disturbance: Disturbance) -> bool:

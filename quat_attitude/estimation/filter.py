@@ -220,7 +220,7 @@ class AttitudeFilter:
         """Keep the present heading until the next field gives a new one."""
         state = self._state
         if state.heading.started:
-            state.start_heading = frames.heading_of(heading.earth(state.heading))
+            state.start_heading = heading.angle(state.heading)
         state.heading = Heading()
 
     def _refresh(self) -> None:

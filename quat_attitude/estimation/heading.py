@@ -7,7 +7,7 @@ in units of that field's strength.
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import disturbance, kalman, surprise, survey
+from quat_attitude.estimation import disturbance, frames, kalman, restraint, surprise, survey
 from quat_attitude.estimation.disturbance import Disturbance
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
@@ -43,19 +43,19 @@ START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
 FOUND_IRON = 0.19  # around what the survey has found
 START_LAG = 0.017  # s
-USUAL_LAG = 0.006  # s, the mean
 TURN_DOUBT = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
 YAW_PER_RATE = 0.0051  # sqrt(s), for the gyro's errors that grow with the rate
 FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
+FIELD_PER_DOUBT = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
 IRON_NOISE = 1e-4  # 1/sqrt(s), likewise
-IRON_PER_MISFIT = 0.94  # 1/sqrt(s); a residual that turns with the sensor reopens the iron ...
-IRON_STILL = 0.13  # ... but for only this share while the sensor is still, when nothing proves it
+IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reopens the iron
 
-MOTION_DISTRUST = 16.0  # times its variance: in motion, the tilt filter's errors are not white
+QUIET_FIELD = 0.015  # wander below which the bias that the field shows is not held back
+MOTION_DISTRUST = 5.8  # times its variance: in motion, the tilt filter's errors are not white
 EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many ...
-EAST_WEIGHT = 0.25  # ... and the rest of its square counts this much as disturbance
+EAST_WEIGHT = 0.52  # ... and the rest of its square counts this much as disturbance
 MAX_RESIDUAL = 5.0  # bounds what one absurd reading can do
 
 
@@ -65,6 +65,7 @@ class Heading:
 
     started: bool = False
     unit: float = 1.0  # from the driver's unit to the field's strength
+    held: float = 0.0  # rad of heading that rest on a bias which is held back
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
     survey: Survey = field(default_factory=Survey)
     disturbance: Disturbance = field(default_factory=Disturbance)
@@ -74,6 +75,23 @@ class Heading:
 def earth(heading: Heading) -> Vector:
     """Return the Earth's field in the level frame."""
     return kalman.vector(heading.filter.mean, FIELD)
+
+
+def angle(heading: Heading) -> float:
+    """Return the turn about the vertical that takes the level frame to east-north-up."""
+    return frames.heading_of(earth(heading)) - heading.held
+
+
+def conclude(heading: Heading, tilt_bias: Vector) -> Vector:
+    """Bring `angle` up to date, and return the bias."""
+    k = heading.filter
+    pull = restraint.pull(k, BIAS, tilt_bias)
+    x, y, _ = earth(heading)
+    held = y * restraint.held(k, FIELD, BIAS, pull) - x * restraint.held(k, FIELD + 1, BIAS, pull)
+    # A quiet field is a witness to be believed.
+    held *= heading.disturbance.wander / (heading.disturbance.wander + QUIET_FIELD**2)
+    heading.held = held / max(x * x + y * y, 1e-9)
+    return restraint.bias(k, BIAS, pull)
 
 
 def variance(heading: Heading) -> float:
@@ -99,7 +117,6 @@ def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     heading.survey.known_iron = ZERO
     kalman.forget(k, IRON, 3, START_IRON**2)
     kalman.forget(k, LAG, 1, START_LAG**2)
-    k.mean[LAG] = USUAL_LAG
     realign(heading, reading, attitude)
 
 
@@ -114,7 +131,7 @@ def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
 def _set_field(heading: Heading, value: Vector) -> None:
     kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
     kalman.set_vector(heading.filter.mean, FIELD, value)
-    heading.survey.duration = 0.0
+    heading.survey.duration = heading.held = 0.0
     disturbance.clear(heading.disturbance)
     surprise.forget(heading.surprise)
 
@@ -147,9 +164,9 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     survey.turn(heading.survey, drift)
 
     reopened = (IRON_PER_MISFIT * disturbance.new_iron(heading.disturbance)) ** 2
-    reopened *= IRON_STILL + disturbance.movement(motion.rate)
     kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + reopened) * dt)
-    kalman.add_noise(k, FIELD, 3, FIELD_NOISE**2 * dt)
+    doubt = FIELD_PER_DOUBT * disturbance.field_doubt(heading.disturbance)
+    kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + doubt * doubt) * dt)
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
 
 

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quat_attitude.estimation import kalman, smoothing, surprise
+from quat_attitude.estimation import kalman, restraint, smoothing, surprise
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, Coefficients
 from quat_attitude.estimation.surprise import Surprise
@@ -50,11 +50,6 @@ PACE_TIME = 130.0  # s over which the pace is forgotten
 MAX_BIAS = 0.2  # rad/s; no working gyro has more
 MAX_DELAY = 0.05  # s
 MAX_GAIN = 0.1
-
-# The size of bias that `conclude` expects
-USUAL_BIAS = 0.0066  # rad/s, of a gyro whose driver calibrates it
-BIAS_PER_BIAS = 0.3  # more, by this share of the last result
-BIAS_SIGMAS = 0.57  # and by as far as the estimate exceeds this many standard deviations
 
 # Noise densities of the model
 ANGLE_NOISE = 0.00027  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
@@ -241,27 +236,14 @@ def _absorb(k: Kalman, innovation: float, variance: float) -> None:
 
 
 def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
-    """Return the turn that the attitude is owed, which counts as made, and the bias to subtract.
-
-    The filter must allow for a large bias, and so reads one into any motion that it has not yet
-    understood. Most gyros have a small one. The result is therefore conditioned on a bias no
-    larger than the evidence calls for, which leaves a well-founded estimate as it is.
-    """
+    """Return the turn that the attitude is owed, which counts as made, and the bias to subtract."""
     k = tilt.filter
     _clamp(k.mean)
-    bias = kalman.vector(k.mean, BIAS)
-    expected = USUAL_BIAS**2 + BIAS_PER_BIAS**2 * dot(last_bias, last_bias)
-    a, b, c = covariance = kalman.block(k, BIAS)
-    expected += max(dot(bias, bias) - BIAS_SIGMAS**2 * (a[0] + b[1] + c[2]), 0.0)
-    pull = solve(
-        (add(a, (expected, 0.0, 0.0)), add(b, (0.0, expected, 0.0)), add(c, (0.0, 0.0, expected))),
-        bias,
-    )
-    x, y, z = kalman.vector(k.mean, ANGLE)
-    held_x = dot(kalman.vector(k.covariance[ANGLE], BIAS), pull)
-    held_y = dot(kalman.vector(k.covariance[ANGLE + 1], BIAS), pull)
-    kalman.set_vector(k.mean, ANGLE, (held_x, held_y, 0.0))
-    return (x - held_x, y - held_y, z), subtract(bias, apply(covariance, pull))
+    pull = restraint.pull(k, BIAS, last_bias)
+    held = (restraint.held(k, ANGLE, BIAS, pull), restraint.held(k, ANGLE + 1, BIAS, pull), 0.0)
+    turn = subtract(kalman.vector(k.mean, ANGLE), held)
+    kalman.set_vector(k.mean, ANGLE, held)
+    return turn, restraint.bias(k, BIAS, pull)
 
 
 def _clamp(mean: list[float]) -> None:

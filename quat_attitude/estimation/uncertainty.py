@@ -20,6 +20,7 @@ LOCAL_GRAVITY = 0.01  # m/s^2 by which true gravity commonly differs from the st
 HEADING_PER_SURPRISE = 0.55
 HEADING_FLOOR = 2e-4
 HEADING_PER_LAG = 0.18  # in a steady turn the lag shifts the heading unseen
+HEADING_PER_HELD = 0.3  # the bias that is held back may be real
 HEADING_PER_TILT = 0.15  # tilt turns the vertical field sideways; most of that averages out
 HEADING_PER_WANDER = 0.25  # a field that is off in strength or dip is likely off in direction too
 QUIET_WANDER = 0.004  # of the field; less is the magnetometer's noise
@@ -85,6 +86,7 @@ def _heading_variance(own: Heading, level: float) -> float:
     return (
         heading.variance(own) * (HEADING_PER_SURPRISE * own.surprise.ratio + HEADING_FLOOR)
         + heading.variance_from_lag(own) * HEADING_PER_LAG * unknown
+        + own.held**2 * HEADING_PER_HELD
         + sideways / max(x * x + y * y, MIN_VARIANCE)
     )
 
