@@ -15,6 +15,7 @@ from quat_attitude.estimation.status import ACCEPTED, Outcome
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
+    blend,
     dot,
     from_rotvec,
     multiply,
@@ -62,13 +63,14 @@ def step(
     dt = state.clock.dt
     bias = state.bias
     rate = (x - bias[0], y - bias[1], z - bias[2])
-    _integrate(state, rate, dt)
+    lost = dt > clock.LONG_STEP and clock.lost_samples(state.clock)
+    _integrate(state, _rate_across_pause(state, rate) if lost else rate, dt)
     suspect = square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0
     if suspect and gyro_faults.saturated(state.watch, state.counts, (x, y, z)):
         uncertainty.allow_for_saturation(state, dt)
     if state.clock.skipped > 0.0:
         uncertainty.allow_for_gap(state, rate, state.clock.skipped)
-    elif dt > clock.LONG_STEP and clock.lost_samples(state.clock):
+    elif lost:
         uncertainty.allow_for_lost_samples(state, rate, dt)
         has_acc = False
 
@@ -106,6 +108,14 @@ def step(
 def calibrated(mag: Vector, offset: Vector) -> Vector:
     """Return the field less a known offset, or zero if the reading is of no use."""
     return subtract(mag, offset) if MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE else ZERO
+
+
+def _rate_across_pause(state: State, rate: Vector) -> Vector:
+    """Return the rate for a step whose other samples were lost."""
+    # An instant step looks back already, and a gyro alone is integrated just as it is given.
+    if state.coefficients.instant or not state.corrected:
+        return rate
+    return blend(state.last_rate, rate, 0.5)
 
 
 def _integrate(state: State, rate: Vector, dt: float) -> None:

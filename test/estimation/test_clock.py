@@ -65,8 +65,17 @@ def test_a_wrong_sample_after_lost_ones_shows_in_the_variance_and_is_soon_put_ri
     gyr[1000, 0] = 0.8
     result = run(scene, t=scene.t + 0.3 * (scene.t >= 10.0), gyr=gyr)
     error = total(result, scene)
-    assert 10.0 < error[1000] < 2 * np.degrees(np.sqrt(result.variance[1000, 0]))
+    assert 5.0 < error[1000] < 2 * np.degrees(np.sqrt(result.variance[1000, 0]))
     assert tilt(result, scene)[1300:].max() < 0.5
+
+
+def test_lost_samples_are_bridged_from_both_sides():
+    t = np.delete(np.arange(400) / 100, np.s_[300:330])
+    gyr = np.outer(np.maximum(t - 2.0, 0.0), (0.0, 0.0, 1.0))
+    result = estimate(t, gyr, np.tile((0.0, 0.0, 9.81), (len(t), 1)))
+    step = np.diff(np.unwrap(arrays.to_rpy(result.wxyz)[:, 2]))[299]
+    # The rate after the pause, taken for all of it, would be 0.048 rad off.
+    assert step == pytest.approx((1.3**2 - 0.99**2) / 2, abs=0.02)
 
 
 def test_a_looping_bag_starts_afresh():

@@ -51,6 +51,15 @@ def test_a_lasting_new_field_is_accepted_in_the_end(motion):
     assert not result.status.magnetic_disturbance
 
 
+def test_a_start_in_a_disturbance_is_put_right_and_leaves_no_bias():
+    scene = simulate(40.0, motion='tumble', gyro_bias=BIAS)
+    mag = scene.mag + between(scene, 0.0, 2.0)[:, None] * felt(scene, MAGNET)
+    result = run(scene, mag=mag)
+    assert total(result, scene)[100] > 45.0
+    assert total(result, scene)[3500:].max() < 2.0
+    assert result.bias[-1] == pytest.approx(BIAS, abs=2e-3)
+
+
 @pytest.mark.parametrize('size', [0.2, 1.0, 5.0])
 @pytest.mark.parametrize('motion', ['spin', 'tumble'])
 def test_hard_iron_is_learned_where_the_sensor_turns(motion, size):
