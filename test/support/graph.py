@@ -13,6 +13,7 @@ from quat_attitude.ros.processes import ChildProcess, node_command
 from quat_attitude.ros.route import Polled
 
 TIMEOUT = 40.0  # s; only a failing test waits this long
+ASK_AGAIN = 5.0  # s without a service's reply
 DEEP = 5000  # messages, so that the probe itself loses none
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -82,12 +83,24 @@ class Graph(ExitStack):
         return process.returncode
 
     def call(self, kind, service, **fields):
+        """Return a service's reply. The request must be safe to repeat.
+
+        Fast DDS drops a reply if the server has not discovered the new client within 0.1 s.
+        """
         client = self.node.create_client(kind, service)
         self.wait(client.service_is_ready, service)
-        future = client.call_async(kind.Request(**fields))
-        self.wait(lambda: self._executor.spin_once(0.0) or future.done(), f'a reply of {service}')
+        futures = []
+        start = time.monotonic()
+
+        def answered():
+            if time.monotonic() >= start + ASK_AGAIN * len(futures):
+                futures.append(client.call_async(kind.Request(**fields)))
+            self._executor.spin_once(0.0)
+            return [future.result() for future in futures if future.done()]
+
+        replies = self.wait(answered, f'a reply of {service}')
         self.node.destroy_client(client)
-        return future.result()
+        return replies[0]
 
     def set_parameters(self, node_name, **values):
         parameters = [Parameter(name, value=one).to_parameter_msg() for name, one in values.items()]
