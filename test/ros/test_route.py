@@ -6,6 +6,7 @@ import signal
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.serialization import serialize_message
 from std_srvs.srv import Trigger
+from support.graph import DEEP
 from support.messages import EPOCH_NS, NORTH_AND_DOWN, UP, big_endian_imu, field, imu, stamp_of
 from support.rig import STEP_NS, Rig
 
@@ -72,7 +73,9 @@ def test_a_frozen_or_killed_consumer_does_not_hold_up_the_others(graph):
 
 
 def test_a_burst_is_answered_in_full(graph):
-    rig = Rig(graph)
+    # Reliably, as Fast DDS may drop what is sent to a process that froze while it was receiving.
+    reliable = {'qos_overrides./imu/data_raw.subscription.reliability': 'reliable'}
+    rig = Rig(graph, driver_qos=DEEP, **reliable)
     rig.feed()
     rig.process.send_signal(signal.SIGSTOP)
     for _ in range(300):

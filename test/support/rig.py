@@ -17,12 +17,19 @@ class Rig:
     """The driver is best effort and the listeners are reliable, as on most robots."""
 
     def __init__(
-        self, graph, *arguments, namespace='', name='attitude', tf_topic='/tf', **parameters
+        self,
+        graph,
+        *arguments,
+        namespace='',
+        name='attitude',
+        tf_topic='/tf',
+        driver_qos=BEST_EFFORT,
+        **parameters,
     ):
         self.graph = graph
         self.name = f'{namespace}/{name}'
         self.stamp_ns = EPOCH_NS  # of the next sample
-        self.driver = graph.publisher(Imu, f'{namespace}/imu/data_raw', BEST_EFFORT)
+        self.driver = graph.publisher(Imu, f'{namespace}/imu/data_raw', driver_qos)
         self.compass = graph.publisher(MagneticField, f'{namespace}/imu/mag', BEST_EFFORT)
         self.data = graph.listen(Imu, f'{namespace}/imu/data')
         self.orientations = graph.listen(QuaternionStamped, f'{namespace}/attitude/orientation')
