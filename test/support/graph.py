@@ -14,6 +14,7 @@ from quat_attitude.ros.route import Polled
 
 TIMEOUT = 40.0  # s; only a failing test waits this long
 ASK_AGAIN = 5.0  # s without a service's reply
+REPLY_DROPPED = 'failed to send response'  # rclpy's warning
 DEEP = 5000  # messages, so that the probe itself loses none
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -83,18 +84,19 @@ class Graph(ExitStack):
         return process.returncode
 
     def call(self, kind, service, **fields):
-        """Return a service's reply. The request must be safe to repeat.
+        """Return a service's reply, asking again only if a node says that DDS dropped one.
 
-        Fast DDS drops a reply if the server has not discovered the new client within 0.1 s.
+        Fast DDS does so if the server has not discovered the new client within 0.1 s.
         """
         client = self.node.create_client(kind, service)
         self.wait(client.service_is_ready, service)
-        futures = []
-        start = time.monotonic()
+        request, start = kind.Request(**fields), time.monotonic()
+        futures = [client.call_async(request)]
 
         def answered():
-            if time.monotonic() >= start + ASK_AGAIN * len(futures):
-                futures.append(client.call_async(kind.Request(**fields)))
+            overdue = time.monotonic() >= start + ASK_AGAIN * len(futures)
+            if overdue and any(REPLY_DROPPED in process.output for process in self._processes):
+                futures.append(client.call_async(request))
             self._executor.spin_once(0.0)
             return [future.result() for future in futures if future.done()]
 
