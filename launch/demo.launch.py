@@ -7,7 +7,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from quat_attitude.ros.processes import loopback_variables
+from quat_attitude.ros.demo.processes import loopback_variables
 
 SHARE = get_package_share_path('quat_attitude')
 

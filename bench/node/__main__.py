@@ -19,9 +19,9 @@ from bench.node.report import (
     print_report,
 )
 from bench.node.trial import Plan, Subject, run_trial
-from quat_attitude.ros.dds_profile import writer_timings
-from quat_attitude.ros.processes import isolate, node_command
-from quat_attitude.ros.route import QUEUE_DEPTH
+from quat_attitude.ros.demo.processes import isolate, node_command
+from quat_attitude.ros.transport.dds_profile import writer_timings
+from quat_attitude.ros.transport.route import QUEUE_DEPTH
 
 NODES = {
     'ours': OURS,

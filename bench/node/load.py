@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quat_attitude.ros.processes import STOP_TIMEOUT, ChildProcess, quick_discovery_variables
+from quat_attitude.ros.demo.processes import STOP_TIMEOUT, ChildProcess, quick_discovery_variables
 from quat_attitude.simulation import Simulator
 
 SAMPLE = np.dtype([('stamp_ns', 'i8'), ('gyr', 'f8', 3), ('acc', 'f8', 3), ('mag', 'f8', 3)])

@@ -8,7 +8,7 @@ import numpy as np
 from bench.node.caller import calling
 from bench.node.load import LoadGenerator
 from bench.node.usage import cpu_seconds, resident_mb
-from quat_attitude.ros.processes import ChildProcess
+from quat_attitude.ros.demo.processes import ChildProcess
 
 WARM_UP_RATE = 1000.0  # Hz
 WARM_UP_SAMPLES = 3000  # fills the queues' pools, and outlasts DDS's first announcements

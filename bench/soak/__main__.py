@@ -12,7 +12,7 @@ from tqdm import trange
 from bench.node.load import LoadGenerator
 from bench.node.native import compile_program
 from bench.node.usage import resident_mb
-from quat_attitude.ros.processes import ChildProcess, isolate, node_command
+from quat_attitude.ros.demo.processes import ChildProcess, isolate, node_command
 
 RATE = 5000.0  # Hz, of the stamps and within a burst
 BURST = 100  # messages, one of them bad; waiting for each burst keeps a busy machine from shedding

@@ -14,7 +14,7 @@ from quat_attitude.geometry.arrays import inclination_error, total_error
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings import ReadOptions, Recording, open_recording
 from quat_attitude.recordings.output.attitudes import reference_readings
-from quat_attitude.ros.processes import node_command
+from quat_attitude.ros.demo.processes import node_command
 
 SECONDS = 6.0  # of playing; with starting and stopping the demo takes about ten
 SIMULATION_SPEED = 4.0  # times real time: the gyro alone needs some 20 s to drift far

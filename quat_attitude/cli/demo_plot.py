@@ -16,7 +16,7 @@ from quat_attitude.cli.errors import CommandError
 from quat_attitude.geometry.arrays import to_rpy
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings.output.staging import check_target, staged
-from quat_attitude.ros.demo_listener import Heard
+from quat_attitude.ros.demo.listener import Heard
 
 _COLOURS = {'estimate': 'C0', 'gyro only': 'C3'}
 

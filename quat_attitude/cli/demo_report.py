@@ -11,7 +11,7 @@ from quat_attitude.cli.demo_plan import Plan
 from quat_attitude.geometry.algebra import scale
 from quat_attitude.geometry.checks import Array
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.ros.demo_listener import Heard
+from quat_attitude.ros.demo.listener import Heard
 
 _ANGLES = f'{"roll":>8}{"pitch":>8}{"yaw":>8}'
 

@@ -10,8 +10,8 @@ from contextlib import ExitStack
 from quat_attitude.cli.demo_plan import Plan
 from quat_attitude.cli.demo_report import live_header, live_row
 from quat_attitude.cli.errors import CommandError
-from quat_attitude.ros.demo_listener import DemoListener, Heard, listening
-from quat_attitude.ros.processes import ChildProcess, isolate
+from quat_attitude.ros.demo.listener import DemoListener, Heard, listening
+from quat_attitude.ros.demo.processes import ChildProcess, isolate
 
 POLL_PERIOD = 0.02  # s; the listener's queues hold far more than that
 ROW_PERIOD = 0.5  # s between the rows of the live table: slow enough to read

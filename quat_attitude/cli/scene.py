@@ -7,8 +7,8 @@ from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.recordings import Recording
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.recording import Link
-from quat_attitude.ros.frames import StaticTree, place_imu
 from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.ros.tf.frames import StaticTree, place_imu
 
 
 def find_scene(recording: Recording, node: NodeSettings, settings: FilterSettings) -> Scene:

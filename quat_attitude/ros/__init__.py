@@ -1,1 +1,1 @@
-"""The ROS 2 nodes and what they share. `settings` and `frames` import without ROS."""
+"""The ROS 2 nodes and their parts. `settings` and `tf.frames` import without ROS."""

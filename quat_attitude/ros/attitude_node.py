@@ -9,16 +9,22 @@ from std_srvs.srv import Trigger
 
 from quat_attitude.estimation import AttitudeFilter, FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
-from quat_attitude.ros.attitude_outputs import AttitudeOutputs
-from quat_attitude.ros.compass import Compass
-from quat_attitude.ros.frames import Frames, place_imu
-from quat_attitude.ros.health import REPORT_PERIOD, Health
-from quat_attitude.ros.imu_fields import ABSENT, ACCELERATION, ACCELERATION_MARK, RATE, RATE_MARK
-from quat_attitude.ros.messages import Flat
-from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
+from quat_attitude.ros.attitude.compass import Compass
+from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health
+from quat_attitude.ros.attitude.outputs import AttitudeOutputs
+from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf_static import StaticFrames
-from quat_attitude.ros.tf_watch import RivalWatch
+from quat_attitude.ros.tf.frames import Frames, place_imu
+from quat_attitude.ros.tf.static import StaticFrames
+from quat_attitude.ros.tf.watch import RivalWatch
+from quat_attitude.ros.transport.imu_fields import (
+    ABSENT,
+    ACCELERATION,
+    ACCELERATION_MARK,
+    RATE,
+    RATE_MARK,
+)
+from quat_attitude.ros.transport.messages import Flat
 from quat_attitude.settings import SettingError
 
 _LOOK_PERIOD = 0.02  # s between looks at who is connected: shorter than discovery takes

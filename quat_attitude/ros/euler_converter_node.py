@@ -11,11 +11,11 @@ from sensor_msgs.msg import Imu
 
 from quat_attitude.geometry.algebra import IDENTITY, Vector, same_side, scale
 from quat_attitude.geometry.euler import from_euler, to_euler, wrap
-from quat_attitude.ros.imu_fields import ABSENT, ORIENTATION_MARK
-from quat_attitude.ros.messages import Flat, spans
-from quat_attitude.ros.node import RoutedNode, run
-from quat_attitude.ros.notices import INLET_NOTICES, Notices
+from quat_attitude.ros.common.node import RoutedNode, run
+from quat_attitude.ros.common.notices import INLET_NOTICES, Notices
 from quat_attitude.ros.settings import ConverterSettings
+from quat_attitude.ros.transport.imu_fields import ABSENT, ORIENTATION_MARK
+from quat_attitude.ros.transport.messages import Flat, spans
 
 # input_type: the message, and the field that holds its quaternion
 _INPUTS = {

@@ -11,13 +11,13 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from quat_attitude.extras import MissingExtraError
 from quat_attitude.recordings import ReadOptions, Recording, RecordingError, open_recording
-from quat_attitude.ros import sim_sources
-from quat_attitude.ros.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
-from quat_attitude.ros.node import NS_PER_S, RoutedNode, run
-from quat_attitude.ros.route import WAKE_PERIOD
+from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
+from quat_attitude.ros.demo import sim_sources
+from quat_attitude.ros.demo.sim_sources import Sample
 from quat_attitude.ros.settings import RECORDING_PREFIX, PlayerSettings
-from quat_attitude.ros.sim_sources import Sample
-from quat_attitude.ros.tf_static import StaticPublisher
+from quat_attitude.ros.tf.static import StaticPublisher
+from quat_attitude.ros.transport.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
+from quat_attitude.ros.transport.route import WAKE_PERIOD
 from quat_attitude.simulation import SimSettings
 
 _SETTLE = 1.0  # s for subscribers to match this node in turn, and at the end to take what it sent

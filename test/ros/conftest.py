@@ -4,9 +4,9 @@ from unittest import mock
 import pytest
 import rclpy
 
-from quat_attitude.ros.dds_profile import PROFILE_VARIABLES
-from quat_attitude.ros.processes import isolate
+from quat_attitude.ros.demo.processes import isolate
 from quat_attitude.ros.tf2_build import ensure_tf2_msgs
+from quat_attitude.ros.transport.dds_profile import PROFILE_VARIABLES
 
 ensure_tf2_msgs()
 

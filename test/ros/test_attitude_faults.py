@@ -27,7 +27,7 @@ from support.messages import (
 from support.rig import STEP_NS, Rig
 
 from quat_attitude.estimation import NOTICES
-from quat_attitude.ros.messages import flatten
+from quat_attitude.ros.transport.messages import flatten
 
 TURN = (0.0, 0.0, 1.0)
 SECOND_NS = 10**9

@@ -9,8 +9,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from quat_attitude.ros.processes import ChildProcess, node_command
-from quat_attitude.ros.route import Polled
+from quat_attitude.ros.demo.processes import ChildProcess, node_command
+from quat_attitude.ros.transport.route import Polled
 
 TIMEOUT = 40.0  # s; only a failing test waits this long
 ASK_AGAIN = 5.0  # s without a service's reply

@@ -11,7 +11,7 @@ from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 from support.graph import Graph
 
-from quat_attitude.ros.processes import isolate
+from quat_attitude.ros.demo.processes import isolate
 
 SHARE = get_package_share_path('quat_attitude')
 

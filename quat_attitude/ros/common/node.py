@@ -15,9 +15,9 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 from rclpy.time_source import CLOCK_TOPIC
 
-from quat_attitude.ros.dds_profile import writer_timings
-from quat_attitude.ros.parameters import Parameters
-from quat_attitude.ros.route import Polled, Route
+from quat_attitude.ros.common.parameters import Parameters
+from quat_attitude.ros.transport.dds_profile import writer_timings
+from quat_attitude.ros.transport.route import Polled, Route
 from quat_attitude.settings import SettingError
 
 NS_PER_S = 1_000_000_000

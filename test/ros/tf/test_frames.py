@@ -5,8 +5,8 @@ import pytest
 from support.messages import from_rpy, matrix
 
 from quat_attitude import Quaternion, Transform
-from quat_attitude.ros.frames import StaticTree, place_imu
 from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.ros.tf.frames import StaticTree, place_imu
 from quat_attitude.settings import SettingError
 
 A = (0.1, 0.2, 0.3), (0.4, -0.5, 0.6)

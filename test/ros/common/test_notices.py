@@ -1,6 +1,6 @@
 import time
 
-from quat_attitude.ros.notices import Notices
+from quat_attitude.ros.common.notices import Notices
 
 
 class Lines(list):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from quat_attitude.estimation import FieldQueue
 from quat_attitude.geometry.algebra import Vector
-from quat_attitude.ros.node import NS_PER_S
-from quat_attitude.ros.route import Inlet
+from quat_attitude.ros.common.node import NS_PER_S
+from quat_attitude.ros.transport.route import Inlet
 
 
 class Compass:

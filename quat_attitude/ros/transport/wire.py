@@ -15,7 +15,7 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.ros.messages import Decode, Encode, Flat, flatten, spans
+from quat_attitude.ros.transport.messages import Decode, Encode, Flat, flatten, spans
 
 LITTLE_ENDIAN_CDR = b'\x00\x01'
 _PREAMBLE = LITTLE_ENDIAN_CDR + bytes(2)  # then two bytes of options

@@ -8,7 +8,7 @@ from geometry_msgs.msg import Point, PoseStamped, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from quat_attitude.ros import messages
+from quat_attitude.ros.transport import messages
 
 _BODY_SIZE = Vector3(x=0.6, y=0.4, z=0.12)  # m; three lengths, so that each side can be told
 _BODY_COLOR = ColorRGBA(r=0.95, g=0.65, b=0.15, a=0.8)

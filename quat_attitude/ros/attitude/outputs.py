@@ -25,9 +25,12 @@ from quat_attitude.geometry.algebra import (
     rotate,
 )
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.ros.compass import Compass
-from quat_attitude.ros.frames import Frames
-from quat_attitude.ros.imu_fields import (
+from quat_attitude.ros.attitude.compass import Compass
+from quat_attitude.ros.attitude.markers import BodyMarkers
+from quat_attitude.ros.settings import NodeSettings
+from quat_attitude.ros.tf.frames import Frames
+from quat_attitude.ros.tf.watch import TF_TOPIC, RivalWatch
+from quat_attitude.ros.transport.imu_fields import (
     ABSENT,
     ACCELERATION,
     ACCELERATION_COVARIANCE,
@@ -37,10 +40,7 @@ from quat_attitude.ros.imu_fields import (
     RATE_COVARIANCE,
     diagonal,
 )
-from quat_attitude.ros.markers import BodyMarkers
-from quat_attitude.ros.route import Outlet, Route
-from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf_watch import TF_TOPIC, RivalWatch
+from quat_attitude.ros.transport.route import Outlet, Route
 
 _MOTION = slice(RATE.start, ACCELERATION_COVARIANCE.stop)  # what imu/data passes on
 _MARKER_PERIOD = 0.04  # s: smooth in RViz, where every sample would cost far more than the estimate

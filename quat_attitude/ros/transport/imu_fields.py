@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sensor_msgs.msg import Imu
 
-from quat_attitude.ros.messages import spans
+from quat_attitude.ros.transport.messages import spans
 
 (
     ORIENTATION,

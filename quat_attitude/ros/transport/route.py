@@ -28,8 +28,8 @@ from rclpy.serialization import serialize_message
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import Imu
 
-from quat_attitude.ros import messages, wire
-from quat_attitude.ros.messages import Encode, Flat
+from quat_attitude.ros.transport import messages, wire
+from quat_attitude.ros.transport.messages import Encode, Flat
 from quat_attitude.settings import SettingError
 
 # Messages kept per topic. Past this, DDS sheds the oldest, which bounds the delay: 0.2 s at 10 kHz.

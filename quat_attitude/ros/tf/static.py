@@ -14,9 +14,9 @@ from tf2_msgs.msg import TFMessage
 
 from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.geometry.algebra import Vector, Wxyz
-from quat_attitude.ros import messages
-from quat_attitude.ros.frames import Link, StaticTree
-from quat_attitude.ros.node import NS_PER_S, RoutedNode
+from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
+from quat_attitude.ros.tf.frames import Link, StaticTree
+from quat_attitude.ros.transport import messages
 
 _TOPIC = '/tf_static'
 _DEPTH = 100  # latched messages taken at once, as tf2's listener does; also our own kept in mind

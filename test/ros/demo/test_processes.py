@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from unittest import mock
 
-from quat_attitude.ros import processes
-from quat_attitude.ros.processes import ChildProcess, isolate
+from quat_attitude.ros.demo import processes
+from quat_attitude.ros.demo.processes import ChildProcess, isolate
 
 SLEEPER = 'import time; print("ready", flush=True); time.sleep(60)'
 

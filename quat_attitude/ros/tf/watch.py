@@ -10,8 +10,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.ros import wire
-from quat_attitude.ros.route import Polled
+from quat_attitude.ros.transport import wire
+from quat_attitude.ros.transport.route import Polled
 
 TF_TOPIC = '/tf'
 

@@ -16,7 +16,7 @@ from tf2_msgs.msg import TFMessage
 
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, conjugate, multiply
-from quat_attitude.ros.node import NS_PER_S
+from quat_attitude.ros.common.node import NS_PER_S
 
 DEPTH = 20_000  # messages: all of a usual run, so that a listener that lags loses none
 

@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from quat_attitude.estimation import DROPS, NOTICES, AttitudeFilter
-from quat_attitude.ros.node import NS_PER_S, RoutedNode
-from quat_attitude.ros.notices import INLET_NOTICES, Notices
-from quat_attitude.ros.route import Inlet
+from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
+from quat_attitude.ros.common.notices import INLET_NOTICES, Notices
+from quat_attitude.ros.transport.route import Inlet
 
 REPORT_PERIOD = 1.0  # s, as diagnostic_aggregator expects
 

@@ -10,7 +10,7 @@ from support.graph import DEEP
 from support.messages import EPOCH_NS, NORTH_AND_DOWN, UP, big_endian_imu, field, imu, stamp_of
 from support.rig import STEP_NS, Rig
 
-from quat_attitude.ros.route import QUEUE_DEPTH
+from quat_attitude.ros.transport.route import QUEUE_DEPTH
 
 
 def test_both_routes_give_the_same_messages(graph, monkeypatch):

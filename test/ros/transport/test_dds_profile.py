@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support.rig import Rig
 
-from quat_attitude.ros.dds_profile import PROFILE_VARIABLES, library_name, writer_timings
+from quat_attitude.ros.transport.dds_profile import PROFILE_VARIABLES, library_name, writer_timings
 
 VARIABLE = PROFILE_VARIABLES[library_name()]
 

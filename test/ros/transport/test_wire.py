@@ -12,7 +12,7 @@ from sensor_msgs.msg import Imu
 from support.messages import big_endian_imu, imu, link
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.ros import messages, wire
+from quat_attitude.ros.transport import messages, wire
 
 each_kind = pytest.mark.parametrize('kind', messages.FIELDS, ids=lambda kind: kind.__name__)
 frame_ids = st.text(st.characters(codec='utf-8', exclude_characters='\0'), max_size=40)

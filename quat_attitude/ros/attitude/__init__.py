@@ -1,0 +1,1 @@
+"""The parts that `attitude_node` wires together: its inputs, outputs and health."""

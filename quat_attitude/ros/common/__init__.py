@@ -1,0 +1,1 @@
+"""What the three nodes share: their start and exit, parameters and warnings."""
