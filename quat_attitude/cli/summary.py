@@ -11,7 +11,7 @@ import numpy as np
 
 from quat_attitude.cli.gravity_check import GravityCheck
 from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
-from quat_attitude.estimation.gyro_faults import WIDEST_RANGE
+from quat_attitude.estimation.inputs.gyro import WIDEST_RANGE
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings import Chunk, Recording

@@ -5,8 +5,8 @@ on floats, tuples and lists, with their state in slotted dataclasses.
 """
 
 from quat_attitude.estimation.batch import Estimate
-from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.estimation.filter import AttitudeFilter, attitude_from_vectors, estimate
+from quat_attitude.estimation.inputs.field_queue import FieldQueue
 from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.estimation.status import DROPS, NOTICES, Outcome, Status
 

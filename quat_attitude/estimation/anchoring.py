@@ -1,6 +1,7 @@
 """Move the attitude within the level frame, and the level frame within the world."""
 
-from quat_attitude.estimation import frames, heading
+from quat_attitude.estimation import frames
+from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.state import State
 from quat_attitude.geometry.algebra import Wxyz, conjugate, multiply, normalize, rotate, same_side
 

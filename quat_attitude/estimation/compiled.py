@@ -86,7 +86,7 @@ def _register_functions() -> None:
 def _hash_sources() -> str:
     digest = hashlib.sha256()
     for package in _PACKAGES:
-        for path in sorted(Path(inspect.getfile(package)).parent.glob('*.py')):
+        for path in sorted(Path(inspect.getfile(package)).parent.rglob('*.py')):
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -1,17 +1,11 @@
 """One sample's way through the estimator: checks, timing, the quaternion loop, corrections."""
 
-from quat_attitude.estimation import (
-    clock,
-    corrections,
-    gyro_faults,
-    integration,
-    uncertainty,
-    use_acceleration,
-    use_field,
-    window,
-)
+from quat_attitude.estimation import corrections, integration, uncertainty, window
+from quat_attitude.estimation.heading import update as heading_update
+from quat_attitude.estimation.inputs import gyro, stamps
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED, Outcome
+from quat_attitude.estimation.tilt import update as tilt_update
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
@@ -30,7 +24,7 @@ MAX_ACC_SQUARE = 1e6  # 100 g
 MIN_FIELD_SQUARE = 1e-24  # wide enough for tesla and for counts
 MAX_FIELD_SQUARE = 1e24
 
-_SLOW_SQUARE = gyro_faults.NARROWEST_RANGE**2  # below it no gyro saturates
+_SLOW_SQUARE = gyro.NARROWEST_RANGE**2  # below it no gyro saturates
 
 
 def step(
@@ -55,7 +49,7 @@ def step(
         state.counts.bad_rate += 1
         state.clock.missed += 1
         return Outcome.BAD_RATE
-    outcome = clock.advance(state.clock, coefficients, state.counts, whole, fraction)
+    outcome = stamps.advance(state.clock, coefficients, state.counts, whole, fraction)
     if outcome != ACCEPTED or state.clock.went_back:
         return outcome
     state.accepted += 1
@@ -63,10 +57,10 @@ def step(
     dt = state.clock.dt
     bias = state.bias
     rate = (x - bias[0], y - bias[1], z - bias[2])
-    lost = dt > clock.LONG_STEP and clock.lost_samples(state.clock)
+    lost = dt > stamps.LONG_STEP and stamps.lost_samples(state.clock)
     _integrate(state, _rate_across_pause(state, rate) if lost else rate, dt)
     suspect = square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0
-    if suspect and gyro_faults.saturated(state.watch, state.counts, (x, y, z)):
+    if suspect and gyro.saturated(state.watch, state.counts, (x, y, z)):
         uncertainty.allow_for_saturation(state, dt)
     if state.clock.skipped > 0.0:
         uncertainty.allow_for_gap(state, rate, state.clock.skipped)
@@ -89,12 +83,12 @@ def step(
         corrections.orient_from_vectors(state, has_acc, acc, has_mag, mag)
     else:
         if has_acc and state.gravity.seen == 0.0:
-            use_acceleration.first(state, acc)
+            tilt_update.first(state, acc)
         if has_acc and dt > 0.0:
             _add_acceleration(state, rate, acc, dt)
         if has_mag:
             if not state.heading.started:
-                use_field.first(state, mag)
+                heading_update.first(state, mag)
             _add_field(state, mag)
         if state.window.duration >= window.PERIOD or state.clock.steps == 0:
             corrections.correct(state)

@@ -1,18 +1,13 @@
 """What happens once a window: the tilt and heading filters run, and the result is re-anchored."""
 
-from quat_attitude.estimation import (
-    anchoring,
-    frames,
-    gyro_faults,
-    heading,
-    rest,
-    tilt,
-    uncertainty,
-    use_acceleration,
-    use_field,
-    window,
-)
+from quat_attitude.estimation import anchoring, frames, uncertainty, window
+from quat_attitude.estimation.heading import model as heading
+from quat_attitude.estimation.heading import update as heading_update
+from quat_attitude.estimation.inputs import gyro
 from quat_attitude.estimation.state import State
+from quat_attitude.estimation.tilt import model as tilt
+from quat_attitude.estimation.tilt import update as tilt_update
+from quat_attitude.estimation.tilt.aids import rest
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -23,7 +18,7 @@ from quat_attitude.geometry.algebra import (
     square_distance,
 )
 
-DOUBT_PER_CHANGE = 0.05  # of a step's angle, as far as the rate changes: what sampling misses
+ALIASING = 0.05  # of a step's angle, as far as the rate changes: what sampling misses
 _NO_TIME = 1e-100  # s; too short to divide by
 
 
@@ -42,9 +37,9 @@ def correct(state: State) -> None:
             anchoring.anchor(state)
         else:
             state.unaided += dt
-            state.unaided_doubt += sums.doubt
+            state.unaided_noise += sums.angle_noise
         state.last_rate = rate
-        gyro_faults.check_unit(state.watch, state.counts, rate, acc, dt)
+        gyro.check_unit(state.watch, state.counts, rate, acc, dt)
     window.clear(sums)
     uncertainty.refresh(state)
 
@@ -52,15 +47,15 @@ def correct(state: State) -> None:
 def _run_filters(state: State, rate: Vector) -> Vector:
     """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
     sums = state.window
-    aliasing = (DOUBT_PER_CHANGE * state.clock.dt) ** 2 * square_distance(rate, state.last_rate)
+    aliasing = (ALIASING * state.clock.dt) ** 2 * square_distance(rate, state.last_rate)
     axes = window.mean_axes(sums.attitude, sums.duration, rate)
-    motion = Motion(sums.duration, axes, rate, state.bias, sums.doubt + aliasing)
+    motion = Motion(sums.duration, axes, rate, state.bias, sums.angle_noise + aliasing)
     tilt.predict(state.tilt, state.coefficients, motion)
     if state.heading.started:
         heading.predict(state.heading, state.coefficients, motion)
 
-    acc = use_acceleration.correct(state, motion) if sums.acc_duration > _NO_TIME else ZERO
-    if state.since_acc > use_acceleration.MAX_PAUSE:
+    acc = tilt_update.correct(state, motion) if sums.acc_duration > _NO_TIME else ZERO
+    if state.since_acc > tilt_update.MAX_PAUSE:
         rest.interrupt(state.rest)
     state.at_rest = state.at_rest and state.rest.steady > 0.0
     state.slow_turn.watching = state.slow_turn.watching and state.at_rest
@@ -71,7 +66,7 @@ def _run_filters(state: State, rate: Vector) -> Vector:
 
     if state.heading.started:
         if sums.fields > 0:
-            use_field.correct(state, rate)
+            heading_update.correct(state, rate)
         state.reported_bias = heading.conclude(state.heading, state.bias)
     return acc
 

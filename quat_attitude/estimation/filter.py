@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import anchoring, batch, core, disturbance, frames, heading
+from quat_attitude.estimation import anchoring, batch, core, frames
 from quat_attitude.estimation.batch import Estimate
-from quat_attitude.estimation.gravity import Gravity
-from quat_attitude.estimation.heading import Heading
+from quat_attitude.estimation.heading import disturbance
+from quat_attitude.estimation.heading import model as heading
+from quat_attitude.estimation.heading.model import Heading
+from quat_attitude.estimation.inputs.gravity import Gravity
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings, derive
 from quat_attitude.estimation.state import fresh
 from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status

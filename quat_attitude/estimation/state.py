@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import frames, tilt
-from quat_attitude.estimation.clock import Clock
-from quat_attitude.estimation.gravity import Gravity
-from quat_attitude.estimation.gyro_faults import GyroWatch
-from quat_attitude.estimation.heading import Heading
+from quat_attitude.estimation import frames
+from quat_attitude.estimation.heading.model import Heading
+from quat_attitude.estimation.heading.slow_turn import SlowTurn
+from quat_attitude.estimation.inputs.gravity import Gravity
+from quat_attitude.estimation.inputs.gyro import GyroWatch
+from quat_attitude.estimation.inputs.stamps import Clock
 from quat_attitude.estimation.integration import RateHistory
-from quat_attitude.estimation.levelling import Levelling
-from quat_attitude.estimation.rest import Rest
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.slow_turn import SlowTurn
 from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.tilt import Tilt
+from quat_attitude.estimation.tilt import model as tilt
+from quat_attitude.estimation.tilt.aids.rest import Rest
+from quat_attitude.estimation.tilt.levelling import Levelling
+from quat_attitude.estimation.tilt.model import Tilt
 from quat_attitude.estimation.window import Window
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, multiply
 
@@ -51,7 +52,7 @@ class State:
 
     corrected: bool = False  # whether there has been more than a gyro
     unaided: float = 0.0  # s of gyro alone before that
-    unaided_doubt: float = 0.0  # rad^2 from gaps and saturation in that time
+    unaided_noise: float = 0.0  # rad^2 from gaps and saturation in that time
     yaw_variance: float = 0.0  # rad^2, without a magnetometer
     last_yaw_variance: float = 0.0  # the tilt filter's own
     at_rest: bool = False

@@ -28,7 +28,7 @@ class Window:
     duration: float = 0.0
     rate: Vector = ZERO  # sensor frame, less the bias
     attitude: Wxyz = _NO_SUM
-    doubt: float = 0.0  # rad^2 that the integration of the rate may be off by
+    angle_noise: float = 0.0  # rad^2 that the integration of the rate may be off by
     acc_duration: float = 0.0
     acc: Vector = ZERO  # sensor frame, in the driver's unit
     level_acc: Vector = ZERO  # level frame, in the driver's unit
@@ -44,13 +44,13 @@ class Motion(NamedTuple):
     axes: Matrix  # the mean rotation from the sensor to the level frame
     rate: Vector  # the mean, in the sensor frame, less `bias`
     bias: Vector
-    doubt: float  # rad^2
+    angle_noise: float  # rad^2
 
 
 def clear(window: Window) -> None:
     """Start the next window."""
     clear_acceleration(window)
-    window.duration = window.doubt = 0.0
+    window.duration = window.angle_noise = 0.0
     window.rate = window.level_field = ZERO
     window.attitude = window.field_attitude = _NO_SUM
     window.fields = 0

@@ -15,7 +15,7 @@ PER_LAST_BIAS = 0.3  # more, by this share of the last result
 SIGMAS = 0.57  # and by as far as the estimate exceeds this many standard deviations
 
 
-def pull(k: Kalman, first: int, last_bias: Vector) -> Vector:
+def gain(k: Kalman, first: int, last_bias: Vector) -> Vector:
     """Return what each state loses for each unit of its covariance with the bias at `first`."""
     bias = kalman.vector(k.mean, first)
     a, b, c = kalman.block(k, first)
@@ -28,10 +28,10 @@ def pull(k: Kalman, first: int, last_bias: Vector) -> Vector:
 
 
 def held(k: Kalman, state: int, first: int, strength: Vector) -> float:
-    """Return how much of one state a pull holds back."""
+    """Return how much of one state a weights holds back."""
     return dot(kalman.vector(k.covariance[state], first), strength)
 
 
 def bias(k: Kalman, first: int, strength: Vector) -> Vector:
-    """Return the bias that a pull leaves."""
+    """Return the bias that a weights leaves."""
     return subtract(kalman.vector(k.mean, first), apply(kalman.block(k, first), strength))

@@ -7,13 +7,14 @@ in units of that field's strength.
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import disturbance, frames, kalman, restraint, surprise, survey
-from quat_attitude.estimation.disturbance import Disturbance
+from quat_attitude.estimation import bias_prior, consistency, frames, kalman
+from quat_attitude.estimation.consistency import Consistency
+from quat_attitude.estimation.heading import disturbance, iron_fit
+from quat_attitude.estimation.heading.disturbance import Disturbance
+from quat_attitude.estimation.heading.iron_fit import IronFit, Verdict
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.surprise import Surprise
-from quat_attitude.estimation.survey import Survey, Verdict
-from quat_attitude.estimation.tilt import Evidence
+from quat_attitude.estimation.tilt.model import Evidence
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -41,14 +42,14 @@ SIZE = 10
 # Standard deviations at the start
 START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
-FOUND_IRON = 0.19  # around what the survey has found
+FOUND_IRON = 0.19  # around what the iron fit has found
 START_LAG = 0.017  # s
-TURN_DOUBT = 0.3  # of a slow turn's rate, as first measured
+TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
 YAW_PER_RATE = 0.0051  # sqrt(s), for the gyro's errors that grow with the rate
 FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
-FIELD_PER_DOUBT = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
+FIELD_PER_ERROR = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
 IRON_NOISE = 1e-4  # 1/sqrt(s), likewise
 IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reopens the iron
 
@@ -67,9 +68,9 @@ class Heading:
     unit: float = 1.0  # from the driver's unit to the field's strength
     held: float = 0.0  # rad of heading that rest on a bias which is held back
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
-    survey: Survey = field(default_factory=Survey)
+    fit: IronFit = field(default_factory=IronFit)
     disturbance: Disturbance = field(default_factory=Disturbance)
-    surprise: Surprise = field(default_factory=Surprise)
+    consistency: Consistency = field(default_factory=Consistency)
 
 
 def earth(heading: Heading) -> Vector:
@@ -85,13 +86,15 @@ def angle(heading: Heading) -> float:
 def conclude(heading: Heading, tilt_bias: Vector) -> Vector:
     """Bring `angle` up to date, and return the bias."""
     k = heading.filter
-    pull = restraint.pull(k, BIAS, tilt_bias)
+    weights = bias_prior.gain(k, BIAS, tilt_bias)
     x, y, _ = earth(heading)
-    held = y * restraint.held(k, FIELD, BIAS, pull) - x * restraint.held(k, FIELD + 1, BIAS, pull)
+    held = y * bias_prior.held(k, FIELD, BIAS, weights) - x * bias_prior.held(
+        k, FIELD + 1, BIAS, weights
+    )
     # A quiet field is a witness to be believed.
     held *= heading.disturbance.wander / (heading.disturbance.wander + QUIET_FIELD**2)
     heading.held = held / max(x * x + y * y, 1e-9)
-    return restraint.bias(k, BIAS, pull)
+    return bias_prior.bias(k, BIAS, weights)
 
 
 def variance(heading: Heading) -> float:
@@ -114,7 +117,7 @@ def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     k = heading.filter
     heading.started = True
     heading.unit = 1.0 / length(reading)
-    heading.survey.known_iron = ZERO
+    heading.fit.known_iron = ZERO
     kalman.forget(k, IRON, 3, START_IRON**2)
     kalman.forget(k, LAG, 1, START_LAG**2)
     realign(heading, reading, attitude)
@@ -124,16 +127,16 @@ def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Take the field from one reading again, as the level frame has moved. Iron stays known."""
     reading = scale(reading, heading.unit)
     iron = rotate(attitude, kalman.vector(heading.filter.mean, IRON))
-    survey.begin(heading.survey, reading, attitude)
+    iron_fit.begin(heading.fit, reading, attitude)
     _set_field(heading, subtract(reading, iron))
 
 
 def _set_field(heading: Heading, value: Vector) -> None:
     kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
     kalman.set_vector(heading.filter.mean, FIELD, value)
-    heading.survey.duration = heading.held = 0.0
+    heading.fit.duration = heading.held = 0.0
     disturbance.clear(heading.disturbance)
-    surprise.forget(heading.surprise)
+    consistency.forget(heading.consistency)
 
 
 def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
@@ -148,7 +151,7 @@ def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
 def correct_bias(heading: Heading, up: Vector, bias: Vector, turn_rate: float) -> None:
     """Take a turn about `up`, in the sensor frame, out of the bias that it was mistaken for."""
     kalman.set_vector(heading.filter.mean, BIAS, add_scaled(bias, up, -turn_rate))
-    kalman.add_noise_along(heading.filter, BIAS, up, (TURN_DOUBT * turn_rate) ** 2)
+    kalman.add_noise_along(heading.filter, BIAS, up, (TURN_STDDEV * turn_rate) ** 2)
 
 
 def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> None:
@@ -159,14 +162,14 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     kalman.set_vector(k.row, BIAS, up)
     drift = kalman.couple(k, FIELD, 2, west) - dot(up, motion.bias)
     density = coefficients.gyro_noise**2 + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
-    kalman.add_noise_along(k, FIELD, west, density * dt + motion.doubt)
+    kalman.add_noise_along(k, FIELD, west, density * dt + motion.angle_noise)
     kalman.turn(k, FIELD, drift)
-    survey.turn(heading.survey, drift)
+    iron_fit.turn(heading.fit, drift)
 
     reopened = (IRON_PER_MISFIT * disturbance.new_iron(heading.disturbance)) ** 2
     kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + reopened) * dt)
-    doubt = FIELD_PER_DOUBT * disturbance.field_doubt(heading.disturbance)
-    kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + doubt * doubt) * dt)
+    noise = FIELD_PER_ERROR * disturbance.field_error(heading.disturbance)
+    kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + noise * noise) * dt)
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
 
 
@@ -200,10 +203,10 @@ def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: f
         kalman.observe(k, bounded[axis], noise)
     x, y, _ = before
     turned = (k.mean[FIELD] * y - k.mean[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
-    surprise.note(heading.surprise, turned, 0.0, variance_before - variance(heading), dt)
+    consistency.note(heading.consistency, turned, 0.0, variance_before - variance(heading), dt)
 
-    survey.include(heading.survey, timely, axes, dt)
-    return _heed_survey(heading, axes[2])
+    iron_fit.include(heading.fit, timely, axes, dt)
+    return _follow_fit(heading, axes[2])
 
 
 def _note_disturbance(
@@ -215,21 +218,21 @@ def _note_disturbance(
     excess = sideways - EAST_SIGMAS**2 * kalman.variance_along(heading.filter, FIELD, east)
     square = max(dot(residual, residual) - sideways, 0.0) + EAST_WEIGHT * max(excess, 0.0)
     disturbance.note_residual(heading.disturbance, residual, square, axes, dt)
-    anomaly = subtract(reading, add(known, apply(axes, heading.survey.known_iron)))
+    anomaly = subtract(reading, add(known, apply(axes, heading.fit.known_iron)))
     disturbance.note_anomaly(heading.disturbance, anomaly, east, dt)
 
 
-def _heed_survey(heading: Heading, up: Vector) -> bool:
-    k, fit = heading.filter, heading.survey
+def _follow_fit(heading: Heading, up: Vector) -> bool:
+    k, fit = heading.filter, heading.fit
     drift = kalman.variance_along(k, BIAS, up)
-    verdict = survey.judge(fit, earth(heading), kalman.vector(k.mean, IRON), drift)
+    verdict = iron_fit.judge(fit, earth(heading), kalman.vector(k.mean, IRON), drift)
     strength = length(fit.field)
     if verdict == Verdict.SAME or not strength > 1e-30:
         return False
     heading.unit /= strength
     fit.first_reading = scale(fit.first_reading, 1.0 / strength)
     fit.known_iron = scale(fit.iron, 1.0 / strength)
-    kalman.forget(k, IRON, 3, FOUND_IRON**2 * max(survey.spread(fit), 0.0) + START_IRON**2)
+    kalman.forget(k, IRON, 3, FOUND_IRON**2 * max(iron_fit.spread(fit), 0.0) + START_IRON**2)
     kalman.set_vector(k.mean, IRON, fit.known_iron)
     _set_field(heading, scale(fit.field, 1.0 / strength))
     heading.disturbance.wander = fit.scatter / (strength * strength)

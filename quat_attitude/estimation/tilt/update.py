@@ -1,20 +1,14 @@
 """A window's acceleration, on its way into the tilt filter."""
 
-from quat_attitude.estimation import (
-    anchoring,
-    frames,
-    gravity,
-    heading,
-    kalman,
-    levelling,
-    rest,
-    slow_turn,
-    surprise,
-    tilt,
-    uncertainty,
-    use_field,
-)
+from quat_attitude.estimation import anchoring, consistency, frames, kalman, uncertainty
+from quat_attitude.estimation.heading import model as heading
+from quat_attitude.estimation.heading import slow_turn
+from quat_attitude.estimation.heading import update as heading_update
+from quat_attitude.estimation.inputs import gravity
 from quat_attitude.estimation.state import State
+from quat_attitude.estimation.tilt import levelling
+from quat_attitude.estimation.tilt import model as tilt
+from quat_attitude.estimation.tilt.aids import rest
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     IDENTITY,
@@ -97,7 +91,7 @@ def _check_tilt(state: State, level: Vector, dt: float) -> None:
     if tilt.variance(state.tilt) > MAX_STDDEV**2:
         _resettle(state)
     elif not state.levelling.settling and (
-        levelling.lost(state.levelling, level, dt) or surprise.wild(state.tilt.surprise)
+        levelling.lost(state.levelling, level, dt) or consistency.wild(state.tilt.consistency)
     ):
         state.counts.tilt_lost += 1
         _forget_sensor(state)
@@ -106,13 +100,13 @@ def _check_tilt(state: State, level: Vector, dt: float) -> None:
 
 def _forget_sensor(state: State) -> None:
     tilt.forget_sensor(state.tilt, state.coefficients)
-    use_field.share_bias(state)
+    heading_update.share_bias(state)
 
 
 def _resettle(state: State) -> None:
     kalman.forget(state.tilt.filter, tilt.ANGLE, 2, 0.0)
     levelling.restart(state.levelling)
-    surprise.forget(state.tilt.surprise)
+    consistency.forget(state.tilt.consistency)
 
 
 def _settle(state: State, level: Vector, dt: float) -> None:
@@ -145,4 +139,4 @@ def _use_steady_rate(state: State) -> None:
                 heading.observe_bias(state.heading, evidence, True)
     elif state.rest.steady > DISPROOF_TIME and length(rate) < DISPROOF_SHARE * length(state.bias):
         tilt.forget_bias(state.tilt, state.coefficients)
-        use_field.share_bias(state)
+        heading_update.share_bias(state)

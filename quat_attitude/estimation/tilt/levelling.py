@@ -6,7 +6,7 @@ That filter is linear and trusts its gyro, so it can neither find a large error 
 import math
 from dataclasses import dataclass
 
-from quat_attitude.estimation import frames, smoothing
+from quat_attitude.estimation import frames, lowpass
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz, add_scaled, blend, length, rotate
 
@@ -69,7 +69,7 @@ def variance(levelling: Levelling) -> float:
 
 def lost(levelling: Levelling, acc: Vector, dt: float) -> bool:
     """Return whether the level acceleration has been off the vertical for too long."""
-    x, y, z = smooth = blend(levelling.smooth, acc, smoothing.weight(dt, SMOOTHING))
+    x, y, z = smooth = blend(levelling.smooth, acc, lowpass.weight(dt, SMOOTHING))
     levelling.smooth = smooth
     toppled = z < TOPPLED_UP * STANDARD_GRAVITY and length(smooth) > TOPPLED_SIZE * STANDARD_GRAVITY
     levelling.toppled = levelling.toppled + dt if toppled else 0.0

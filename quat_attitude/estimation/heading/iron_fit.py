@@ -54,7 +54,7 @@ class Verdict(IntEnum):
 
 
 @dataclass(slots=True)
-class Survey:
+class IronFit:
     """Means over the stretch, and the fit that follows from them."""
 
     known_iron: Vector = ZERO  # sensor frame
@@ -71,39 +71,39 @@ class Survey:
     iron: Vector = ZERO  # sensor frame
 
 
-def begin(survey: Survey, reading: Vector, attitude: Wxyz) -> None:
+def begin(fit: IronFit, reading: Vector, attitude: Wxyz) -> None:
     """Start anew from the reading, in the level frame, that the heading filter starts from."""
-    survey.first_reading = rotate(conjugate(attitude), reading)
-    survey.first_attitude = attitude
-    survey.duration = 0.0
+    fit.first_reading = rotate(conjugate(attitude), reading)
+    fit.first_attitude = attitude
+    fit.duration = 0.0
 
 
-def turn(survey: Survey, angle: float) -> None:
+def turn(fit: IronFit, angle: float) -> None:
     """Follow the level frame's drift about the vertical."""
     drift = about_z(angle)
-    survey.first_attitude = multiply(drift, survey.first_attitude)
-    survey.level = rotate(drift, survey.level)
-    survey.field = rotate(drift, survey.field)
-    survey.x_axis = rotate(drift, survey.x_axis)
-    survey.y_axis = rotate(drift, survey.y_axis)
-    survey.z_axis = rotate(drift, survey.z_axis)
+    fit.first_attitude = multiply(drift, fit.first_attitude)
+    fit.level = rotate(drift, fit.level)
+    fit.field = rotate(drift, fit.field)
+    fit.x_axis = rotate(drift, fit.x_axis)
+    fit.y_axis = rotate(drift, fit.y_axis)
+    fit.z_axis = rotate(drift, fit.z_axis)
 
 
-def include(survey: Survey, reading: Vector, axes: Matrix, dt: float) -> None:
+def include(fit: IronFit, reading: Vector, axes: Matrix, dt: float) -> None:
     """Add a reading in the level frame, which stands for `dt` seconds, and fit again."""
-    miss = square_distance(reading, add(survey.field, apply(axes, survey.iron)))
-    size = dot(survey.field, survey.field) + dot(survey.iron, survey.iron)
-    if survey.duration == 0.0 or miss > TOLERANCE**2 * size:
-        survey.duration = miss = 0.0
-    survey.duration += dt
-    weight = dt / survey.duration
+    miss = square_distance(reading, add(fit.field, apply(axes, fit.iron)))
+    size = dot(fit.field, fit.field) + dot(fit.iron, fit.iron)
+    if fit.duration == 0.0 or miss > TOLERANCE**2 * size:
+        fit.duration = miss = 0.0
+    fit.duration += dt
+    weight = dt / fit.duration
     a, b, c = axes
-    survey.scatter += (miss - survey.scatter) * weight
-    survey.level = _mean(survey.level, reading, weight)
-    survey.sensor = _mean(survey.sensor, apply_transposed(axes, reading), weight)
-    survey.x_axis = x = _mean(survey.x_axis, (a[0], b[0], c[0]), weight)
-    survey.y_axis = y = _mean(survey.y_axis, (a[1], b[1], c[1]), weight)
-    survey.z_axis = z = _mean(survey.z_axis, (a[2], b[2], c[2]), weight)
+    fit.scatter += (miss - fit.scatter) * weight
+    fit.level = _mean(fit.level, reading, weight)
+    fit.sensor = _mean(fit.sensor, apply_transposed(axes, reading), weight)
+    fit.x_axis = x = _mean(fit.x_axis, (a[0], b[0], c[0]), weight)
+    fit.y_axis = y = _mean(fit.y_axis, (a[1], b[1], c[1]), weight)
+    fit.z_axis = z = _mean(fit.z_axis, (a[2], b[2], c[2]), weight)
 
     # The normal equations of reading = field + axes iron, with the field eliminated
     back, diagonal = (x, y, z), 1.0 + RIDGE
@@ -112,51 +112,51 @@ def include(survey: Survey, reading: Vector, axes: Matrix, dt: float) -> None:
         subtract((0.0, diagonal, 0.0), apply(back, y)),
         subtract((0.0, 0.0, diagonal), apply(back, z)),
     )
-    unexplained = subtract(survey.sensor, apply(back, survey.level))
-    survey.iron = solve(normal, add_scaled(unexplained, survey.known_iron, RIDGE))
-    survey.field = subtract(survey.level, apply_transposed(back, survey.iron))
+    unexplained = subtract(fit.sensor, apply(back, fit.level))
+    fit.iron = solve(normal, add_scaled(unexplained, fit.known_iron, RIDGE))
+    fit.field = subtract(fit.level, apply_transposed(back, fit.iron))
 
 
-def spread(survey: Survey) -> float:
+def spread(fit: IronFit) -> float:
     """Return how widely the sensor has turned: 0 for not at all, 2/3 for circles, at most 1."""
-    x, y, z = survey.x_axis, survey.y_axis, survey.z_axis
+    x, y, z = fit.x_axis, fit.y_axis, fit.z_axis
     return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
 
 
-def judge(survey: Survey, field: Vector, iron: Vector, drift_variance: float) -> Verdict:
+def judge(fit: IronFit, field: Vector, iron: Vector, drift_variance: float) -> Verdict:
     """Weigh the fit against the field and the iron that the heading filter believes in.
 
     `drift_variance` is that of the rate at which the level frame turns unnoticed.
     """
-    if survey.duration < MIN_DURATION:
+    if fit.duration < MIN_DURATION:
         return Verdict.SAME
     verdict = Verdict.SAME
-    if spread(survey) > MIN_SPREAD:
-        verdict = _judge_turning(survey, subtract(survey.field, field), drift_variance)
-        if square_distance(survey.field, field) < NEW_FIELD**2:
-            survey.known_iron = iron
-    elif survey.duration > PATIENCE:
+    if spread(fit) > MIN_SPREAD:
+        verdict = _judge_turning(fit, subtract(fit.field, field), drift_variance)
+        if square_distance(fit.field, field) < NEW_FIELD**2:
+            fit.known_iron = iron
+    elif fit.duration > PATIENCE:
         # With so little turning, the fit's own iron is noise.
-        back = (survey.x_axis, survey.y_axis, survey.z_axis)
-        survey.iron = survey.known_iron
-        survey.field = subtract(survey.level, apply_transposed(back, survey.iron))
-        if square_distance(survey.field, field) > NEW_FIELD**2:
+        back = (fit.x_axis, fit.y_axis, fit.z_axis)
+        fit.iron = fit.known_iron
+        fit.field = subtract(fit.level, apply_transposed(back, fit.iron))
+        if square_distance(fit.field, field) > NEW_FIELD**2:
             verdict = Verdict.NEW_FIELD
-    if survey.duration > PATIENCE:
-        survey.duration = 0.0
+    if fit.duration > PATIENCE:
+        fit.duration = 0.0
     return verdict
 
 
-def _judge_turning(survey: Survey, change: Vector, drift_variance: float) -> Verdict:
+def _judge_turning(fit: IronFit, change: Vector, drift_variance: float) -> Verdict:
     # Iron can stand in for a change along any direction that the sensor has not turned across.
-    hidden = apply((survey.x_axis, survey.y_axis, survey.z_axis), change)
+    hidden = apply((fit.x_axis, fit.y_axis, fit.z_axis), change)
     size = dot(change, change)
-    proven = size - dot(hidden, hidden) - PER_SCATTER**2 * survey.scatter
-    proven -= (PER_DRIFT * survey.duration) ** 2 * drift_variance
-    first = add(rotate(conjugate(survey.first_attitude), survey.field), survey.iron)
-    if proven > NEW_IRON**2 and square_distance(first, survey.first_reading) < IRON_SHARE**2 * size:
+    proven = size - dot(hidden, hidden) - PER_SCATTER**2 * fit.scatter
+    proven -= (PER_DRIFT * fit.duration) ** 2 * drift_variance
+    first = add(rotate(conjugate(fit.first_attitude), fit.field), fit.iron)
+    if proven > NEW_IRON**2 and square_distance(first, fit.first_reading) < IRON_SHARE**2 * size:
         return Verdict.NEW_IRON
-    if proven > NEW_FIELD**2 and survey.duration > LASTING:
+    if proven > NEW_FIELD**2 and fit.duration > LASTING:
         return Verdict.NEW_FIELD
     return Verdict.SAME
 

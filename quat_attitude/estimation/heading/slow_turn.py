@@ -7,7 +7,7 @@ field evenly from the start of the stretch and keeps its strength and dip; a mag
 import math
 from dataclasses import dataclass
 
-from quat_attitude.estimation import smoothing
+from quat_attitude.estimation import lowpass
 from quat_attitude.geometry.algebra import ZERO, Vector, blend, length
 
 SMOOTHING = 0.3  # s
@@ -38,7 +38,7 @@ def arm(turn: SlowTurn) -> None:
 
 def watch(turn: SlowTurn, reading: Vector, dt: float) -> float:
     """Return the sensor's rate of turn once it has been found, and otherwise 0."""
-    weight = smoothing.weight(dt, SMOOTHING)
+    weight = lowpass.weight(dt, SMOOTHING)
     turn.smooth = blend(turn.smooth, reading, weight) if turn.duration > 0.0 else reading
     if turn.duration < WARM_UP:
         turn.first = turn.smooth

@@ -5,7 +5,7 @@ Fields are in units of the Earth's.
 
 from dataclasses import dataclass
 
-from quat_attitude.estimation import smoothing
+from quat_attitude.estimation import lowpass
 from quat_attitude.geometry.algebra import (
     ZERO,
     Matrix,
@@ -20,19 +20,19 @@ from quat_attitude.geometry.algebra import (
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
 NOISE_FLOOR = 0.067  # far above any sensor's own: a room's errors do not average out
 NOISE_MOVING = 0.034  # a sensor that moves meets other fields, and shows its calibration errors
-NOISE_PER_UNREST = 1.4  # a disturbance lasts, so it counts for more than its size
+NOISE_PER_POWER = 1.4  # a disturbance lasts, so it counts for more than its size
 MOVING_RATE = 1.3  # rad/s at which a sensor counts as half moving
 
-UNREST_RISE = 0.087  # s; distrust comes at once and goes slowly
-UNREST_FALL = 0.33  # s
+POWER_RISE = 0.087  # s; distrust comes at once and goes slowly
+POWER_FALL = 0.33  # s
 MISFIT_TIME = 2.1  # s
 MISFIT_KNEE = 0.036  # a smaller misfit is noise
 # A field that the readings have seldom agreed with may be the disturbance itself.
 AGREEMENT = 0.11  # the largest anomaly that supports the field
-SUPPORT_TIME = 5.4  # s of support that halve the doubt in it
+SUPPORT_TIME = 5.4  # s of support that halve its likely error
 SUPPORT_LOSS = 0.6  # s of it that a second of disagreement takes away
 MAX_SUPPORT = 60.0  # s
-MAX_DOUBT = 0.52  # a larger anomaly is a magnet, and says no more against the field
+MAX_FIELD_ERROR = 0.52  # a larger anomaly is a magnet, and says no more against the field
 
 ANOMALY_TIME = 0.5  # s
 WANDER_TIME = 5.0  # s
@@ -44,7 +44,7 @@ NOTABLE = 0.08  # an anomaly that is reported
 class Disturbance:
     """Means of the residual, over several times and in both frames."""
 
-    unrest: float = 0.0  # its recent mean square
+    power: float = 0.0  # its recent mean square
     misfit: Vector = ZERO  # its mean in the sensor frame, as new iron would leave it
     anomaly: Vector = ZERO  # the mean of all but the Earth's field and known iron, level frame
     support: float = 0.0  # s for which the readings have agreed with the field
@@ -53,7 +53,7 @@ class Disturbance:
 
 def clear(disturbance: Disturbance) -> None:
     """Forget the residuals of a field that was given up."""
-    disturbance.unrest = disturbance.support = 0.0
+    disturbance.power = disturbance.support = 0.0
     disturbance.misfit = disturbance.anomaly = ZERO
 
 
@@ -61,20 +61,20 @@ def note_residual(
     disturbance: Disturbance, residual: Vector, square: float, axes: Matrix, dt: float
 ) -> None:
     """Take a residual in the level frame, and the part of its square that is disturbance."""
-    disturbance.unrest = smoothing.follow(disturbance.unrest, square, dt, UNREST_RISE, UNREST_FALL)
+    disturbance.power = lowpass.follow(disturbance.power, square, dt, POWER_RISE, POWER_FALL)
     own = apply_transposed(axes, residual)
-    disturbance.misfit = blend(disturbance.misfit, own, smoothing.weight(dt, MISFIT_TIME))
+    disturbance.misfit = blend(disturbance.misfit, own, lowpass.weight(dt, MISFIT_TIME))
 
 
 def note_anomaly(disturbance: Disturbance, anomaly: Vector, east: Vector, dt: float) -> None:
     """Take a reading less the Earth's field and known iron."""
     anomaly = scale(anomaly, 1.0 / max(length(anomaly), 1.0))
-    anomaly = blend(disturbance.anomaly, anomaly, smoothing.weight(dt, ANOMALY_TIME))
+    anomaly = blend(disturbance.anomaly, anomaly, lowpass.weight(dt, ANOMALY_TIME))
     square = min(dot(anomaly, anomaly) - dot(anomaly, east) ** 2, MAX_WANDER**2)
     disturbance.anomaly = anomaly
     gain = dt if length(anomaly) < AGREEMENT else -SUPPORT_LOSS * dt
     disturbance.support = min(max(disturbance.support + gain, 0.0), MAX_SUPPORT)
-    disturbance.wander += (square - disturbance.wander) * smoothing.weight(dt, WANDER_TIME)
+    disturbance.wander += (square - disturbance.wander) * lowpass.weight(dt, WANDER_TIME)
 
 
 def noise_density(disturbance: Disturbance, rate: Vector) -> float:
@@ -83,7 +83,7 @@ def noise_density(disturbance: Disturbance, rate: Vector) -> float:
     return (
         NOISE_FLOOR**2
         + NOISE_MOVING**2 * square / (square + MOVING_RATE**2)
-        + NOISE_PER_UNREST**2 * disturbance.unrest
+        + NOISE_PER_POWER**2 * disturbance.power
     )
 
 
@@ -92,9 +92,9 @@ def new_iron(disturbance: Disturbance) -> float:
     return max(length(disturbance.misfit) - MISFIT_KNEE, 0.0)
 
 
-def field_doubt(disturbance: Disturbance) -> float:
+def field_error(disturbance: Disturbance) -> float:
     """Return how far the field may be wrong, as it lacks support and the readings stray from it."""
-    excess = min(max(length(disturbance.anomaly) - AGREEMENT, 0.0), MAX_DOUBT)
+    excess = min(max(length(disturbance.anomaly) - AGREEMENT, 0.0), MAX_FIELD_ERROR)
     return excess / (1.0 + (disturbance.support / SUPPORT_TIME) ** 2)
 
 

@@ -1,15 +1,10 @@
 """A window's magnetic field, on its way into the heading filter."""
 
-from quat_attitude.estimation import (
-    anchoring,
-    heading,
-    kalman,
-    slow_turn,
-    tilt,
-    uncertainty,
-    window,
-)
+from quat_attitude.estimation import anchoring, kalman, uncertainty, window
+from quat_attitude.estimation.heading import model as heading
+from quat_attitude.estimation.heading import slow_turn
 from quat_attitude.estimation.state import State
+from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.geometry.algebra import Vector, rotate, scale
 
 MAX_SPAN = 1.0  # s that one reading may stand for

@@ -6,7 +6,7 @@ is far too large. This ratio scales it to what is seen.
 
 from dataclasses import dataclass
 
-from quat_attitude.estimation import smoothing
+from quat_attitude.estimation import lowpass
 
 SUM_TIME = 5.9  # s over which corrections add up, so that a steady pull counts for more than noise
 MEMORY = 15.0  # s over which the ratio is averaged
@@ -18,7 +18,7 @@ WILD_RATIO = 9.0  # ... this unexpected show a filter that has learned nonsense
 
 
 @dataclass(slots=True)
-class Surprise:
+class Consistency:
     """Leaky sums of the corrections and of their expected square."""
 
     ratio: float = 1.0
@@ -28,24 +28,26 @@ class Surprise:
     expected: float = 0.0
 
 
-def note(surprise: Surprise, x: float, y: float, explained: float, dt: float) -> None:
+def note(consistency: Consistency, x: float, y: float, explained: float, dt: float) -> None:
     """Take a correction of up to two angles, which lowered their variances by `explained`."""
-    kept = 1.0 - smoothing.weight(dt, SUM_TIME)
-    surprise.x = surprise.x * kept + x
-    surprise.y = surprise.y * kept + y
-    surprise.expected = surprise.expected * kept * kept + max(explained, 0.0)
-    ratio = (surprise.x**2 + surprise.y**2) / (surprise.expected + 1e-14)
-    weight = smoothing.weight(dt, min(PRIOR_TIME + AGE_SHARE * surprise.age, MEMORY))
-    surprise.ratio += (min(ratio, MAX_RATIO) - surprise.ratio) * weight
-    surprise.age += dt
+    kept = 1.0 - lowpass.weight(dt, SUM_TIME)
+    consistency.x = consistency.x * kept + x
+    consistency.y = consistency.y * kept + y
+    consistency.expected = consistency.expected * kept * kept + max(explained, 0.0)
+    ratio = (consistency.x**2 + consistency.y**2) / (consistency.expected + 1e-14)
+    weight = lowpass.weight(dt, min(PRIOR_TIME + AGE_SHARE * consistency.age, MEMORY))
+    consistency.ratio += (min(ratio, MAX_RATIO) - consistency.ratio) * weight
+    consistency.age += dt
 
 
-def wild(surprise: Surprise) -> bool:
+def wild(consistency: Consistency) -> bool:
     """Return whether the recent corrections are both large and unexplained."""
-    return surprise.x**2 + surprise.y**2 > max(WILD_ANGLE**2, WILD_RATIO * surprise.expected)
+    return consistency.x**2 + consistency.y**2 > max(
+        WILD_ANGLE**2, WILD_RATIO * consistency.expected
+    )
 
 
-def forget(surprise: Surprise) -> None:
+def forget(consistency: Consistency) -> None:
     """Take the covariance at its word again, as after a fault."""
-    surprise.ratio = max(surprise.ratio, 1.0)
-    surprise.age = surprise.x = surprise.y = surprise.expected = 0.0
+    consistency.ratio = max(consistency.ratio, 1.0)
+    consistency.age = consistency.x = consistency.y = consistency.expected = 0.0

@@ -11,7 +11,7 @@ from quat_attitude.estimation.status import ACCEPTED, Counts, Outcome
 
 MAX_LATENESS = 1.0  # s; a stamp further back than this is a jump, not a late sample
 MAX_STAMP = 1e19  # s; beyond even nanoseconds mistaken for seconds
-# A pause is doubted when it is longer than both of these; drivers that send bursts stay under them.
+# A pause longer than both of these needs confirming; drivers that send bursts stay under them.
 USUAL_PAUSE = 0.4  # s
 USUAL_STEPS = 10.0  # mean steps
 LONG_STEP = 0.08  # s over the mean step ...
@@ -29,8 +29,8 @@ class Clock:
     dt: float = 0.0  # s to integrate for the accepted sample
     skipped: float = 0.0  # s before it that must not be integrated
     went_back: bool = False
-    doubted_whole: float = math.nan  # a far stamp that awaits a second one to agree with it
-    doubted_fraction: float = 0.0
+    unconfirmed_whole: float = math.nan  # a far stamp that awaits a second one to agree with it
+    unconfirmed_fraction: float = 0.0
     missed: int = 0  # samples dropped since the last accepted one
     mean_step: float = 0.0
     step_variance: float = 0.0
@@ -82,17 +82,17 @@ def _judge_jump(
     fraction: float,
     elapsed: float,
 ) -> Outcome:
-    since_doubted = (whole - clock.doubted_whole) + (fraction - clock.doubted_fraction)
-    if not 0.0 < since_doubted <= coefficients.max_gap:
-        clock.doubted_whole, clock.doubted_fraction = whole, fraction
+    since_unconfirmed = (whole - clock.unconfirmed_whole) + (fraction - clock.unconfirmed_fraction)
+    if not 0.0 < since_unconfirmed <= coefficients.max_gap:
+        clock.unconfirmed_whole, clock.unconfirmed_fraction = whole, fraction
         counts.stray_stamp += 1
         return Outcome.STRAY_STAMP
     if elapsed < 0.0:
         counts.restart += 1
         clock.went_back = True
-    elif elapsed - since_doubted > coefficients.max_gap:
+    elif elapsed - since_unconfirmed > coefficients.max_gap:
         counts.gap += 1
-        _accept(clock, whole, fraction, since_doubted, elapsed - since_doubted)
+        _accept(clock, whole, fraction, since_unconfirmed, elapsed - since_unconfirmed)
     else:
         _accept(clock, whole, fraction, elapsed, 0.0)
     return ACCEPTED
@@ -101,13 +101,15 @@ def _judge_jump(
 def _accept(clock: Clock, whole: float, fraction: float, dt: float, skipped: float) -> None:
     clock.whole = whole
     clock.fraction = fraction
-    clock.doubted_whole = math.nan
+    clock.unconfirmed_whole = math.nan
     clock.missed = 0
     clock.steps += 1
     if clock.steps > 0:
         clock.dt = dt
         clock.skipped = skipped
         weight = 1.0 / (clock.steps if clock.steps < STEP_MEMORY else STEP_MEMORY)
-        surprise = dt - clock.mean_step
-        clock.mean_step += weight * surprise
-        clock.step_variance = (1.0 - weight) * (clock.step_variance + weight * surprise * surprise)
+        deviation = dt - clock.mean_step
+        clock.mean_step += weight * deviation
+        clock.step_variance = (1.0 - weight) * (
+            clock.step_variance + weight * deviation * deviation
+        )

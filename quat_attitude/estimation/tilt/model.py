@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quat_attitude.estimation import kalman, restraint, smoothing, surprise
+from quat_attitude.estimation import bias_prior, consistency, kalman, lowpass
+from quat_attitude.estimation.consistency import Consistency
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, Coefficients
-from quat_attitude.estimation.surprise import Surprise
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -59,11 +59,11 @@ VELOCITY_PER_PUSH = 0.24  # per (m/s^2)^2 of lasting acceleration, after which s
 PUSH_TIME = 2.1  # s that an acceleration must last to count as such
 
 # How far the velocity strays from what PACE and ARM explain, as a noise density
-STRAY_FLOOR = 0.0056  # m/s sqrt(s)
-STRAY_PER_SPEED = 0.41  # sqrt(s)
-STRAY_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
-STRAY_RISE = 0.21  # s
-STRAY_FALL = 1.3  # s
+NOISE_FLOOR = 0.0056  # m/s sqrt(s)
+NOISE_PER_SPEED = 0.41  # sqrt(s)
+NOISE_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
+NOISE_RISE = 0.21  # s
+NOISE_FALL = 1.3  # s
 
 # A steady rate as a measurement of the bias
 REST_NOISE_ACROSS = 0.0012  # rad/s about level axes, where gravity is the better witness
@@ -82,9 +82,9 @@ class Tilt:
 
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
     push: Vector = ZERO  # m/s^2, the level frame's smoothed acceleration
-    stray: float = 0.0  # m^2/s
+    noise_density: float = 0.0  # m^2/s
     gravity: float = STANDARD_GRAVITY  # m/s^2, as this accelerometer reads it
-    surprise: Surprise = field(default_factory=Surprise)
+    consistency: Consistency = field(default_factory=Consistency)
 
 
 class Evidence(NamedTuple):
@@ -127,7 +127,7 @@ def forget_velocity(tilt: Tilt) -> None:
     """Start the velocity anew, after a time in which it was not followed."""
     kalman.forget(tilt.filter, VELOCITY, 2, START_VELOCITY**2)
     tilt.push = ZERO
-    tilt.stray = 0.0
+    tilt.noise_density = 0.0
 
 
 def predict(tilt: Tilt, coefficients: Coefficients, motion: Motion) -> None:
@@ -147,9 +147,9 @@ def predict(tilt: Tilt, coefficients: Coefficients, motion: Motion) -> None:
         + ANGLE_NOISE**2
         + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
     )
-    kalman.add_noise(k, ANGLE, 3, density * dt + motion.doubt)
+    kalman.add_noise(k, ANGLE, 3, density * dt + motion.angle_noise)
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
-    kept = 1.0 - smoothing.weight(dt, PACE_TIME)
+    kept = 1.0 - lowpass.weight(dt, PACE_TIME)
     kalman.decay(k, PACE, 3, kept)
     kalman.add_noise(k, PACE, 3, USUAL_PACE**2 * (1.0 - kept * kept))
 
@@ -164,8 +164,8 @@ def accelerate(tilt: Tilt, motion: Motion, acc: Vector) -> None:
         # The delay's mean is out of the acceleration already.
         leak = kalman.couple(k, VELOCITY + axis, 1, _ONE) - by_delay[axis] * dt * k.mean[DELAY]
         k.mean[VELOCITY + axis] += acc[axis] * dt + leak
-    tilt.gravity += (acc[2] - tilt.gravity) * smoothing.weight(dt, GRAVITY_TIME)
-    x, y, _ = tilt.push = blend(tilt.push, acc, smoothing.weight(dt, PUSH_TIME))
+    tilt.gravity += (acc[2] - tilt.gravity) * lowpass.weight(dt, GRAVITY_TIME)
+    x, y, _ = tilt.push = blend(tilt.push, acc, lowpass.weight(dt, PUSH_TIME))
     density = VELOCITY_NOISE**2 + (VELOCITY_PER_PUSH * (x * x + y * y)) ** 2
     kalman.add_noise(k, VELOCITY, 2, density * dt)
 
@@ -179,16 +179,16 @@ def bound_velocity(
         axes, add(kalman.vector(k.mean, PACE), cross(rate, kalman.vector(k.mean, ARM)))
     )
     x, y = k.mean[VELOCITY] - explained[0], k.mean[VELOCITY + 1] - explained[1]
-    stray = STRAY_PER_SPEED**2 * (x * x + y * y) + STRAY_PER_ACC**2 * (acc[0] ** 2 + acc[1] ** 2)
-    tilt.stray = smoothing.follow(tilt.stray, stray, dt, STRAY_RISE, STRAY_FALL)
-    noise = (STRAY_FLOOR**2 + tilt.stray) / dt
+    stray = NOISE_PER_SPEED**2 * (x * x + y * y) + NOISE_PER_ACC**2 * (acc[0] ** 2 + acc[1] ** 2)
+    tilt.noise_density = lowpass.follow(tilt.noise_density, stray, dt, NOISE_RISE, NOISE_FALL)
+    noise = (NOISE_FLOOR**2 + tilt.noise_density) / dt
     x, y, before = k.mean[ANGLE], k.mean[ANGLE + 1], variance(tilt)
     evidence = (
         _bound_along(k, VELOCITY, axes[0], rate, noise),
         _bound_along(k, VELOCITY + 1, axes[1], rate, noise),
     )
     x, y = k.mean[ANGLE] - x, k.mean[ANGLE + 1] - y
-    surprise.note(tilt.surprise, x, y, 2.0 * (before - variance(tilt)), dt)
+    consistency.note(tilt.consistency, x, y, 2.0 * (before - variance(tilt)), dt)
     return evidence
 
 
@@ -239,11 +239,15 @@ def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
     """Return the turn that the attitude is owed, which counts as made, and the bias to subtract."""
     k = tilt.filter
     _clamp(k.mean)
-    pull = restraint.pull(k, BIAS, last_bias)
-    held = (restraint.held(k, ANGLE, BIAS, pull), restraint.held(k, ANGLE + 1, BIAS, pull), 0.0)
+    weights = bias_prior.gain(k, BIAS, last_bias)
+    held = (
+        bias_prior.held(k, ANGLE, BIAS, weights),
+        bias_prior.held(k, ANGLE + 1, BIAS, weights),
+        0.0,
+    )
     turn = subtract(kalman.vector(k.mean, ANGLE), held)
     kalman.set_vector(k.mean, ANGLE, held)
-    return turn, restraint.bias(k, BIAS, pull)
+    return turn, bias_prior.bias(k, BIAS, weights)
 
 
 def _clamp(mean: list[float]) -> None:

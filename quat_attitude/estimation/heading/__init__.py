@@ -1,0 +1,1 @@
+"""Heading from the magnetometer. Nothing here can change tilt."""

@@ -1,0 +1,1 @@
+"""What happens to a reading before a filter sees it: stamps, calibration and checks."""

@@ -1,0 +1,1 @@
+"""The measurements that correct the tilt filter, one to a file."""
