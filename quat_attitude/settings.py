@@ -21,7 +21,7 @@ class SettingError(ValueError):
 
 @dataclasses.dataclass(frozen=True)
 class Setting:
-    """One declaration. The default's type is the setting's: bool, int, float, str or 3-tuple."""
+    """One declaration. The default's type is the setting's: bool, int, float, str or tuple."""
 
     name: str
     default: Any
@@ -44,6 +44,8 @@ class Setting:
             float: 'a number',
             tuple: 'three numbers',
         }[type(self.default)]
+        if isinstance(self.default, tuple) and len(self.default) == 9:
+            kind = 'nine finite numbers'
         if math.isfinite(self.low) and math.isfinite(self.high):
             return f'{kind} from {self.low:.10g} to {self.high:.10g}'
         if math.isfinite(self.low):

@@ -2,7 +2,8 @@
 
 from quat_attitude.estimation import corrections, integration, uncertainty, window
 from quat_attitude.estimation.heading import update as heading_update
-from quat_attitude.estimation.inputs import gyro, stamps
+from quat_attitude.estimation.inputs import calibration, gravity, gyro, stamps
+from quat_attitude.estimation.inputs.calibration import Calibration
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED, Outcome
 from quat_attitude.estimation.tilt import update as tilt_update
@@ -15,7 +16,6 @@ from quat_attitude.geometry.algebra import (
     multiply,
     rotate,
     scale,
-    subtract,
 )
 
 # Bounds on squared sizes, in the driver's units. NaN fails every comparison with them.
@@ -44,6 +44,8 @@ def step(
     coefficients = state.coefficients
     unit = coefficients.gyro_scale
     x, y, z = gyr[0] * unit, gyr[1] * unit, gyr[2] * unit
+    if coefficients.gyro_calibration.active:
+        x, y, z = calibration.apply(coefficients.gyro_calibration, (x, y, z), 1.0)
     square = x * x + y * y + z * z
     if not square <= coefficients.max_rate * coefficients.max_rate:
         state.counts.bad_rate += 1
@@ -72,9 +74,11 @@ def step(
     if has_acc and not MIN_ACC_SQUARE < dot(acc, acc) < MAX_ACC_SQUARE:
         state.counts.bad_acc += 1
         has_acc = False
+    if has_acc and coefficients.acc_calibration.active:
+        acc = calibration.apply(coefficients.acc_calibration, acc, acc_unit(state, acc))
     has_mag = has_mag and coefficients.use_mag
     if has_mag:
-        mag = calibrated(mag, coefficients.mag_bias)
+        mag = calibrated(mag, coefficients.mag_calibration)
         if dot(mag, mag) < MIN_FIELD_SQUARE:
             state.counts.bad_mag += 1
             has_mag = False
@@ -99,9 +103,16 @@ def step(
     return outcome
 
 
-def calibrated(mag: Vector, offset: Vector) -> Vector:
-    """Return the field less a known offset, or zero if the reading is of no use."""
-    return subtract(mag, offset) if MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE else ZERO
+def acc_unit(state: State, acc: Vector) -> float:
+    """Return the factor from the driver's acceleration to m/s^2, as far as it is known."""
+    return gravity.unit(state.gravity, state.coefficients, acc)
+
+
+def calibrated(mag: Vector, known: Calibration) -> Vector:
+    """Return the calibrated field, or zero if the reading is of no use."""
+    if not MIN_FIELD_SQUARE < dot(mag, mag) < MAX_FIELD_SQUARE:
+        return ZERO
+    return calibration.apply(known, mag, 1.0) if known.active else mag
 
 
 def _rate_across_pause(state: State, rate: Vector) -> Vector:

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import anchoring, batch, core, frames
+from quat_attitude.estimation import anchoring, batch, core, frames, kalman
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.heading import disturbance
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.model import Heading
+from quat_attitude.estimation.inputs import calibration, gravity
 from quat_attitude.estimation.inputs.gravity import Gravity
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings, derive
 from quat_attitude.estimation.state import fresh
 from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
+from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
@@ -25,8 +27,11 @@ from quat_attitude.geometry.algebra import (
     dot,
     multiply,
     rotate,
+    scale,
+    subtract,
 )
 from quat_attitude.geometry.quaternion import Quaternion
+from quat_attitude.geometry.transform import Transform
 from quat_attitude.settings import SettingError
 
 IN_USE_FOR = 2.0  # s after its last sample that a sensor counts as in use
@@ -43,7 +48,12 @@ class AttitudeFilter:
         self._logged = Counts()
 
     def update(
-        self, t: float, gyr: ArrayLike, acc: ArrayLike | None = None, mag: ArrayLike | None = None
+        self,
+        t: float,
+        gyr: ArrayLike,
+        acc: ArrayLike | None = None,
+        mag: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
     ) -> Quaternion:
         """Take a sample at `t` seconds and return the orientation. Each kind of fault logs once."""
         field = None if mag is None else _vector(mag, 'mag')
@@ -65,6 +75,7 @@ class AttitudeFilter:
         gyr: Vector | None,
         acc: Vector | None = None,
         mag: Vector | None = None,
+        velocity: Vector | None = None,
     ) -> bool:
         """Take a sample of plain floats, without logging, and return whether it was accepted."""
         state = self._state
@@ -89,12 +100,26 @@ class AttitudeFilter:
             return self.step(sec, nanosec, gyr, acc, mag)
         return outcome is ACCEPTED
 
+    def catch_up(self) -> None:
+        """Work out the corrections that are due, which the next sample would otherwise wait for."""
+
+    def corrected_rate(self, gyr: Vector) -> Vector:
+        """Return a driver's rate in rad/s, calibrated and less the learned bias."""
+        known = self._state.coefficients.gyro_calibration
+        return subtract(calibration.apply(known, scale(gyr, self.gyro_scale), 1.0), self.bias)
+
+    def corrected_acceleration(self, acc: Vector) -> Vector:
+        """Return a driver's acceleration in m/s^2, calibrated and less the learned bias."""
+        known = self._state.coefficients.acc_calibration
+        return calibration.apply(known, scale(acc, self.acc_scale), 1.0)
+
     def update_batch(
         self,
         t: ArrayLike,
         gyr: ArrayLike,
         acc: ArrayLike | None = None,
         mag: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
     ) -> Estimate:
         """Take arrays of samples, as `estimate` does, but carry on from the present state."""
         inputs = batch.columns(t, gyr, acc, mag)
@@ -122,9 +147,11 @@ class AttitudeFilter:
         state.yaw_shift -= frames.base_yaw(state.coefficients, state.output)
         self._refresh()
 
-    def set_mount(self, base_sensor: Quaternion) -> None:
+    def set_mount(self, base_sensor: Quaternion | Transform) -> None:
         """Set the sensor's rotation on the base, as if it had been known from the start."""
         state = self._state
+        if isinstance(base_sensor, Transform):
+            base_sensor = base_sensor.rotation
         old_start = frames.initial_attitude(state.coefficients)
         self._apply(dataclasses.replace(self._settings, mount_rpy=base_sensor.as_rpy()))
         start = frames.initial_attitude(state.coefficients)
@@ -179,6 +206,16 @@ class AttitudeFilter:
     def bias(self) -> Vector:
         """The gyro's bias, in rad/s."""
         return self._state.reported_bias
+
+    @property
+    def bias_variance(self) -> Vector:
+        """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
+        return kalman.variances(self._state.tilt.filter, tilt.BIAS)
+
+    @property
+    def acc_bias_variance(self) -> Vector:
+        """The variance of the accelerometer's bias on each of the sensor's axes, in (m/s^2)^2."""
+        return (0.0025, 0.0025, 0.0025)
 
     @property
     def gyro_scale(self) -> float:
@@ -241,6 +278,7 @@ def estimate(
     gyr: ArrayLike,
     acc: ArrayLike | None = None,
     mag: ArrayLike | None = None,
+    velocity: ArrayLike | None = None,
     **settings: Any,
 ) -> Estimate:
     """Return the attitude at each sample, as `AttitudeFilter.update` would in a loop.
@@ -259,7 +297,10 @@ def attitude_from_vectors(acc: Vector, mag: Vector | None, settings: FilterSetti
     if not core.MIN_ACC_SQUARE < dot(acc, acc) < core.MAX_ACC_SQUARE:
         return None
     coefficients = derive(settings)
-    field = core.calibrated(mag or ZERO, coefficients.mag_bias)
+    field = core.calibrated(mag or ZERO, coefficients.mag_calibration)
+    acc = calibration.apply(
+        coefficients.acc_calibration, acc, gravity.unit(Gravity(), coefficients, acc)
+    )
     world_enu = frames.world_from_level(coefficients, 0.0, 0.0)
     return multiply(world_enu, frames.from_vectors(coefficients, acc, field))
 

@@ -3,11 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from quat_attitude.estimation.inputs import calibration
+from quat_attitude.estimation.inputs.calibration import Calibration
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, about_z
 from quat_attitude.geometry.euler import from_rpy
 from quat_attitude.settings import Settings, setting
 
 STANDARD_GRAVITY = 9.80665  # m/s^2
+
+PLATFORMS = ('auto', 'free', 'wheeled', 'fixed_wing', 'multirotor')
+AUTO, FREE, WHEELED, FIXED_WING, MULTIROTOR = range(len(PLATFORMS))
 
 _GYRO_SCALES = {'rad/s': 1.0, 'deg/s': math.pi / 180.0}
 _ACC_SCALES = {'auto': 0.0, 'm/s^2': 1.0, 'g': STANDARD_GRAVITY}
@@ -23,6 +28,11 @@ def _hard_iron(axis: str) -> float:
     return setting(0.0, text, live=True)
 
 
+def _matrix(reading: str, corrects: str) -> tuple[float, ...]:
+    text = f'Matrix by rows that multiplies the {reading} less its offset: {corrects} and axes.'
+    return setting(calibration.UNIT_MATRIX, text)
+
+
 @dataclass(frozen=True)
 class FilterSettings(Settings):
     """The keywords of `AttitudeFilter` and `estimate`."""
@@ -33,6 +43,12 @@ class FilterSettings(Settings):
         unit='rad',
     )
     mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the IMU on the base.', unit='rad')
+    platform: str = setting(
+        'auto',
+        'What carries the sensor; auto tells it from the motion. free is a hand, legs or a boat. '
+        'A declared vehicle needs the mount: x forward, thrust along z.',
+        choices=PLATFORMS,
+    )
     use_acc: bool = setting(True, 'Correct tilt when there is acceleration.', live=True)
     use_mag: bool = setting(True, 'Correct heading when there is a magnetic field.', live=True)
     gyro_sampling: str = setting(
@@ -110,6 +126,13 @@ class FilterSettings(Settings):
     mag_bias_x: float = _hard_iron('x')
     mag_bias_y: float = _hard_iron('y')
     mag_bias_z: float = _hard_iron('z')
+    gyro_offset: Vector = setting(ZERO, 'Known offset, subtracted from the rate.', unit='rad/s')
+    acc_offset: Vector = setting(
+        ZERO, 'Known offset, subtracted from the acceleration.', unit='m/s^2'
+    )
+    gyro_matrix: tuple[float, ...] = _matrix('rate', 'scale')
+    acc_matrix: tuple[float, ...] = _matrix('acceleration', 'scale')
+    mag_matrix: tuple[float, ...] = _matrix('field', 'soft iron')
     stateless: bool = setting(
         False, 'Take the attitude from the current acceleration and field alone.', live=True
     )
@@ -121,6 +144,11 @@ class FilterSettings(Settings):
         high=100.0,
         live=True,
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ('gyro_matrix', 'acc_matrix', 'mag_matrix'):
+            calibration.check(name, getattr(self, name))
 
 
 @dataclass(slots=True)
@@ -144,7 +172,10 @@ class Coefficients:
     gyro_noise: float
     gyro_bias_stddev: float
     gyro_bias_walk: float
-    mag_bias: Vector
+    gyro_calibration: Calibration
+    acc_calibration: Calibration
+    mag_calibration: Calibration
+    platform: int
     fixed_variance: float  # 0 reports the estimated one
 
 
@@ -168,6 +199,11 @@ def derive(settings: FilterSettings) -> Coefficients:
         gyro_noise=settings.gyro_noise,
         gyro_bias_stddev=settings.gyro_bias_stddev,
         gyro_bias_walk=settings.gyro_bias_walk,
-        mag_bias=(settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z),
+        gyro_calibration=calibration.of(settings.gyro_matrix, settings.gyro_offset),
+        acc_calibration=calibration.of(settings.acc_matrix, settings.acc_offset),
+        mag_calibration=calibration.of(
+            settings.mag_matrix, (settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z)
+        ),
+        platform=PLATFORMS.index(settings.platform),
         fixed_variance=settings.orientation_stddev**2,
     )

@@ -40,6 +40,7 @@ class Counts:
     saturation: int = 0
     tilt_lost: int = 0
     new_field: int = 0
+    bad_velocity: int = 0
 
 
 NOTICES = {
@@ -73,6 +74,7 @@ NOTICES = {
     "if this recurs, check gyro_unit and that the gyro's axes match the accelerometer's.",
     'new_field': 'The magnetic field has changed for good, and heading now follows the new one; '
     'if this recurs, move the sensor away from iron and motors, or set use_mag to false.',
+    'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
 }
 
 
@@ -88,3 +90,6 @@ class Status:
     using_acc: bool
     using_mag: bool
     counts: dict[str, int]  # every cause in NOTICES
+    platform: str = 'free'  # whose motion model is in use
+    using_velocity: bool = False
+    vibration: float = 0.0  # m/s^2 RMS, of the acceleration from sample to sample

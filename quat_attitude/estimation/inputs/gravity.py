@@ -61,6 +61,14 @@ def judge(
         gravity.held = gravity.contested = 0.0
 
 
+def unit(gravity: Gravity, coefficients: Coefficients, acc: Vector) -> float:
+    """Return the factor to m/s^2: the stated one, the verdict, or what a first sample suggests."""
+    if coefficients.acc_scale > 0.0:
+        return coefficients.acc_scale
+    scale = gravity.scale if gravity.seen > 0.0 else _scale_for(length(acc), 0.0, MAX_FIRST_IN_G)
+    return scale if scale > 0.0 else 1.0
+
+
 def _scale_for(size: float, stated: float, max_in_g: float) -> float:
     if stated > 0.0:
         return stated if size * stated > MIN_GRAVITY * STANDARD_GRAVITY else 0.0
