@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import IDENTITY, Vector
+from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
-
-_X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+from quat_attitude.simulation import flights
+from quat_attitude.simulation.kinematics import Kinematics, X, Y, Z, turns
 
 SPIN_RATE = 0.5  # rad/s
 PITCH_RATE = 0.8  # rad/s: both poles pass within the demo's ten seconds
@@ -24,46 +22,38 @@ _BENDS = ((24.0, 32.0, 0.2), (40.0, 48.0, -0.2))  # start (s), end (s), rad/s
 _EASE = 0.5  # s that a pedal or the wheel takes to move
 
 
-class Kinematics(NamedTuple):
-    """The base at some times, a row each."""
-
-    wxyz: Array  # base to world
-    rate: Array  # rad/s, base frame
-    acceleration: Array  # m/s^2, base frame, without gravity
-
-
 def static(t: Array) -> Kinematics:
     """Stand still."""
-    return _turns(t)
+    return turns(t)
 
 
 def spin(t: Array) -> Kinematics:
     """Turn steadily about the vertical."""
-    return _turns(t, (_Z, SPIN_RATE * t, SPIN_RATE))
+    return turns(t, (Z, SPIN_RATE * t, SPIN_RATE))
 
 
 def coning(t: Array) -> Kinematics:
     """Sweep the z axis round a cone, the hardest case for integrating rates."""
-    return _turns(
+    return turns(
         t,
-        (_X, -CONE_ANGLE, 0.0),
-        (_Z, CONE_RATE * t, CONE_RATE),
-        (_X, CONE_ANGLE, 0.0),
-        (_Z, -CONE_RATE * t, -CONE_RATE),
+        (X, -CONE_ANGLE, 0.0),
+        (Z, CONE_RATE * t, CONE_RATE),
+        (X, CONE_ANGLE, 0.0),
+        (Z, -CONE_RATE * t, -CONE_RATE),
     )
 
 
 def tumble(t: Array) -> Kinematics:
     """Swing widely about all three axes, at unrelated frequencies."""
-    swings = ((_Z, 2.5, 0.37), (_Y, 1.1, 0.83), (_X, 1.9, 0.59))  # axis, rad, rad/s
-    return _turns(
+    swings = ((Z, 2.5, 0.37), (Y, 1.1, 0.83), (X, 1.9, 0.59))  # axis, rad, rad/s
+    return turns(
         t, *((axis, size * np.sin(f * t), size * f * np.cos(f * t)) for axis, size, f in swings)
     )
 
 
 def pitch_over(t: Array) -> Kinematics:
     """Pitch round and round, through both gimbal poles."""
-    return _turns(t, (_Y, PITCH_RATE * t, PITCH_RATE))
+    return turns(t, (Y, PITCH_RATE * t, PITCH_RATE))
 
 
 def drive(t: Array) -> Kinematics:
@@ -71,23 +61,30 @@ def drive(t: Array) -> Kinematics:
     push, speed = _pulses(t % LAP, _PUSHES)
     yaw_rate, yaw = _pulses(t % LAP, _BENDS)
     acceleration = np.stack([push, speed * yaw_rate, np.zeros_like(t)], axis=-1)
-    return _turns(t, (_Z, yaw, yaw_rate))._replace(acceleration=acceleration)
+    return turns(t, (Z, yaw, yaw_rate))._replace(acceleration=acceleration)
+
+
+def multirotor(t: Array) -> Kinematics:
+    """Fly laps in a multirotor, which feels thrust and rotor drag and never gravity."""
+    return flights.multirotor(t).kinematics
+
+
+def fixed_wing(t: Array) -> Kinematics:
+    """Fly laps in an aeroplane, whose coordinated turns feel like level flight."""
+    return flights.fixed_wing(t).kinematics
 
 
 MOTIONS: dict[str, Callable[[Array], Kinematics]] = {
-    motion.__name__: motion for motion in (static, spin, coning, tumble, pitch_over, drive)
+    motion.__name__: motion
+    for motion in (static, spin, coning, tumble, pitch_over, drive, multirotor, fixed_wing)
 }
 
-
-def _turns(t: Array, *turns: tuple[Vector, Array | float, Array | float]) -> Kinematics:
-    """Chain turns about moving axes, each given as axis, angle and the angle's derivative."""
-    wxyz = np.tile(IDENTITY, (len(t), 1))
-    rate = np.zeros((len(t), 3))
-    for axis, angle, speed in turns:
-        turn = arrays.from_rotvec(np.outer(angle, axis))
-        wxyz = arrays.multiply(wxyz, turn)
-        rate = arrays.rotate(arrays.conjugate(turn), rate) + np.outer(speed, axis)
-    return Kinematics(wxyz, rate, np.zeros_like(rate))
+# The base's velocity in its own axes, in m/s. Any other motion turns on the spot.
+VELOCITIES: dict[str, Callable[[Array], Array]] = {
+    'drive': lambda t: np.outer(_pulses(t % LAP, _PUSHES)[1], X),
+    'multirotor': lambda t: flights.multirotor(t).velocity,
+    'fixed_wing': lambda t: flights.fixed_wing(t).velocity,
+}
 
 
 def _pulses(t: Array, pulses: tuple[Vector, ...]) -> tuple[Array, Array]:

@@ -9,9 +9,9 @@ from quat_attitude.geometry import arrays, euler
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.checks import Array
 from quat_attitude.settings import Settings, setting
-from quat_attitude.simulation.motions import MOTIONS
+from quat_attitude.simulation.kinematics import GRAVITY
+from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
 
-GRAVITY = (0.0, 0.0, 9.80665)  # m/s^2, as an accelerometer feels it
 EARTH_FIELD = (0.0, 20e-6, -44e-6)  # T east, north, up: mid northern latitudes, no declination
 
 # Gauss-Legendre points for the mean over a sample's interval; four are exact to degree seven.
@@ -62,6 +62,7 @@ class Simulation:
     wxyz: Array  # sensor to world
     base_wxyz: Array  # base to world
     bias: Array  # rad/s
+    velocity: Array | None = None  # m/s, of the base in its own axes; a Simulator always gives it
 
 
 class Simulator:
@@ -70,6 +71,7 @@ class Simulator:
     def __init__(self, **settings: Any) -> None:
         self.settings = SimSettings.from_mapping(settings)
         self._motion = MOTIONS[self.settings.motion]
+        self._velocity = VELOCITIES.get(self.settings.motion)
         self._base_imu = euler.from_rpy(*self.settings.mount_rpy)
         self._random = np.random.default_rng(self.settings.seed)
         self._stamp_random = np.random.default_rng([self.settings.seed, 1])
@@ -96,10 +98,12 @@ class Simulator:
         wxyz = arrays.multiply(base_wxyz, self._base_imu)
         rate, force = self._sample(t, dt)
         gyr = rate + bias + settings.gyro_noise * np.sqrt(settings.rate) * gyro_noise
+        velocity = self._velocity(t) if self._velocity else np.zeros((count, 3))
         if settings.gyro_only:
-            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias)
+            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias, velocity)
         acc = force + settings.acc_bias + settings.acc_noise * np.sqrt(settings.rate) * acc_noise
-        return Simulation(t, gyr, acc, self._field(index, wxyz, mag_noise), wxyz, base_wxyz, bias)
+        mag = self._field(index, wxyz, mag_noise)
+        return Simulation(t, gyr, acc, mag, wxyz, base_wxyz, bias, velocity)
 
     def _sample(self, t: Array, dt: Array) -> Array:
         if self.settings.gyro_sampling == 'instant':

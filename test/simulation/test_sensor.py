@@ -22,6 +22,14 @@ def test_rates_are_the_derivative_of_the_truth(motion):
     assert_allclose(MOTIONS[motion](t).wxyz[0], (1, 0, 0, 0), atol=1e-15)
 
 
+@pytest.mark.parametrize('motion', MOTIONS)
+def test_the_velocity_is_the_integral_of_what_the_accelerometer_feels(motion):
+    run = simulate(130, motion=motion, gyro_sampling='instant', **CLEAN)
+    felt = rotations(run.wxyz).apply(run.acc) - sensor.GRAVITY
+    gained = np.cumsum(felt[1:] + felt[:-1], axis=0) / 200
+    assert_allclose(gained, rotations(run.wxyz).apply(run.velocity)[1:], atol=1e-3)
+
+
 def test_the_car_reaches_its_stated_accelerations_and_parks():
     run = simulate(motions.LAP, motion='drive', **CLEAN)
     assert_allclose(run.acc[:, :2].max(axis=0), (1.5, 2.4))
@@ -58,7 +66,7 @@ def test_the_stream_depends_on_the_seed_and_not_on_the_chunks():
     settings = {'stamp_jitter': 0.2, 'gyro_bias_walk': 1e-3, 'mag_rate': 30}
     whole, simulator = simulate(1, **settings), Simulator(**settings)
     parts = [simulator.generate(count) for count in (1, 36, 63)]
-    for name in ('t', 'gyr', 'acc', 'mag', 'wxyz'):
+    for name in ('t', 'gyr', 'acc', 'mag', 'wxyz', 'velocity'):
         joined = np.concatenate([getattr(part, name) for part in parts])
         assert_allclose(joined, getattr(whole, name), atol=1e-14)
     assert not np.allclose(simulate(1, seed=1, **settings).gyr, whole.gyr)
