@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -12,6 +13,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile('seeded')
+
+# Under colcon, pytest has imported `launch`, after which no new logger propagates to caplog.
+logging.getLogger('quat_attitude').propagate = True
 
 
 @pytest.fixture(scope='session')
