@@ -1,6 +1,7 @@
 """Each filter at its documented defaults, as a function from a trial to attitudes in ENU."""
 
 from collections.abc import Callable
+from typing import Any
 
 import ahrs
 import imufusion
@@ -8,7 +9,7 @@ import numpy as np
 import vqf
 
 from bench.accuracy.trials import Trial
-from quat_attitude import estimate
+from quat_attitude import Estimate, estimate
 from quat_attitude.estimation import FilterSettings, attitude_from_vectors
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.geometry import arrays
@@ -18,14 +19,21 @@ from quat_attitude.geometry.checks import Array
 _ENU_FROM_NWU = about_z(np.pi / 2)
 
 
-def ours(trial: Trial, latency: float = 0.0) -> Array:
+def ours(trial: Trial, **options: Any) -> Estimate:
     """This package."""
-    return estimate(trial.t, trial.gyr, trial.acc, trial.mag, latency=latency).wxyz
+    readings = (trial.t, trial.gyr, trial.acc, trial.mag, trial.velocity)
+    return estimate(*readings, **trial.settings, **options)
 
 
 def run_vqf(trial: Trial) -> Array:
     """The causal VQF, with bias estimation and disturbance rejection."""
     result = vqf.VQF(trial.dt).updateBatch(trial.gyr, trial.acc, trial.mag)
+    return np.asarray(result['quat6D' if trial.mag is None else 'quat9D'])
+
+
+def run_offline_vqf(trial: Trial) -> Array:
+    """The VQF that uses later samples too."""
+    result = vqf.offlineVQF(trial.gyr, trial.acc, trial.mag, trial.dt)
     return np.asarray(result['quat6D' if trial.mag is None else 'quat9D'])
 
 

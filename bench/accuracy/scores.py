@@ -7,9 +7,11 @@ import numpy as np
 from bench.accuracy import filters
 from bench.accuracy.trials import Trial
 from quat_attitude import estimate
+from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
 
 OURS = 'quat_attitude'
+SETTLING = 10.0  # s at the start, in which the output may jump
 
 
 class Scores(NamedTuple):
@@ -37,7 +39,11 @@ def score(
     results = {peer: [filters.PEERS[peer](trial) for trial in trials] for peer in peers}
     rows = []
     for latency in latencies:
-        rmse = {OURS: np.array([trial.rmse(filters.ours(trial, latency)) for trial in trials])}
+        rmse = {
+            OURS: np.array(
+                [trial.rmse(filters.ours(trial, latency=latency).wxyz) for trial in trials]
+            )
+        }
         for peer in peers:
             pairs = zip(trials, results[peer], strict=True)
             rmse[peer] = np.array([t.rmse(filters.predicted(t, q, latency)) for t, q in pairs])
@@ -50,9 +56,26 @@ def coverage(trials: list[Trial]) -> Array:
     """The mean share within two published standard deviations, for each axis."""
     shares = []
     for trial in trials:
-        result = estimate(trial.t, trial.gyr, trial.acc, trial.mag)
+        result = filters.ours(trial)
         shares.append(trial.covered(result.wxyz, result.variance))
     return np.asarray(np.mean(shares, axis=0))
+
+
+def tilt_coverage(trials: list[Trial], **options: bool) -> Array:
+    """The same for tilt alone: about x, about y, and as one angle."""
+    results = ((trial, filters.ours(trial, **options)) for trial in trials)
+    return np.asarray(np.mean([t.tilt_covered(r.wxyz, r.variance) for t, r in results], axis=0))
+
+
+def correction_rate(trial: Trial) -> float:
+    """The fastest that the settled output turns away from the gyro less its bias, in deg/s."""
+    result = filters.ours(trial)
+    integrated = estimate(trial.t, trial.gyr - np.vstack([result.bias[:1], result.bias[:-1]]))
+    ours, gyro = (
+        arrays.multiply(arrays.conjugate(r.wxyz[:-1]), r.wxyz[1:]) for r in (result, integrated)
+    )
+    rate = arrays.total_error(ours, gyro) / np.diff(trial.t)
+    return float(np.degrees(rate[trial.t[1:] > trial.t[0] + SETTLING].max()))
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

@@ -1,7 +1,8 @@
 """Recordings and simulations with their true attitude."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ class Trial(NamedTuple):
     mag: Array | None
     truth: Array  # wxyz, sensor to east-north-up
     scored: NDArray[np.bool_]
+    velocity: Array | None = None  # of the base; only our filter takes this and the settings
+    settings: Mapping[str, Any] = {}
 
     @property
     def dt(self) -> float:
@@ -44,25 +47,40 @@ class Trial(NamedTuple):
             np.mean(arrays.to_rotvec(error) ** 2 <= 4 * variance[self.scored], axis=0)
         )
 
+    def tilt_covered(self, wxyz: Array, variance: Array) -> Array:
+        """The same share for tilt alone: about x, about y, and as one angle.
+
+        The axes are those of the estimate's world, whose heading need not be the truth's. The
+        angle's variance is the sum of the two axes'.
+        """
+        error = arrays.multiply(wxyz, arrays.conjugate(self.truth))[self.scored]
+        x, y, z = arrays.rotate(error, (0.0, 0.0, 1.0)).T
+        angle, direction = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+        errors = angle * np.array([np.sin(direction), np.cos(direction), np.ones_like(z)])
+        about_x, about_y, _ = variance[self.scored].T
+        return np.asarray(
+            np.mean(errors**2 <= 4 * np.array([about_x, about_y, about_x + about_y]), axis=1)
+        )
+
 
 def broad(folder: Path) -> list[Trial]:
     """The .mat files of the BROAD data set."""
     trials = []
-    for path in _files(folder, '*.mat'):
+    for path in files(folder, '*.mat'):
         data = loadmat(path, squeeze_me=True)
         t = np.arange(len(data['imu_gyr'])) / float(data['sampling_rate'])
         columns = (data[key] for key in ('imu_gyr', 'imu_acc', 'imu_mag', 'opt_quat', 'movement'))
-        trials.append(_trial(path.stem, t, *columns))
+        trials.append(from_columns(path.stem, t, *columns))
     return trials
 
 
 def phone(folder: Path, gyro: str = 'gyr') -> list[Trial]:
     """Files of arrays t, gyr, gyr_raw, acc, mag, quat and valid."""
     trials = []
-    for path in _files(folder, '*.npz'):
+    for path in files(folder, '*.npz'):
         with np.load(path) as data:
             keys = ('t', gyro, 'acc', 'mag', 'quat', 'valid')
-            trials.append(_trial(path.stem, *(data[key] for key in keys)))
+            trials.append(from_columns(path.stem, *(data[key] for key in keys)))
     return trials
 
 
@@ -76,7 +94,9 @@ def simulated(motion: str, seeds: int, duration: float = SIMULATED_TIME) -> list
         )
         everything = np.ones(len(run.t))
         name = f'{motion} {seed}'
-        trials.append(_trial(name, run.t, run.gyr, run.acc, run.mag * 1e6, run.wxyz, everything))
+        trials.append(
+            from_columns(name, run.t, run.gyr, run.acc, run.mag * 1e6, run.wxyz, everything)
+        )
     return trials
 
 
@@ -85,13 +105,17 @@ def without_field(trials: list[Trial]) -> list[Trial]:
     return [trial._replace(mag=None) for trial in trials]
 
 
-def _files(folder: Path, pattern: str) -> list[Path]:
+def files(folder: Path, pattern: str) -> list[Path]:
+    """The files that match, in order; there must be some."""
     paths = sorted(folder.glob(pattern))
     if not paths:
         raise FileNotFoundError(f'{folder} holds no {pattern} file')
     return paths
 
 
-def _trial(name: str, *columns: Array) -> Trial:
-    t, gyr, acc, mag, truth, scored = (np.ascontiguousarray(c, dtype=float) for c in columns)
+def from_columns(name: str, *columns: Array | None) -> Trial:
+    """A trial from t, gyr, acc, mag, truth and the samples to score."""
+    t, gyr, acc, mag, truth, scored = (
+        None if c is None else np.ascontiguousarray(c, dtype=float) for c in columns
+    )
     return Trial(name, t, gyr, acc, mag, truth, (scored > 0) & np.isfinite(truth).all(axis=1))
