@@ -14,11 +14,26 @@ ABSENT = -1.0  # as a covariance's first element: the message does not carry tha
 
 _MAX_HOLD_NS = 250_000_000  # an acceleration serves this long: 10 Hz, with one message lost
 _FORWARD = 0.99  # cosine: a frame whose x is within 8 degrees of the base's measures forward speed
+_SQUARE = 2e-3  # rad: what a right angle written as 1.57 leaves in the other axes
 
 
 def is_absent(reading: Sequence[float], first_covariance: float) -> bool:
     """Whether a message lacks this reading. Some drivers mark real ones too, meaning "unknown"."""
     return first_covariance == ABSENT and not any(abs(part) > 0.0 for part in reading)
+
+
+class RateMark:
+    """Tells whether messages lack a rate. A gyro whose mark once proved idle may also read zero."""
+
+    def __init__(self) -> None:
+        self.overruled = False  # a real rate has come marked absent
+
+    def is_absent(self, rate: Sequence[float], first_covariance: float) -> bool:
+        """Return whether this message lacks the rate."""
+        if first_covariance != ABSENT:
+            return False
+        self.overruled = self.overruled or not is_absent(rate, first_covariance)
+        return not self.overruled
 
 
 def locate(
@@ -41,6 +56,8 @@ def base_velocity(linear: Vector, angular: Vector, xi_base_frame: Transform) -> 
     if arm != ZERO:
         velocity = add(velocity, cross(arm, rotate(q_base_frame, angular)))
     if linear[1] == linear[2] == 0.0 and abs(rotate(q_base_frame, (1.0, 0.0, 0.0))[0]) > _FORWARD:
+        return velocity[0], 0.0, 0.0
+    if math.hypot(velocity[1], velocity[2]) < _SQUARE * abs(velocity[0]):
         return velocity[0], 0.0, 0.0
     return velocity
 

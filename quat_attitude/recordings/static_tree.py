@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from quat_attitude.geometry import Transform
+from quat_attitude.geometry import Quaternion, Transform
+from quat_attitude.geometry.algebra import Vector, Wxyz
+
+_NORM_TOLERANCE = 0.01  # tf2's, on a quaternion's squared norm
 
 
 class Link(NamedTuple):
@@ -27,6 +30,13 @@ class StaticTree:
         if not parent or not child or parent == child:
             raise ValueError('a link needs two different frame ids')
         self.links[child] = Link(parent, child, xi_parent_child)
+
+    def add_announced(self, parent: str, child: str, xyz: Vector, wxyz: Wxyz) -> None:
+        """Take in a link as /tf_static carries it; raise ValueError where tf2 would refuse it."""
+        square = sum(part * part for part in wxyz)
+        if not abs(square - 1.0) < _NORM_TOLERANCE:
+            raise ValueError(f'its quaternion has length {square**0.5:.4g}, where tf2 needs 1')
+        self.add(parent, child, Transform(xyz, Quaternion(*wxyz)))
 
     def ancestry(self, frame: str) -> dict[str, Transform]:
         """Return xi_ancestor_frame by ancestor, from `frame` itself up to the root or a cycle."""

@@ -9,11 +9,12 @@ from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
+from quat_attitude.estimation import FilterSettings
 from quat_attitude.geometry.algebra import IDENTITY, Vector, same_side, scale
 from quat_attitude.geometry.euler import from_euler, to_euler, wrap
 from quat_attitude.ros.common.node import RoutedNode, run
 from quat_attitude.ros.common.notices import INLET_NOTICES, Notices
-from quat_attitude.ros.settings import ConverterSettings
+from quat_attitude.ros.settings import ConverterSettings, NodeSettings
 from quat_attitude.ros.transport.imu_fields import ABSENT, ORIENTATION_MARK
 from quat_attitude.ros.transport.messages import Flat, spans
 
@@ -43,6 +44,7 @@ class EulerConverterNode(RoutedNode):
     def __init__(self) -> None:
         super().__init__('euler_converter')
         self._settings = self.parameters.declare(ConverterSettings, self._on_settings)
+        self.parameters.overlook(NodeSettings, FilterSettings)
         self._last_angles: Vector | None = None
         self._last_wxyz = IDENTITY
         self._drops: Counter[str] = Counter()

@@ -9,12 +9,13 @@ from itertools import chain
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import Imu, MagneticField
 
+from quat_attitude.estimation import FilterSettings
 from quat_attitude.extras import MissingExtraError
 from quat_attitude.recordings import ReadOptions, Recording, RecordingError, open_recording
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.demo import sim_sources
 from quat_attitude.ros.demo.sim_sources import Sample
-from quat_attitude.ros.settings import RECORDING_PREFIX, PlayerSettings
+from quat_attitude.ros.settings import RECORDING_PREFIX, NodeSettings, PlayerSettings
 from quat_attitude.ros.tf.static import StaticPublisher
 from quat_attitude.ros.transport.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
 from quat_attitude.ros.transport.route import WAKE_PERIOD
@@ -35,6 +36,7 @@ class ImuSimNode(RoutedNode):
         self._settings = self.parameters.declare(PlayerSettings, self._on_settings)
         model = self.parameters.declare(SimSettings)
         options = self.parameters.declare(ReadOptions, prefix=RECORDING_PREFIX)
+        self.parameters.overlook(NodeSettings, FilterSettings)
         self._recording: Recording | None = None
         if self._settings.recording:
             self._recording = open_recording(self._settings.recording, options)

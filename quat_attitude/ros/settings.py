@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from quat_attitude.geometry.algebra import ZERO, Vector
-from quat_attitude.geometry.euler import AXES, ROS_AXES
+from quat_attitude.geometry.euler import AXES, ROS_AXES, from_euler, to_euler
 from quat_attitude.settings import SettingError, Settings, setting
 
 RECORDING_PREFIX = 'recording_'  # of the reader's options as parameters of `imu_sim_node`
@@ -80,6 +80,17 @@ class ConverterSettings(Settings):
     unwrap: bool = setting(
         False, 'Let angles on euler_out run on past half a turn instead of jumping.', live=True
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            to_euler(from_euler(*ZERO, self.axes), self.axes)
+        except (ImportError, AttributeError) as error:  # the latter from 0.3.1 on a newer numpy
+            cause = str(error).partition('\n')[0]
+            raise SettingError(
+                f'axes {self.axes} needs transforms3d, which is missing or too old for this numpy; '
+                f'install transforms3d 0.4.2 or later ({cause})'
+            ) from error
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The converter, in both directions."""
 
 import math
+import os
 
 import numpy as np
 import pytest
@@ -109,3 +110,14 @@ def test_bad_input_is_dropped_with_one_warning(graph):
     assert angle_between(converter.to_quaternion(RPY).quaternion, from_rpy(RPY)) < 1e-12
     assert converter.process.output.count('zero or non-finite quaternion') == 1
     assert converter.process.output.count('non-finite angles') == 1
+
+
+def test_a_transforms3d_that_does_not_suit_numpy_is_named(graph, tmp_path, monkeypatch):
+    (tmp_path / 'transforms3d.py').write_text('import numpy\nnumpy.removed_long_ago\n')
+    monkeypatch.setenv('PYTHONPATH', str(tmp_path), prepend=os.pathsep)
+    converter = Converter(graph)
+    result = graph.set_parameters('/euler_converter', axes='rzyx')
+    assert not result.successful
+    assert 'install transforms3d 0.4.2' in result.reason
+    angles = converter.to_euler(stamped(from_rpy(RPY).as_quat()))
+    np.testing.assert_allclose(xyz_of(angles.vector), RPY, atol=1e-12)

@@ -38,8 +38,7 @@ TEXTS = {
         'samples are mixed: remap one of them.'
     ),
     'bad_static_link': (
-        'Ignoring a link on /tf_static with an empty or repeated frame id, or an invalid '
-        'transform. Correct it where it is published.'
+        'Ignoring a link on /tf_static that tf2 refuses too. Correct it where it is published.'
     ),
 }
 

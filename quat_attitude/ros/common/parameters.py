@@ -6,6 +6,7 @@ import dataclasses
 import difflib
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import (
@@ -40,6 +41,7 @@ class Parameters:
         # rclpy has no public way to read an override before the parameter's type is fixed.
         self.given: dict[str, Parameter] = node._parameter_overrides
         self._groups: list[_Group] = []
+        self._of_others: set[str] = set()
         node.add_on_set_parameters_callback(self._on_set)
 
     def declare(
@@ -55,7 +57,7 @@ class Parameters:
         declared = [dataclasses.replace(one, name=prefix + one.name) for one in kind.declared()]
         settings = kind(
             **{
-                one.name.removeprefix(prefix): one.check(self.given[one.name].value)
+                one.name.removeprefix(prefix): _check(one, self.given[one.name].value)
                 for one in declared
                 if one.name in self.given
             }
@@ -67,13 +69,17 @@ class Parameters:
         self._groups.append(_Group(settings, prefix, on_change))
         return settings
 
+    def overlook(self, *kinds: type[Settings]) -> None:
+        """Keep quiet about another node's settings, which a file's /** section gives to all."""
+        self._of_others.update(one.name for kind in kinds for one in kind.declared())
+
     def warn_of_unknown(self) -> None:
         """Name the given parameters that nothing declared, which ROS would ignore in silence."""
         known = list(self._node.get_parameters_by_prefix(''))
         unknown = [
             name + ''.join(f' (did you mean {near}?)' for near in _nearest(name, known))
             for name in self.given
-            if name not in known
+            if name not in known and name not in self._of_others
         ]
         if unknown:
             self._node.get_logger().warning(f'Ignoring unknown parameters: {", ".join(unknown)}')
@@ -98,9 +104,23 @@ class Parameters:
                 # rclpy has just given a dynamically typed descriptor the type of the request.
                 kind = Parameter.Type.from_parameter_value(_to_ros(one.default))
                 self._node.describe_parameter(parameter.name).type = kind.value
-                changes[one.name] = one.check(parameter.value)
+                changes[one.name] = _check(one, parameter.value)
                 parameters[index] = Parameter(parameter.name, kind, _to_ros(changes[one.name]))
         return dataclasses.replace(group.settings, **changes)
+
+
+def _check(setting: Setting, value: Any) -> Any:
+    """Check a value. `ros2 param` sends 1e-2 as text, and so any list that holds such a number."""
+    numbers = value
+    with suppress(ValueError):
+        if isinstance(setting.default, tuple):
+            if isinstance(value, str) and value.startswith('[') and value.endswith(']'):
+                numbers = [float(part.strip(' \'"')) for part in value[1:-1].split(',')]
+            elif isinstance(value, list):
+                numbers = [float(part) if isinstance(part, str) else part for part in value]
+        elif isinstance(value, str) and type(setting.default) in (float, int):
+            numbers = float(value)
+    return setting.check(numbers)
 
 
 def _describe(setting: Setting, live: bool) -> ParameterDescriptor:

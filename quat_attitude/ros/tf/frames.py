@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from quat_attitude.geometry import Transform
+from quat_attitude.recordings.static_tree import Link, StaticTree
 from quat_attitude.ros.settings import NodeSettings
 
-
-class Link(NamedTuple):
-    """One edge of a TF tree."""
-
-    parent: str
-    child: str
-    xi: Transform  # xi_parent_child
+__all__ = ['Frames', 'Link', 'StaticTree', 'place_imu']
 
 
 @dataclass
@@ -29,40 +23,6 @@ class Frames:
     xi_base_root: Transform = field(default_factory=Transform)
     mount: Link | None = None  # the static link that the tree lacks
     problems: dict[str, str] = field(default_factory=dict)  # cause -> what to tell the user
-
-
-class StaticTree:
-    """The links heard on /tf_static. As in tf2, a child's latest parent replaces the one before."""
-
-    def __init__(self) -> None:
-        self.links: dict[str, Link] = {}  # by child
-
-    def add(self, parent: str, child: str, xi_parent_child: Transform) -> None:
-        """Take in one link; raise ValueError for one that tf2 would refuse."""
-        parent, child = parent.lstrip('/'), child.lstrip('/')
-        if not parent or not child or parent == child:
-            raise ValueError('a link needs two different frame ids')
-        self.links[child] = Link(parent, child, xi_parent_child)
-
-    def ancestry(self, frame: str) -> dict[str, Transform]:
-        """Return xi_ancestor_frame by ancestor, from `frame` itself up to the root or a cycle."""
-        chain = {frame: Transform()}
-        while (link := self.links.get(frame)) and link.parent not in chain:
-            chain[link.parent] = link.xi @ chain[frame]
-            frame = link.parent
-        return chain
-
-    def root(self, frame: str) -> str:
-        """Return the top of a frame's ancestry, which has a parent itself only in a cycle."""
-        return list(self.ancestry(frame))[-1]
-
-    def lookup(self, target: str, source: str) -> Transform | None:
-        """Return xi_target_source, or None if no chain joins the two."""
-        above_target = self.ancestry(target)
-        for ancestor, xi_ancestor_source in self.ancestry(source).items():
-            if ancestor in above_target:
-                return above_target[ancestor].inverse() @ xi_ancestor_source
-        return None
 
 
 def place_imu(

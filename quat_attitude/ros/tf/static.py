@@ -12,7 +12,6 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.geometry.algebra import Vector, Wxyz
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
 from quat_attitude.ros.tf.frames import Link, StaticTree
@@ -47,6 +46,7 @@ class StaticFrames:
     def __init__(self, node: RoutedNode, on_change: Callable[[], None]) -> None:
         self.tree = StaticTree()
         self.refused = 0  # links that tf2 would refuse too
+        self.last_refusal = ''  # which link, and why
         self._on_change = on_change
         self._latched: dict[str, Link] = {}  # by child
         self._adopted: deque[str] = deque(maxlen=_DEPTH)  # frames that this node gave a parent
@@ -88,16 +88,13 @@ class StaticFrames:
         if message in self._own:
             return
         for link in message.transforms:
+            _, _, parent, (tx, ty, tz, x, y, z, w) = messages.flatten(link)
             try:
-                self.tree.add(link.header.frame_id, link.child_frame_id, _transform(link))
-            except ValueError:
+                self.tree.add_announced(parent, link.child_frame_id, (tx, ty, tz), (w, x, y, z))
+            except ValueError as error:
                 self.refused += 1
+                self.last_refusal = f'{parent!r} -> {link.child_frame_id!r}: {error}'
         self._on_change()
-
-
-def _transform(link: TransformStamped) -> Transform:
-    *translation, x, y, z, w = messages.flatten(link)[3]
-    return Transform(translation, Quaternion(w, x, y, z))
 
 
 def _latching(depth: int) -> QoSProfile:

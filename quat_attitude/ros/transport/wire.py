@@ -102,6 +102,8 @@ def read_links(data: bytes) -> list[tuple[int, int, str, str]]:
 
 
 def _deserialize(data: bytes, kind: type) -> Any:
+    if len(data) < len(_PREAMBLE) + _COUNT.size:  # Cyclone DDS would read past the end, and crash
+        raise WireError(f'{len(data)} bytes are too few for any {kind.__name__}')
     try:
         return deserialize_message(data, kind)
     except (RuntimeError, UnicodeDecodeError) as error:

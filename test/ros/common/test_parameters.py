@@ -80,6 +80,8 @@ def test_a_bad_change_is_refused_by_name_and_leaves_the_old_values(graph):
     [
         ('attitude_node', 'max_gap:=-1', 'max_gap must be a number from 0.001 to 3600'),
         ('attitude_node', 'mount_xyz:=[0, 0.5, 1]', 'mount_xyz'),
+        ('attitude_node', 'mag_matrix:=[1, 0, 0]', 'mag_matrix must be nine'),
+        ('attitude_node', 'acc_matrix:=[1, 0, 0, 1, 0, 0, 0, 0, 1]', 'acc_matrix is singular'),
         ('attitude_node', 'use_sim_time:=1.5', 'use_sim_time'),
         ('attitude_node', 'qos_overrides./imu/data.publisher.reliability:=firm', 'imu/data'),
         ('euler_converter_node', 'axes:=xyz', 'axes must be one of sxyx'),
@@ -116,3 +118,32 @@ def test_qos_is_overridden_by_parameter(graph):
     default = [ReliabilityPolicy.BEST_EFFORT, ReliabilityPolicy.RELIABLE]
     assert graph.wait(lambda: reliabilities(''), 'the endpoints') == default
     assert graph.wait(lambda: reliabilities('/other'), 'the endpoints') == default[::-1]
+
+
+def test_numbers_that_the_command_line_sends_as_text_are_accepted(graph):
+    rig = Rig(graph)
+    for name, text, value in (
+        ('latency', '1e-2', 0.01),
+        ('gyro_bias_walk', '7e-05', 7e-5),
+        ('origin_xyz', '[1e-2, 0.5, 1]', [0.01, 0.5, 1.0]),
+        ('origin_xyz', ['1e-2', '2e-2', '3e-2'], [0.01, 0.02, 0.03]),
+        ('fixed_frame', '1e-2', '1e-2'),
+    ):
+        assert rig.set(**{name: text}).successful
+        assert graph.get_parameter(rig.name, name) == value
+    for name, text in (('latency', '1e2'), ('latency', 'nan'), ('origin_xyz', '[1e-2, up, 0]')):
+        assert f'{name} must be' in rig.set(**{name: text}).reason
+
+
+def test_nine_numbers_make_a_matrix(graph):
+    swapped = [0, 1, 0, 1, 0, 0, 0, 0, -1]
+    rig = Rig(graph, gyro_matrix=swapped, gyro_offset=[0.0, 0.0, 0.25])
+    assert graph.get_parameter(rig.name, 'gyro_matrix') == swapped
+    data = rig.feed(101, gyr=(0.0, 0.0, 1.0))
+    assert angle_between(data.orientation, from_rpy([0.0, 0.0, -0.75])) < 1e-9
+
+
+@pytest.mark.parametrize('executable', ['euler_converter_node', 'imu_sim_node'])
+def test_the_other_nodes_keep_quiet_about_the_attitude_nodes_parameters(graph, executable):
+    process = graph.start(executable, use_mag=False, publish_tf=False, zzz=1)
+    graph.wait_for_log(process, 'unknown parameters: zzz\n')

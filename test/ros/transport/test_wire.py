@@ -157,3 +157,10 @@ def test_announced_filler_bytes_must_be_there():
 def test_another_encoding_gives_the_same_values_through_rclpy():
     values = tuple(map(float, range(37)))
     assert wire.decoder(Imu)(big_endian_imu('imu_link', values)) == (7, 8, 'imu_link', values)
+
+
+@pytest.mark.parametrize('length', range(8))
+def test_a_few_bytes_never_reach_rclpys_deserializer(length):
+    for read in (wire.decoder(Imu), wire.read_links):
+        with pytest.raises(wire.WireError, match='too few'):
+            read(bytes(length))
