@@ -1,4 +1,4 @@
-"""attitude.launch.py with its default parameter file, and its other arguments all set."""
+"""attitude.launch.py with its default parameter file, a namespace and the converter."""
 
 import unittest
 
@@ -14,7 +14,7 @@ from support import launching  # noqa: E402
 
 @pytest.mark.launch_test
 def generate_test_description():
-    return launching.describe(
+    ours = launching.include(
         'attitude.launch.py',
         namespace='robot',
         name='ahrs',
@@ -23,6 +23,7 @@ def generate_test_description():
         use_sim_time='true',
         converter='true',
     )
+    return launching.describe(ours)
 
 
 class TestRunning(launching.GraphTestCase):
@@ -53,3 +54,6 @@ class TestShutdown(unittest.TestCase):
     def test_exit_codes(self, proc_info, proc_output):
         nodes = ['attitude_node', 'euler_converter_node']
         launching.assert_clean_exits(proc_info, proc_output, nodes)
+
+    def test_no_node_warned(self, proc_output):
+        assert launching.warnings(proc_output) == []

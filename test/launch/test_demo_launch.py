@@ -1,6 +1,8 @@
 """demo.launch.py: the three nodes, and the RViz layout against their live graph."""
 
+import socket
 import unittest
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from visualization_msgs.msg import MarkerArray
 
 launch_testing = pytest.importorskip('launch_testing', reason='ROS 2 launch is not installed')
 
+from launch.actions import GroupAction, SetEnvironmentVariable  # noqa: E402
 from support import launching  # noqa: E402
 
 DISPLAYED = {
@@ -23,7 +26,14 @@ DISPLAYED = {
 
 @pytest.mark.launch_test
 def generate_test_description():
-    return launching.describe('demo.launch.py', rviz='false')
+    server = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+    server.bind(('127.0.0.1', 0))
+    on_a_network = [
+        SetEnvironmentVariable('ROS_DISCOVERY_SERVER', '{}:{}'.format(*server.getsockname())),
+        SetEnvironmentVariable('ROS_STATIC_PEERS', '127.0.0.1'),
+        launching.include('demo.launch.py', rviz='false', name='renamed'),
+    ]
+    return launching.describe(GroupAction(on_a_network)), {'server': server}
 
 
 class TestRunning(launching.GraphTestCase):
@@ -43,6 +53,19 @@ class TestRunning(launching.GraphTestCase):
             assert frames_of(link) == ('odom', 'base_link')
             assert angle_between(estimate, rotation_of(truth.pose.orientation)) < np.radians(15)
             assert angle_between(estimate, from_rpy(np.radians(xyz_of(angle.vector)))) < 1e-9
+
+    def test_no_node_is_given_a_static_peer(self, proc_info):
+        self.graph.wait(lambda: len(proc_info.processes()) == 3, 'the nodes to start')
+        for process in proc_info.processes():
+            variables = Path(f'/proc/{process.process_details["pid"]}/environ').read_bytes()
+            assert b'this_host.xml' in variables
+            assert b'ROS_STATIC_PEERS' not in variables
+
+    def test_the_arguments_are_listed_with_the_defaults_of_the_demo(self):
+        (description,) = launching.include('demo.launch.py').describe_sub_entities()
+        defaults = {one.name: one.default_value for one in description.get_launch_arguments()}
+        assert [defaults[name][0].text for name in ('converter', 'rviz')] == ['true', 'true']
+        assert defaults['velocity_topic'][0].text == 'attitude/velocity'
 
     def test_every_display_of_the_rviz_layout_gets_messages_in_its_fixed_frame(self):
         layout = yaml.safe_load((launching.SHARE / 'config' / 'attitude.rviz').read_text())
@@ -64,3 +87,10 @@ class TestShutdown(unittest.TestCase):
     def test_exit_codes(self, proc_info, proc_output):
         nodes = ['attitude_node', 'euler_converter_node', 'imu_sim_node']
         launching.assert_clean_exits(proc_info, proc_output, nodes)
+
+    def test_no_node_warned(self, proc_output):
+        assert launching.warnings(proc_output) == []
+
+    def test_nothing_was_sent_to_the_discovery_server(self, server):
+        with server, pytest.raises(BlockingIOError):
+            server.recv(1)

@@ -20,7 +20,8 @@ PARAMS_FILE = Path(__file__).with_name('imu_filter.yaml')
 
 @pytest.mark.launch_test
 def generate_test_description():
-    return launching.describe('attitude.launch.py', name='imu_filter', params_file=str(PARAMS_FILE))
+    ours = launching.include('attitude.launch.py', name='imu_filter', params_file=str(PARAMS_FILE))
+    return launching.describe(ours)
 
 
 class TestRunning(launching.GraphTestCase):

@@ -1,12 +1,14 @@
 """What the launch_testing tests share. Import it only where launch is installed."""
 
+import re
 import unittest
+from pathlib import Path
 
 import rclpy
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.launch_description_sources import AnyLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 from support.graph import Graph
@@ -14,14 +16,25 @@ from support.graph import Graph
 from quat_attitude.ros.demo.processes import isolate
 
 SHARE = get_package_share_path('quat_attitude')
+DOCS = Path(__file__).parents[2] / 'docs'
 
 
-def describe(launch_file, **arguments):
-    """An installed launch file, on a loopback graph of its own."""
+def include(launch_file, **arguments):
+    """An installed launch file by its name, or any other by its whole path."""
+    source = AnyLaunchDescriptionSource(str(SHARE / 'launch' / launch_file))
+    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+
+def describe(*actions):
+    """The actions, on a loopback graph of their own."""
     isolate()
-    source = PythonLaunchDescriptionSource(str(SHARE / 'launch' / launch_file))
-    include = IncludeLaunchDescription(source, launch_arguments=arguments.items())
-    return LaunchDescription([include, ReadyToTest()])
+    return LaunchDescription([*actions, ReadyToTest()])
+
+
+def example(page, language):
+    """The one block of code in this language on a page of the manual."""
+    (block,) = re.findall(f'^```{language}\n(.*?)^```', (DOCS / page).read_text(), re.M | re.S)
+    return block
 
 
 class GraphTestCase(unittest.TestCase):
@@ -44,3 +57,8 @@ def assert_clean_exits(proc_info, proc_output, executables):
 
 def printed(proc_output):
     return ''.join(event.text.decode() for event in proc_output)
+
+
+def warnings(proc_output):
+    """The lines that nodes logged as a warning or worse."""
+    return re.findall(r'\[(?:WARN|ERROR|FATAL)\].*', printed(proc_output))
