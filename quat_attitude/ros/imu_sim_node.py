@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 
 from quat_attitude.estimation import FilterSettings
@@ -27,9 +28,13 @@ _CATCH_UP = 0.05  # s of lateness made up in a burst; any more would overflow a 
 _STAMP_RANGE_NS = 2**31 * NS_PER_S  # what a header holds; a recording's wild stamps wrap around
 _SHORTEST_STEP_NS = 200_000  # `speed` stops at 5 kHz, where a best-effort subscriber keeps up
 
+# Odometry has no mark for a pose that it lacks; by custom, that is a huge variance.
+_NO_POSE = (0.0,) * 6 + (1.0,) + tuple(1e9 * (index % 7 == 0) for index in range(36))
+_UNKNOWN_COVARIANCE = (0.0,) * 36
+
 
 class ImuSimNode(RoutedNode):
-    """Publishes imu/data_raw, imu/mag and sim/truth at the pace of the samples' own times."""
+    """Publishes the readings and their truth at the pace of the samples' own times."""
 
     def __init__(self) -> None:
         super().__init__('imu_sim')
@@ -43,9 +48,10 @@ class ImuSimNode(RoutedNode):
             self._source = sim_sources.recorded(self._recording, model.gyro_only)
             self._announce(self._recording)
         else:
-            self._source = sim_sources.simulated(model)
+            self._source = sim_sources.simulated(model, self._settings.velocity_rate)
         self._imu = self.route.outlet(Imu, 'imu/data_raw')
         self._mag = self.route.outlet(MagneticField, 'imu/mag')
+        self._odometry = self.route.outlet(Odometry, 'attitude/velocity')
         self._truth = self.route.outlet(PoseStamped, 'sim/truth')
 
     def work(self) -> None:
@@ -54,12 +60,19 @@ class ImuSimNode(RoutedNode):
         gyr_covariance, acc_covariance, mag_covariance = map(
             diagonal, (source.gyr_variance, source.acc_variance, source.mag_variance)
         )
+        base_frame = self._settings.base_frame or source.base_frame
+        encode_odometry = self._odometry.encoder(
+            self._settings.fixed_frame, frame_id if base_frame is None else base_frame
+        )
         self._await_subscribers()
         start_ns, count = self.now_ns(), 0
-        for elapsed_ns, (_, gyr, acc, mag, truth) in self._paced(source.samples):
+        for elapsed_ns, (_, gyr, acc, mag, truth, twist) in self._paced(source.samples):
             sec, nanosec = divmod((start_ns + elapsed_ns) % _STAMP_RANGE_NS, NS_PER_S)
             if mag:  # first, so that a filter has it in hand when the Imu arrives
                 self._mag.send(sec, nanosec, frame_id, (*mag, *mag_covariance))
+            if twist and self._settings.velocity_rate:
+                odometry = (*_NO_POSE, *twist, *_UNKNOWN_COVARIANCE)
+                self._odometry.publish(encode_odometry(sec, nanosec, odometry))
             force = (*acc, *acc_covariance) if acc else NO_VECTOR
             self._imu.send(sec, nanosec, frame_id, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
             if truth and self._truth.listeners():

@@ -15,7 +15,7 @@ _REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
 
 @dataclass(frozen=True)
 class NodeSettings(Settings):
-    """What `attitude_node` does with the estimate: its frames and its outputs."""
+    """What `attitude_node` does with the estimate: its frames, inputs and outputs."""
 
     fixed_frame: str = setting('odom', 'Frame that the attitude is given in.', live=True)
     base_frame: str = setting(
@@ -44,9 +44,19 @@ class NodeSettings(Settings):
     remove_gravity_vector: bool = setting(
         False, 'Take gravity out of the acceleration on imu/data.', live=True
     )
-    publish_debug_topics: bool = setting(False, 'Publish imu/rpy/filtered and imu/rpy/raw.')
+    velocity_type: str = setting(
+        'odometry',
+        'Type of attitude/velocity: Odometry, TwistStamped or TwistWithCovarianceStamped.',
+        choices=('odometry', 'twist', 'twist_with_covariance'),
+    )
+    publish_debug_topics: bool = setting(
+        False, 'Publish imu/rpy/filtered, imu/rpy/raw and imu/orientation_filtered.'
+    )
     gain: float = setting(0.1, "imu_filter_madgwick's; accepted, with no effect.", live=True)
     zeta: float = setting(0.0, "imu_filter_madgwick's; accepted, with no effect.", live=True)
+    time_jump_threshold: float = setting(
+        0.0, "imu_filter_madgwick's; accepted, with no effect.", unit='s', live=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -116,3 +126,15 @@ class PlayerSettings(Settings):
     )
     frame_id: str = setting('', "The IMU's frame. Empty means the recording's own, or imu_link.")
     fixed_frame: str = setting('odom', 'Frame of sim/truth.')
+    base_frame: str = setting(
+        '',
+        "Frame of the odometry's velocity. Empty means base_link for a simulated IMU with a mount, "
+        "the IMU's frame for one without, and no name for a recording.",
+    )
+    velocity_rate: float = setting(
+        20.0,
+        'Rate of odometry in a simulated motion that travels. 0 sends none, not even recorded.',
+        unit='Hz',
+        low=0.0,
+        high=20000.0,
+    )

@@ -8,6 +8,7 @@ import pytest
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Vector3Stamped
+from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
@@ -22,6 +23,7 @@ from support.messages import (
     imu,
     rotation_of,
     stamp_of,
+    velocity,
     xyz_of,
 )
 from support.rig import STEP_NS, Rig
@@ -219,7 +221,9 @@ def test_the_node_refuses_to_feed_on_its_own_output(graph):
 
 def test_arbitrary_messages_give_only_finite_unit_outputs(graph):
     angles = graph.listen(Vector3Stamped, '/imu/rpy/raw')
-    rig = Rig(graph, remove_gravity_vector=True, publish_debug_topics=True)
+    in_base = graph.listen(Imu, '/imu/data_base')
+    inputs = {'attitude/velocity': Odometry}
+    rig = Rig(graph, inputs=inputs, remove_gravity_vector=True, publish_debug_topics=True)
     random = np.random.default_rng(0)
     odd = [0.0, -1.0, 5e-324, 1e-160, 1e3, 1e160, -1.7e308, math.inf, math.nan]
 
@@ -234,6 +238,8 @@ def test_arbitrary_messages_give_only_finite_unit_outputs(graph):
             message.header.stamp.sec = int(random.integers(-(2**31), 2**31))
             message.header.stamp.nanosec = int(random.integers(2**32))
         rig.compass.publish(field(rig.stamp_ns + index * STEP_NS, numbers(3)))
+        twist = velocity(rig.stamp_ns + index * STEP_NS, numbers(3), numbers(3), 'imu_link')
+        rig.inputs['attitude/velocity'].publish(twist)
         rig.driver.publish(message)
         if index % 50 == 49:
             graph.call(Trigger, '/attitude/zero_yaw')
@@ -242,8 +248,8 @@ def test_arbitrary_messages_give_only_finite_unit_outputs(graph):
     rig.publish()
     graph.wait(lambda: rig.data and stamp_of(rig.data[-1]) == rig.stamp_ns - STEP_NS, 'the last')
 
-    assert len(rig.data) > 300
-    for data in rig.data:
+    assert min(len(rig.data), len(in_base)) > 300
+    for data in rig.data + in_base:
         values = np.array(flatten(data)[3])
         assert np.isfinite(values).all()
         assert np.linalg.norm(values[:4]) == pytest.approx(1.0, abs=1e-9)

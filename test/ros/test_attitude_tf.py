@@ -16,7 +16,7 @@ from support.messages import (
     matrix,
     matrix_of,
 )
-from support.rig import Rig
+from support.rig import Rig, announce
 from tf2_msgs.msg import TFMessage
 
 XYZ, RPY = [0.3, -0.2, 0.5], [0.4, -1.1, 2.0]
@@ -24,10 +24,6 @@ URDF = [
     link('base_link', 'plate', (0.1, 0.0, 0.2), (0.0, 0.0, math.pi / 2)),
     link('plate', 'imu_link', XYZ, RPY),
 ]
-
-
-def announce(graph, links):
-    graph.publisher(TFMessage, '/tf_static', LATCHED).publish(TFMessage(transforms=links))
 
 
 def links_in(messages):
@@ -190,3 +186,14 @@ def test_other_links_on_tf_raise_no_alarm(graph):
     rig.feed_until(lambda: listeners() == 1, 'the node to stop listening')
     assert rig.process.stop() == 0
     assert 'Another node' not in rig.process.output
+
+
+def test_a_link_that_tf2_refuses_for_its_quaternion_is_named_and_not_used(graph):
+    rounded, wrong = link('base_link', 'bracket'), link('bracket', 'imu_link')
+    rounded.transform.rotation.w, wrong.transform.rotation.w = 0.996, 0.99
+    announce(graph, [rounded, wrong])
+    rig = Rig(graph)
+    words = "'bracket' -> 'imu_link': its quaternion has length 0.99"
+    rig.feed_until(lambda: words in rig.process.output, 'the warning')
+    assert frames_of(rig.transform()) == ('odom', 'imu_link')
+    assert rig.wait_for_status(bool, 'the diagnostics').values['bad_static_link'] == '1'

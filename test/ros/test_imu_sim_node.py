@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
 from support.messages import rotation_of, stamp_of, xyz_of
@@ -137,3 +138,22 @@ def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
 def test_they_agree_on_real_recordings(graph, tmp_path, data_dir, name, count, duration):
     params = {'max_gap': 0.5}
     assert_live_equals_offline(graph, tmp_path, data_dir / name, count, params, duration=duration)
+
+
+@pytest.mark.parametrize(
+    ('parameters', 'frame_id', 'every'),
+    [
+        ({'motion': 'fixed_wing'}, 'imu_link', 5),
+        ({'motion': 'drive', 'mount_rpy': [0, 1, 0], 'velocity_rate': 50}, 'base_link', 2),
+    ],
+)
+def test_a_motion_that_travels_has_odometry(graph, parameters, frame_id, every):
+    odometry = graph.listen(Odometry, '/attitude/velocity')
+    samples, _, _ = simulated(graph, duration=11.995, **parameters)
+    assert [stamp_of(one) for one in odometry] == [stamp_of(one) for one in samples[::every]]
+    assert {one.child_frame_id for one in odometry} == {frame_id}
+    run = simulate(12.0, motion=parameters['motion'], gyro_noise=0.0, gyro_sampling='instant')
+    twists = [one.twist.twist for one in odometry]
+    assert twists[-1].linear.x > 0.5
+    np.testing.assert_allclose([xyz_of(one.linear) for one in twists], run.velocity[::every])
+    np.testing.assert_allclose([xyz_of(one.angular) for one in twists], run.gyr[::every], atol=1e-9)

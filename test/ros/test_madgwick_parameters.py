@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import Vector3Stamped
+from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from scipy.spatial.transform import Rotation
 from support.messages import (
     NORTH_AND_DOWN,
@@ -38,6 +38,7 @@ imu_filter:
     remove_gravity_vector: true
     yaw_offset: 1
     declination: 0.25
+    time_jump_threshold: 0.5
 """
 TRUTH = from_rpy([0.3, -0.2, 0.5])  # the sensor in east, north, up
 
@@ -50,10 +51,11 @@ def test_a_file_with_every_parameter(graph, tmp_path):
     path = tmp_path / 'imu_filter.yaml'
     path.write_text(EVERY_PARAMETER)
     angles = [graph.listen(Vector3Stamped, f'/imu/rpy/{name}') for name in ('filtered', 'raw')]
+    poses = graph.listen(PoseStamped, '/imu/orientation_filtered')
     rig = Rig(graph, '--params-file', str(path), name='imu_filter', origin_xyz=[1, 2, 3])
     readings = at_rest(TRUTH)
     readings['mag'] += [1e-5, -2e-5, 0.0]
-    rig.feed_until(lambda: all(angles), 'the debug topics', **readings)
+    rig.feed_until(lambda: all(angles) and poses, 'the debug topics', **readings)
 
     turned = [0.3, -0.2, 0.5 + 1.0 - 0.25]
     data = rig.data[-1]
@@ -65,6 +67,7 @@ def test_a_file_with_every_parameter(graph, tmp_path):
     np.testing.assert_allclose(matrix_of(rig.transform()) @ forward, np.eye(4), atol=1e-5)
     for received in angles:
         np.testing.assert_allclose(xyz_of(received[-1].vector), turned, atol=1e-6)
+    assert poses[0] in rig.poses
     assert rig.process.output.count('gain and zeta have no effect') == 1
     assert 'unknown' not in rig.process.output
 

@@ -4,7 +4,8 @@ import struct
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
+from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Twist, TwistStamped, Vector3
+from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Header
@@ -46,8 +47,21 @@ def big_endian_imu(frame_id, values):
     return bytes(4) + head + bytes(-len(head) % 8) + struct.pack('>37d', *values)
 
 
-def field(stamp_ns, parts):
-    return MagneticField(header=header(stamp_ns, 'imu_link'), magnetic_field=vector(parts))
+def field(stamp_ns, parts, frame_id='imu_link'):
+    return MagneticField(header=header(stamp_ns, frame_id), magnetic_field=vector(parts))
+
+
+def velocity(stamp_ns, linear, angular=(0, 0, 0), frame_id='base_link', kind=Odometry):
+    """A twist in `frame_id`, as any of the three types that carry one."""
+    twist = Twist(linear=vector(linear), angular=vector(angular))
+    message = kind(header=header(stamp_ns, 'odom' if kind is Odometry else frame_id))
+    if kind is TwistStamped:
+        message.twist = twist
+    else:
+        message.twist.twist = twist
+    if kind is Odometry:
+        message.child_frame_id = frame_id
+    return message
 
 
 def link(parent, child, xyz=(0, 0, 0), rpy=(0, 0, 0), stamp_ns=0):

@@ -4,13 +4,18 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, QuaternionStamped
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
-from support.graph import DEEP
+from std_srvs.srv import Trigger
+from support.graph import DEEP, LATCHED
 from support.messages import EPOCH_NS, field, imu
 from tf2_msgs.msg import TFMessage
 
 STEP_NS = 10_000_000
 BEST_EFFORT = QoSProfile(depth=DEEP, reliability=ReliabilityPolicy.BEST_EFFORT)
 IN_FLIGHT = 100  # samples; best effort may lose a longer burst on a loaded machine
+
+
+def announce(graph, links):
+    graph.publisher(TFMessage, '/tf_static', LATCHED).publish(TFMessage(transforms=links))
 
 
 class Rig:
@@ -24,6 +29,7 @@ class Rig:
         name='attitude',
         tf_topic='/tf',
         driver_qos=BEST_EFFORT,
+        inputs=None,
         **parameters,
     ):
         self.graph = graph
@@ -31,6 +37,11 @@ class Rig:
         self.stamp_ns = EPOCH_NS  # of the next sample
         self.driver = graph.publisher(Imu, f'{namespace}/imu/data_raw', driver_qos)
         self.compass = graph.publisher(MagneticField, f'{namespace}/imu/mag', BEST_EFFORT)
+        self.inputs = {
+            topic: graph.publisher(kind, f'{namespace}/{topic}', BEST_EFFORT)
+            for topic, kind in (inputs or {}).items()
+        }
+        self.sent = 0  # samples, by `publish`
         self.data = graph.listen(Imu, f'{namespace}/imu/data')
         self.orientations = graph.listen(QuaternionStamped, f'{namespace}/attitude/orientation')
         self.poses = graph.listen(PoseStamped, f'{namespace}/imu/pose')
@@ -46,6 +57,7 @@ class Rig:
         )
         self.process = graph.start('attitude_node', *names, *arguments, **parameters)
         topics = ('imu/data_raw', 'imu/mag', 'imu/data', 'attitude/orientation', 'imu/pose')
+        topics += tuple(self.inputs)
         graph.connect(self.name, tf_topic, *(f'{namespace}/{topic}' for topic in topics))
 
     @property
@@ -58,6 +70,7 @@ class Rig:
             self.compass.publish(field(self.stamp_ns, mag))
         self.driver.publish(imu(self.stamp_ns, gyr, acc, frame_id))
         self.stamp_ns += STEP_NS
+        self.sent += 1
 
     def feed(self, count=1, **readings):
         """Send like samples, wait for their outputs, and return the last imu/data."""
@@ -82,6 +95,11 @@ class Rig:
         """Keep the samples coming until `condition` gives something true, and return that."""
         return self.graph.wait(lambda: self.feed(**readings) and condition(), what)
 
+    def start_once_placed(self, base):
+        """Feed until /tf_static has made this frame the base, and then start afresh."""
+        self.feed_until(lambda: self.transform().child_frame_id == base, 'the static links')
+        assert self.graph.call(Trigger, f'{self.name}/reset').success
+
     def status(self):
         """The latest diagnostics, with a dict for the values; None before the first."""
         for array in reversed(self._diagnostics):
@@ -93,6 +111,11 @@ class Rig:
         return self.graph.wait(
             lambda: (status := self.status()) and condition(status) and status, what
         )
+
+    def settled_status(self):
+        """The first diagnostics that have seen every sample which gave an output."""
+        count = str(len(self.data))
+        return self.wait_for_status(lambda one: one.values['accepted'] == count, 'the diagnostics')
 
     def set(self, **values):
         return self.graph.set_parameters(self.name, **values)

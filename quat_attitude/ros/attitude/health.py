@@ -9,38 +9,16 @@ from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from quat_attitude.estimation import DROPS, NOTICES, AttitudeFilter
+from quat_attitude.estimation import DROPS, AttitudeFilter
+from quat_attitude.ros.attitude.texts import TEXTS
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
-from quat_attitude.ros.common.notices import INLET_NOTICES, Notices
+from quat_attitude.ros.common.notices import Notices
 from quat_attitude.ros.transport.route import Inlet
 
 REPORT_PERIOD = 1.0  # s, as diagnostic_aggregator expects
 
 _SILENCE = 2.5  # s without a usable sample that make an error: 25 periods of the slowest IMU
 _MEMORY = 4.5  # s for which a fault keeps the level at warning, so that a person can see it
-
-TEXTS = {
-    **NOTICES,
-    **INLET_NOTICES,
-    'zero_stamp': (
-        'The IMU stamps are zero, so arrival time is used, which is less exact. '
-        'Stamp the messages in the driver, or set constant_dt.'
-    ),
-    'stale_field': (
-        "Ignoring magnetic fields whose stamps are far from the IMU's. "
-        'Stamp both from one clock, or set use_mag to false.'
-    ),
-    'unreadable_field': (
-        'Ignored a magnetic field whose bytes are cut short or malformed. Check its publisher.'
-    ),
-    'new_frame': (
-        "The input's frame_id changed. If this recurs, two IMUs share the topic and their "
-        'samples are mixed: remap one of them.'
-    ),
-    'bad_static_link': (
-        'Ignoring a link on /tf_static that tf2 refuses too. Correct it where it is published.'
-    ),
-}
 
 
 class Health:
@@ -54,21 +32,23 @@ class Health:
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._counts: Counter[str] = Counter()
         self._fault_times: dict[str, float] = {}  # when each count last changed
+        self._details: dict[str, str] = {}  # added to the text of a fault
         self._problems: Mapping[str, str] = {}
         self._onsets: Counter[str] = Counter()  # of each problem
         self._accepted = self._dropped = 0
         self._accept_time = self._drop_time = -math.inf
         self._start_time = time.monotonic()
 
-    def warn(self, counts: Mapping[str, int]) -> None:
+    def warn(self, counts: Mapping[str, int], details: Mapping[str, str]) -> None:
         """Log the faults that are news: the estimator's, the input's, and these of the node's."""
+        self._details.update(details)
         counts = {**self._filter.status.counts, **self._imu.counts(), **counts}
         for cause, count in counts.items():
             if count > self._counts[cause]:
                 self._fault_times[cause] = time.monotonic()
             self._counts[cause] = count
             if count:
-                self._notices.warn(cause, TEXTS[cause], count)
+                self._notices.warn(cause, self._text(cause), count)
 
     def report(self, problems: Mapping[str, str]) -> None:
         """Log the problems that are news, and publish the diagnostics."""
@@ -80,7 +60,7 @@ class Health:
             self._notices.warn(cause, text, self._onsets[cause])
 
         since = time.monotonic() - _MEMORY
-        faults = [TEXTS[cause] for cause, when in self._fault_times.items() if when > since]
+        faults = [self._text(cause) for cause, when in self._fault_times.items() if when > since]
         if not self._accepted and not errors:
             faults.append(f'Waiting for {self._imu.topic}.')
         if self._filter.status.magnetic_disturbance and not errors:
@@ -98,6 +78,9 @@ class Health:
         array = DiagnosticArray(status=[status])
         array.header.stamp.sec, array.header.stamp.nanosec = divmod(self._node.now_ns(), NS_PER_S)
         self._publisher.publish(array)
+
+    def _text(self, cause: str) -> str:
+        return f'{TEXTS[cause]} {self._details.get(cause, "")}'.rstrip()
 
     def _input_errors(self) -> dict[str, str]:
         """Say why nothing has been published for some seconds, if that is so."""
@@ -130,9 +113,12 @@ class Health:
             'standard deviation (rad)': ' '.join(
                 f'{math.sqrt(part):.5f}' for part in self._filter.variance
             ),
+            'platform': status.platform,
+            'vibration (m/s^2)': f'{status.vibration:.3f}',
             'at rest': status.at_rest,
             'using accelerometer': status.using_acc,
             'using magnetometer': status.using_mag,
+            'using velocity': status.using_velocity,
             'magnetic disturbance': status.magnetic_disturbance,
             'fast path': self._node.route.fast,
             **{

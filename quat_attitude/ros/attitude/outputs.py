@@ -25,8 +25,11 @@ from quat_attitude.geometry.algebra import (
     rotate,
 )
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.ros.attitude.compass import Compass
+from quat_attitude.recordings.pairing import is_absent
+from quat_attitude.ros.attitude.base_imu import BaseMotion
+from quat_attitude.ros.attitude.inputs import Readings
 from quat_attitude.ros.attitude.markers import BodyMarkers
+from quat_attitude.ros.attitude.side_topics import Magnetometer
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf.frames import Frames
 from quat_attitude.ros.tf.watch import TF_TOPIC, RivalWatch
@@ -34,7 +37,6 @@ from quat_attitude.ros.transport.imu_fields import (
     ABSENT,
     ACCELERATION,
     ACCELERATION_COVARIANCE,
-    ACCELERATION_MARK,
     NO_VECTOR,
     RATE,
     RATE_COVARIANCE,
@@ -55,17 +57,18 @@ class AttitudeOutputs:
         self,
         route: Route,
         estimator: AttitudeFilter,
-        compass: Compass,
+        magnetometer: Magnetometer,
         watch: RivalWatch,
         debug_topics: bool,
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         self._filter = estimator
-        self._compass = compass
+        self._magnetometer = magnetometer
         self._watch = watch
         self._imu = route.outlet(Imu, 'imu/data')
         self._tf = route.outlet(TFMessage, TF_TOPIC)
         self._optional: dict[Outlet, _Output] = {
+            route.outlet(Imu, 'imu/data_base'): self._publish_base_imu,
             route.outlet(QuaternionStamped, 'attitude/orientation'): self._publish_orientation,
             route.outlet(PoseStamped, 'imu/pose'): self._publish_pose,
             route.outlet(MarkerArray, 'attitude/markers'): self._publish_markers,
@@ -73,17 +76,22 @@ class AttitudeOutputs:
         if debug_topics:
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
+            madgwicks_pose = route.outlet(PoseStamped, 'imu/orientation_filtered')
+            self._optional[madgwicks_pose] = self._publish_pose
         self._heard: list[Outlet] = []
         self._marker_time = 0.0
         self._body = BodyMarkers()
         self._base: Wxyz = IDENTITY  # q_fixed_base
         self._input: Any = ()  # the flat values of the last Imu
+        self._readings: Readings = None, None, None, None
+        self._base_motion = BaseMotion(estimator)
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:
         """Take up new frames or settings."""
         self._frames, self._settings = frames, settings
         q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
         self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
+        self._base_motion.q_base_imu = frames.xi_base_imu.rotation.wxyz
         self._encode_imu = self._imu.encoder(frames.imu)
         self.tf_link = None
         if settings.publish_tf and frames.root:
@@ -95,13 +103,14 @@ class AttitudeOutputs:
         """See which optional topics have a subscriber. The others cost nothing."""
         self._heard = [outlet for outlet in self._optional if outlet.listeners()]
 
-    def publish(self, sec: int, nanosec: int, values: tuple[float, ...]) -> None:
-        """Publish the present estimate, made from the Imu with these flat values."""
+    def publish(
+        self, sec: int, nanosec: int, values: tuple[float, ...], readings: Readings
+    ) -> None:
+        """Publish the present estimate, made from the Imu with these flat values and readings."""
         estimator = self._filter
         w, x, y, z = sensor = estimator.wxyz
         vx, vy, vz = estimator.variance
         self._base = multiply(sensor, self._q_imu_base) if self._q_imu_base else sensor
-        self._input = values
         motion = values[_MOTION]
         if (
             estimator.gyro_scale != 1.0
@@ -122,6 +131,7 @@ class AttitudeOutputs:
         else:
             self._imu.publish(imu)
 
+        self._input, self._readings = values, readings
         for outlet in self._heard:
             self._optional[outlet](outlet, sec, nanosec)
 
@@ -153,6 +163,13 @@ class AttitudeOutputs:
         lever_arm = rotate(self._base, xi_base_frame.translation)
         return *add(self._settings.origin_xyz, lever_arm), x, y, z, w
 
+    def _publish_base_imu(self, outlet: Outlet, sec: int, nanosec: int) -> None:
+        w, x, y, z = self._base
+        vx, vy, vz = self._filter.variance
+        estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
+        motion = self._base_motion.values(self._input, self._readings)
+        outlet.send(sec, nanosec, self._frames.base, estimate + motion)
+
     def _publish_orientation(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         w, x, y, z = self._base
         outlet.send(sec, nanosec, self._frames.fixed, (x, y, z, w))
@@ -170,9 +187,9 @@ class AttitudeOutputs:
         outlet.send(sec, nanosec, self._frames.imu, to_rpy(self._filter.wxyz))
 
     def _publish_raw_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        acc, field = self._input[ACCELERATION], self._compass.latest
-        wxyz = attitude_from_vectors(acc, field, self._filter.settings)
-        if wxyz and self._input[ACCELERATION_MARK] != ABSENT:
+        acc, settings = self._readings[1], self._filter.settings
+        field = self._magnetometer.latest if settings.use_mag else None
+        if acc and (wxyz := attitude_from_vectors(acc, field, settings)):
             outlet.send(sec, nanosec, self._frames.imu, to_rpy(wxyz))
 
 
@@ -180,9 +197,11 @@ def _in_si(
     vector: Sequence[float], covariance: Sequence[float], unit: float, offset: Vector
 ) -> Sequence[float]:
     """Return a vector, less `offset`, and its covariance; marked absent if it is not finite."""
-    if covariance[0] == ABSENT or not isfinite(sum(vector) * unit):
+    if is_absent(vector, covariance[0]) or not isfinite(sum(vector) * unit):
         return NO_VECTOR
     if any(vector):  # all zeros is a driver's other way of saying that it has none
         vector = [part * unit - known for part, known in zip(vector, offset, strict=True)]
+    if covariance[0] == ABSENT:
+        return *vector, *NO_VECTOR[3:]
     covariance = [part * unit * unit for part in covariance]
     return *vector, *(covariance if isfinite(sum(covariance)) else diagonal(0.0))

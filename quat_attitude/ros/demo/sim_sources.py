@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings import Recording
-from quat_attitude.simulation import SimSettings, Simulator
+from quat_attitude.simulation import SimSettings, Simulation, Simulator
+from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
 
 _BLOCK = 256  # samples made or unpacked at once: about a millisecond's pause
 
@@ -27,6 +28,7 @@ class Sample(NamedTuple):
     acc: _Row | None
     mag: _Row | None
     truth: _Row | None  # wxyz
+    twist: _Row | None  # the base's linear and angular velocity, in its own axes
 
 
 @dataclass(frozen=True)
@@ -35,23 +37,26 @@ class Source:
 
     samples: Iterator[Sample]
     frame_id: str = 'imu_link'
+    base_frame: str | None = ''  # of the twists; None for the IMU's own
     gyr_variance: float = 0.0
     acc_variance: float = 0.0
     mag_variance: float = 0.0
 
 
-def simulated(settings: SimSettings) -> Source:
+def simulated(settings: SimSettings, velocity_rate: float) -> Source:
     """Return an endless simulation, whose truth is the base's orientation."""
 
     def samples() -> Iterator[Sample]:
         simulator = Simulator(**settings.as_dict())
-        while True:
+        for start in count(0, _BLOCK):
             block = simulator.generate(_BLOCK)
             time_ns = np.rint(block.t * 1e9).astype(np.int64)
-            yield from _samples(time_ns, block.gyr, block.acc, block.mag, block.base_wxyz)
+            twist = _twists(settings, velocity_rate, start, block)
+            yield from _samples(time_ns, block.gyr, block.acc, block.mag, block.base_wxyz, twist)
 
     return Source(
         samples(),
+        base_frame='base_link' if any(settings.mount_xyz + settings.mount_rpy) else None,
         gyr_variance=settings.gyro_noise**2 * settings.rate,
         acc_variance=settings.acc_noise**2 * settings.rate,
         mag_variance=settings.mag_noise**2 * min(settings.mag_rate or math.inf, settings.rate),
@@ -64,9 +69,19 @@ def recorded(recording: Recording, gyro_only: bool) -> Source:
     def samples() -> Iterator[Sample]:
         for chunk in recording.chunks():
             acc, mag = (None, None) if gyro_only else (chunk.acc, chunk.mag)
-            yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference)
+            yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference, None)
 
     return Source(samples(), recording.frame_id)
+
+
+def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -> Array | None:
+    """Return the true twist at the samples where odometry is due, and NaN at the others."""
+    if not rate or block.velocity is None or settings.motion not in VELOCITIES:
+        return None
+    twists = np.hstack([block.velocity, MOTIONS[settings.motion](block.t).rate])
+    ticks = np.floor(np.arange(start - 1, start + len(twists)) * rate / settings.rate)
+    twists[np.diff(ticks) == 0.0] = np.nan
+    return twists
 
 
 def _samples(time_ns: np.ndarray, gyr: Array, *optional: Array | None) -> Iterator[Sample]:

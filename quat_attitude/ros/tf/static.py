@@ -93,7 +93,7 @@ class StaticFrames:
                 self.tree.add_announced(parent, link.child_frame_id, (tx, ty, tz), (w, x, y, z))
             except ValueError as error:
                 self.refused += 1
-                self.last_refusal = f'{parent!r} -> {link.child_frame_id!r}: {error}'
+                self.last_refusal = f'It is {parent!r} -> {link.child_frame_id!r}: {error}.'
         self._on_change()
 
 

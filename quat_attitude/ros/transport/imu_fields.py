@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from sensor_msgs.msg import Imu
 
+from quat_attitude.geometry.algebra import Wxyz, rotate
+from quat_attitude.recordings.pairing import ABSENT as ABSENT
 from quat_attitude.ros.transport.messages import spans
 
 (
@@ -17,7 +19,6 @@ from quat_attitude.ros.transport.messages import spans
     ACCELERATION_COVARIANCE,
 ) = spans(Imu).values()
 
-ABSENT = -1.0  # as a covariance's first element: the message does not carry that quantity
 ORIENTATION_MARK = ORIENTATION_COVARIANCE.start
 RATE_MARK = RATE_COVARIANCE.start
 ACCELERATION_MARK = ACCELERATION_COVARIANCE.start
@@ -28,6 +29,14 @@ def diagonal(variance: float) -> Sequence[float]:
     return variance, 0.0, 0.0, 0.0, variance, 0.0, 0.0, 0.0, variance
 
 
+def turned_covariance(q: Wxyz, covariance: Sequence[float]) -> tuple[float, ...]:
+    """Return R C R^T by rows: the covariance of a vector once that is turned by q."""
+    a, b, c, d, e, f, g, h, i = covariance
+    (a, b, c), (d, e, f), (g, h, i) = (rotate(q, row) for row in ((a, b, c), (d, e, f), (g, h, i)))
+    (a, d, g), (_, e, h), (_, _, i) = (rotate(q, row) for row in ((a, d, g), (b, e, h), (c, f, i)))
+    return a, d, g, d, e, h, g, h, i
+
+
 # A quantity with its covariance, marked absent.
-NO_VECTOR = (0.0, 0.0, 0.0, ABSENT, *diagonal(0.0)[1:])
+NO_VECTOR: tuple[float, ...] = (0.0, 0.0, 0.0, ABSENT, *diagonal(0.0)[1:])
 NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, ABSENT, *diagonal(0.0)[1:])

@@ -10,7 +10,14 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, QuaternionStamped, TransformStamped, Vector3Stamped
+from geometry_msgs.msg import (
+    PoseStamped,
+    QuaternionStamped,
+    TransformStamped,
+    TwistStamped,
+    TwistWithCovarianceStamped,
+    Vector3Stamped,
+)
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 from tf2_msgs.msg import TFMessage
@@ -43,6 +50,12 @@ FIELDS: dict[type, dict[str, str | int]] = {
     PoseStamped: {'pose.position': _VECTOR, 'pose.orientation': _QUATERNION},
     QuaternionStamped: {'quaternion': _QUATERNION},
     TransformStamped: {'transform.translation': _VECTOR, 'transform.rotation': _QUATERNION},
+    TwistStamped: {'twist.linear': _VECTOR, 'twist.angular': _VECTOR},
+    TwistWithCovarianceStamped: {
+        'twist.twist.linear': _VECTOR,
+        'twist.twist.angular': _VECTOR,
+        'twist.covariance': 36,
+    },
     Vector3Stamped: {'vector': _VECTOR},
 }
 
@@ -56,14 +69,15 @@ def spans(kind: type) -> dict[str, slice]:
     return found
 
 
-def flatten(message: Any) -> Flat:
-    """Return the stamp, frame id and values of a message object."""
+def flatten(message: Any, by_child: bool = False) -> Flat:
+    """Return a message object's stamp, frame id and values. `by_child` prefers child_frame_id."""
     values: list[float] = []
     for path, parts in FIELDS[type(message)].items():
         field = attrgetter(path)(message)
         values.extend(field.tolist() if isinstance(parts, int) else attrgetter(*parts)(field))
     header = message.header
-    return header.stamp.sec, header.stamp.nanosec, header.frame_id, tuple(values)
+    frame_id = getattr(message, 'child_frame_id', header.frame_id) if by_child else header.frame_id
+    return header.stamp.sec, header.stamp.nanosec, frame_id, tuple(values)
 
 
 def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:

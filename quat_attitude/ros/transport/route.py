@@ -29,7 +29,7 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import Imu
 
 from quat_attitude.ros.transport import messages, wire
-from quat_attitude.ros.transport.messages import Encode, Flat
+from quat_attitude.ros.transport.messages import Decode, Encode, Flat
 from quat_attitude.settings import SettingError
 
 # Messages kept per topic. Past this, DDS sheds the oldest, which bounds the delay: 0.2 s at 10 kHz.
@@ -68,12 +68,20 @@ class Polled(ReentrantCallbackGroup):
 class Inlet:
     """A best-effort subscription that yields flat values, and counts what it could not deliver."""
 
-    def __init__(self, subscription: Subscription) -> None:
+    def __init__(self, node: Node, subscription: Subscription, by_child: bool) -> None:
         self.subscription = subscription
         self.topic: str = subscription.topic_name
         self._shed = self._unreadable = 0
         self._kind, self._raw = subscription.msg_type, subscription.raw
-        self._decode = wire.decoder(self._kind) if self._raw else messages.flatten
+        self._decode: Decode = (
+            wire.decoder(self._kind, by_child)
+            if self._raw
+            else partial(messages.flatten, by_child=by_child)
+        )
+        # Humble's rclpy cannot count the matched publishers, but it can count those on the graph.
+        self.publishers: Callable[[], int] = getattr(
+            subscription.handle, 'get_publisher_count', partial(node.count_publishers, self.topic)
+        )
         self._take_message = subscription.handle.take_message
         self._expected = 0  # the publisher's next sequence number; 0 if unknown
 
@@ -99,11 +107,6 @@ class Inlet:
             handle(flat)
         return True
 
-    def may_receive(self) -> bool:
-        """Tell whether a publisher has matched. Humble's rclpy cannot say, so there it may have."""
-        count = getattr(self.subscription.handle, 'get_publisher_count', None)
-        return count is None or count() > 0
-
     def counts(self) -> dict[str, int]:
         """Return the number of messages not delivered, by cause."""
         return {'shed': self._shed, 'unreadable': self._unreadable}
@@ -111,7 +114,7 @@ class Inlet:
     def follow(self, info: dict[str, Any]) -> None:
         """Note a message's sequence number. Those of several publishers cannot be told apart."""
         number = info.get(_SEQUENCE_NUMBER)
-        if number is None or self.subscription.get_publisher_count() != 1:
+        if number is None or self.publishers() != 1:
             self._expected = 0
         else:
             if self._expected:
@@ -154,9 +157,9 @@ class Route:
             )
         return Outlet(publisher, self.fast)
 
-    def inlet(self, kind: type, topic: str) -> Inlet:
+    def inlet(self, kind: type, topic: str, by_child: bool = False) -> Inlet:
         """Subscribe to a topic whose messages wait until they are taken."""
-        return self._subscribe(kind, topic, lambda _: None, Polled())
+        return self._subscribe(kind, topic, lambda _: None, Polled(), by_child)
 
     def stream(self, kind: type, topic: str, handle: Callable[[Flat], None]) -> Inlet:
         """Subscribe to a topic whose messages go to `handle` as they arrive."""
@@ -227,7 +230,9 @@ class Route:
         finally:
             self.running = False
 
-    def _subscribe(self, kind: type, topic: str, callback: Any, group: Polled | None) -> Inlet:
+    def _subscribe(
+        self, kind: type, topic: str, callback: Any, group: Polled | None, by_child: bool = False
+    ) -> Inlet:
         qos = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
         with _naming_bad_overrides(topic):
             subscription = self._node.create_subscription(
@@ -239,7 +244,7 @@ class Route:
                 qos_overriding_options=_OVERRIDES,
                 raw=self.fast,
             )
-        return Inlet(subscription)
+        return Inlet(self._node, subscription, by_child)
 
 
 def _fast_path_works() -> bool:

@@ -51,8 +51,8 @@ def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:
     return encode
 
 
-def decoder(kind: type) -> Decode:
-    """Return a function from serialized messages of one type to flat values.
+def decoder(kind: type, by_child: bool = False) -> Decode:
+    """Return a function from serialized messages of one type to flat values, as `flatten` gives.
 
     It parses the frame ids only when they differ from the last message's, hands other encodings to
     rclpy, and raises WireError for bytes that are cut short or malformed.
@@ -68,10 +68,11 @@ def decoder(kind: type) -> Decode:
             if frames == last_frames and preamble == last_preamble:
                 return sec, nanosec, frame_id, unpack_values(data, start)
         if not data.startswith(LITTLE_ENDIAN_CDR):
-            return flatten(_deserialize(data, kind))
+            return flatten(_deserialize(data, kind), by_child)
         name, end = _read_string(data, _FRAMES_START)
         if kind in _WITH_CHILD:
-            _, end = _read_string(data, end + _padding(end, 4))
+            child, end = _read_string(data, end + _padding(end, 4))
+            name = child if by_child else name
         preamble = data[: len(_PREAMBLE)]
         if len(data) - (preamble[-1] & _FILLER_BITS) < end + _padding(end, 8) + doubles.size:
             raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')

@@ -60,7 +60,8 @@ def test_rclpy_reads_what_the_encoder_writes(kind, data):
     frames, (sec, nanosec, values) = data.draw(examples(kind))
     message = deserialize_message(wire.encoder(kind, *frames)(sec, nanosec, values), kind)
     assert comparable(messages.flatten(message)) == comparable((sec, nanosec, frames[0], values))
-    assert getattr(message, 'child_frame_id', frames[0]) == frames[-1]
+    assert messages.flatten(message, by_child=True)[2] == frames[-1]
+    assert wire.decoder(kind, by_child=True)(serialize_message(message))[2] == frames[-1]
 
 
 @given(examples(TransformStamped))

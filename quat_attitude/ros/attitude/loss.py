@@ -1,0 +1,31 @@
+"""Lost samples, seen from the stamps: Humble's rclpy and Cyclone DDS number no messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+_LONGEST_STEP_NS = 1_000_000_000  # a longer one is a pause or a jump, which the estimator names
+_SLACK = 0.25  # of the period: how far a step may lie from a whole number of periods
+_REGULAR = 0.9  # share of the steps that must lie so; jittered stamps prove nothing
+_LEAST_LOSS = 0.05  # share of the samples; less does no harm that would be worth a warning
+_MOST_LOSS = 0.7  # more looks the same as bursts of samples that are stamped on arrival
+_TICK_NS = 1_000_000  # a millisecond clock makes steps of one and two ticks from even samples
+
+
+def missing_samples(stamps_ns: Sequence[int]) -> int:
+    """Return how many samples are missing between these, or 0 if the stamps cannot show it."""
+    steps = np.diff(np.sort(np.asarray(stamps_ns)))
+    steps = np.sort(steps[(steps > 0) & (steps <= _LONGEST_STEP_NS)])
+    if not len(steps):
+        return 0
+    short = steps[len(steps) // 5]
+    if steps[-1] < 1.5 * short or (short == _TICK_NS and steps[-1] == 2 * _TICK_NS):
+        return 0
+    periods = steps / steps[(steps > 0.5 * short) & (steps < 1.5 * short)].mean()
+    whole = np.rint(periods)
+    if np.mean((np.abs(periods - whole) <= _SLACK) & (whole > 0)) < _REGULAR:
+        return 0
+    missing = int(whole.sum()) - len(steps)
+    return missing if _LEAST_LOSS <= missing / whole.sum() <= _MOST_LOSS else 0

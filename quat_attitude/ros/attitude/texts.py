@@ -1,0 +1,58 @@
+"""What the attitude node says of each fault that it counts: the cause, and the cure."""
+
+from quat_attitude.estimation import NOTICES
+from quat_attitude.ros.common.notices import INLET_NOTICES
+
+_MALFORMED = 'whose bytes are cut short or malformed. Check its publisher.'
+
+TEXTS = {
+    **NOTICES,
+    **INLET_NOTICES,
+    'missing': (
+        'Input samples were lost, as gaps in their stamps show: the driver or the network drops '
+        'them, or the node is overloaded and sheds the oldest. Check the link, or lower the rate.'
+    ),
+    'zero_stamp': (
+        'The IMU stamps are zero, so arrival time is used, which is less exact. '
+        'Stamp the messages in the driver, or set constant_dt.'
+    ),
+    'nanosec_overflow': (
+        "A stamp's nanosec is 10^9 or more, so the driver's stamps and the steps between them may "
+        "be wrong. Correct the driver, or set constant_dt to the sensor's period."
+    ),
+    'marked_absent': (
+        'Using readings that are not zero although -1 in their covariance marks them absent. '
+        'For an unknown covariance, have the driver send zeros.'
+    ),
+    'new_frame': (
+        "The input's frame_id changed. If this recurs, two IMUs share the topic and their "
+        'samples are mixed: remap one of them.'
+    ),
+    'bad_static_link': (
+        'Ignoring a link on /tf_static that tf2 refuses too. Correct it where it is published.'
+    ),
+    'stale_field': (
+        "Ignoring magnetic fields whose stamps are far from the IMU's. "
+        'Stamp both from one clock, or set use_mag to false.'
+    ),
+    'unreadable_field': f'Ignored a magnetic field {_MALFORMED}',
+    'stale_acceleration': (
+        "Ignoring accelerations on imu/accel whose stamps are far from the gyro's. "
+        'Stamp both from one clock.'
+    ),
+    'unreadable_acceleration': f'Ignored a message on imu/accel {_MALFORMED}',
+    'acceleration_stopped': 'imu/accel has stopped while the gyro goes on. Check its publisher.',
+    'stale_velocity': (
+        "Ignoring stale velocities, whose stamps are far from the IMU's or which come over 0.25 s "
+        'late. Stamp both from one clock.'
+    ),
+    'unreadable_velocity': f'Ignored a velocity {_MALFORMED}',
+    'non_finite_velocity': 'Ignored a velocity that is not finite. Check its publisher.',
+    'unplaced_velocity': (
+        'Ignoring velocities in a frame that /tf_static does not link to the base. Publish that '
+        "link, or set base_frame and the mount; a velocity must be in the robot's own axes."
+    ),
+    'velocity_stopped': (
+        'The velocity has stopped coming, so tilt is estimated without it. Check its publisher.'
+    ),
+}

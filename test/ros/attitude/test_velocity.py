@@ -1,0 +1,121 @@
+"""attitude/velocity: its types, its frames and its faults."""
+
+import math
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from support.messages import EPOCH_NS, UP, from_rpy, link, velocity
+from support.rig import STEP_NS, Rig, announce
+
+from quat_attitude import AttitudeFilter, Quaternion, Transform
+from quat_attitude.ros.attitude.texts import TEXTS
+from quat_attitude.simulation import Simulator
+from quat_attitude.simulation.motions import MOTIONS
+
+TOPIC = 'attitude/velocity'
+XYZ, RPY = [0.8, -0.3, 0.5], [0.4, -1.1, 2.0]  # the IMU on the base
+COUNT, EVERY = 400, 5  # samples, and those to one velocity
+
+
+def under_way(motion, seconds):
+    """Samples from so far into a motion."""
+    simulator = Simulator(motion=motion, mount_xyz=XYZ, mount_rpy=RPY)
+    simulator.generate(round(100 * seconds))
+    return simulator.generate(COUNT)
+
+
+def library(run, aided):
+    estimator = AttitudeFilter()
+    estimator.set_mount(Transform(XYZ, Quaternion.from_rpy(*RPY)))
+    rows = np.full((COUNT, 3), np.nan)
+    if aided:
+        rows[::EVERY] = run.velocity[::EVERY]
+    t = (EPOCH_NS + STEP_NS * np.arange(COUNT)).view('timedelta64[ns]')
+    return estimator.update_batch(t, run.gyr, run.acc, velocity=rows).wxyz
+
+
+def live(rig, run, message_for):
+    for index in range(COUNT):
+        if index % EVERY == 0:
+            rig.inputs[TOPIC].publish(message_for(rig.stamp_ns, index))
+        rig.publish(run.gyr[index], run.acc[index])
+        rig.graph.wait_for_count(rig.data, rig.sent - 50)
+    rig.graph.wait_for_count(rig.data, rig.sent)
+    return [[getattr(data.orientation, part) for part in 'wxyz'] for data in rig.data[-COUNT:]]
+
+
+def mounted(graph, kind=Odometry, **parameters):
+    mount = {'base_frame': 'base_link', 'mount_xyz': XYZ, 'mount_rpy': RPY}
+    return Rig(graph, inputs={TOPIC: kind}, **mount, **parameters)
+
+
+@pytest.mark.parametrize(
+    ('velocity_type', 'kind', 'frame_id'),
+    [
+        ('odometry', Odometry, 'base_link'),
+        ('twist', TwistStamped, ''),
+        ('twist_with_covariance', TwistWithCovarianceStamped, '/base_link'),
+    ],
+)
+def test_each_type_gives_the_librarys_result(graph, velocity_type, kind, frame_id):
+    run = under_way('drive', 23.0)
+    rig = mounted(graph, kind, velocity_type=velocity_type)
+    wxyz = live(rig, run, lambda ns, i: velocity(ns, run.velocity[i], frame_id=frame_id, kind=kind))
+    np.testing.assert_allclose(wxyz, library(run, aided=True), atol=1e-9)
+    status = rig.settled_status()
+    assert status.level == DiagnosticStatus.OK
+
+
+def test_a_twist_in_another_frame_is_moved_to_the_base(graph):
+    arm, rpy = np.array([-1.0, 0.7, 0.4]), [0.3, 0.5, -2.0]
+    announce(graph, [link('base_link', 'log', arm, rpy), link('base_link', 'imu_link', XYZ, RPY)])
+    run = under_way('multirotor', 20.0)
+    rate = MOTIONS['multirotor'](run.t).rate
+    linear, angular = map(from_rpy(rpy).inv().apply, (run.velocity + np.cross(rate, arm), rate))
+    rig = Rig(graph, inputs={TOPIC: Odometry})
+    rig.start_once_placed('base_link')
+    wxyz = live(rig, run, lambda ns, i: velocity(ns, linear[i], angular[i], 'log'))
+    np.testing.assert_allclose(wxyz, library(run, aided=True), atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ('cause', 'age_ns', 'speed', 'frame_id'),
+    [
+        ('non_finite_velocity', 0, math.nan, 'base_link'),
+        ('non_finite_velocity', 0, -math.inf, 'base_link'),
+        ('stale_velocity', 10**9, 5.0, 'base_link'),
+        ('stale_velocity', -(10**12), 5.0, 'base_link'),
+        ('unplaced_velocity', 0, 5.0, 'map'),
+    ],
+)
+def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(
+    graph, cause, age_ns, speed, frame_id
+):
+    run = under_way('drive', 23.0)
+    rig = mounted(graph)
+    wxyz = live(rig, run, lambda ns, _: velocity(ns - age_ns, (speed, 0, 0), frame_id=frame_id))
+    np.testing.assert_allclose(wxyz, library(run, aided=False), atol=1e-9)
+    status = rig.settled_status()
+    assert (status.values[cause], status.values['using velocity']) == (str(COUNT // EVERY), 'False')
+    detail = " It is in 'map', and the base is 'base_link'." if frame_id == 'map' else ''
+    assert status.message == TEXTS[cause] + detail
+    assert rig.process.output.count(TEXTS[cause]) == 1
+
+
+def test_a_slow_source_is_no_fault_and_one_that_stops_is_named(graph):
+    rig = mounted(graph)
+    for _ in range(3):
+        rig.inputs[TOPIC].publish(velocity(rig.stamp_ns, (0, 0, 0)))
+        rig.feed(250, acc=UP)
+        assert rig.settled_status().level == DiagnosticStatus.OK
+    rig.feed(550, acc=UP)
+    assert rig.settled_status().message == TEXTS['velocity_stopped']
+
+
+def test_a_topic_of_another_type_is_named(graph):
+    graph.publisher(TwistStamped, f'/{TOPIC}')
+    process = graph.start('attitude_node')
+    graph.wait_for_log(process, 'carries geometry_msgs/msg/TwistStamped, but velocity_type is odo')
