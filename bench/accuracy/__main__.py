@@ -138,7 +138,7 @@ def main() -> None:
         '--recording', type=Path, nargs='+', help='only compare tilt with vqf on these logs or bags'
     )
     arguments = parser.parse_args()
-    batch.COMPILE_FROM = 0  # hundreds of short runs repay the compiler too
+    batch.precompile()  # hundreds of short runs repay the compiler too
     logging.getLogger('quat_attitude').setLevel(logging.ERROR)  # see report_warnings
     try:
         if arguments.recording:

@@ -4,7 +4,7 @@ The modules that `core` imports are written in the part of Python that numba com
 on floats, tuples and lists, with their state in slotted dataclasses.
 """
 
-from quat_attitude.estimation.batch import Estimate
+from quat_attitude.estimation.batch import Estimate, precompile
 from quat_attitude.estimation.filter import AttitudeFilter, attitude_from_vectors, estimate
 from quat_attitude.estimation.inputs.field_queue import FieldQueue
 from quat_attitude.estimation.settings import FilterSettings
@@ -21,4 +21,5 @@ __all__ = [
     'Status',
     'attitude_from_vectors',
     'estimate',
+    'precompile',
 ]

@@ -1,13 +1,12 @@
 """Many samples at once, through the same `step` as the streaming filter."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quat_attitude.estimation.compiled import Accelerator
 from quat_attitude.estimation.core import step
 from quat_attitude.estimation.settings import FilterSettings, derive
 from quat_attitude.estimation.state import State, fresh
@@ -15,8 +14,6 @@ from quat_attitude.estimation.status import Counts, Outcome, Status
 from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.geometry.checks import Array, as_array
 
-# Samples that plain Python gets through in about the time that loading compiled code takes.
-COMPILE_FROM = 50_000
 _PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
 
 
@@ -37,9 +34,13 @@ class Estimate:
 
 
 def columns(
-    t: ArrayLike, gyr: ArrayLike, acc: ArrayLike | None, mag: ArrayLike | None
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None,
+    mag: ArrayLike | None,
+    velocity: ArrayLike | None,
 ) -> tuple[Array, ...]:
-    """Check shapes, and return seconds, fractions, gyr, acc and mag; absent ones are empty."""
+    """Check shapes, and return seconds, fractions and the four vectors; absent ones are empty."""
     stamps = np.asarray(t)
     if stamps.ndim != 1:
         raise ValueError(f't must have shape (N,), got {stamps.shape}')
@@ -50,7 +51,7 @@ def columns(
     else:
         times = [as_array(stamps, 't'), np.empty(0)]
     vectors = [_rows(gyr, 'gyr', len(stamps))]
-    for name, values in (('acc', acc), ('mag', mag)):
+    for name, values in (('acc', acc), ('mag', mag), ('velocity', velocity)):
         vectors.append(np.empty((0, 3)) if values is None else _rows(values, name, len(stamps)))
     return tuple(_read_only(array) for array in times + vectors)
 
@@ -58,8 +59,7 @@ def columns(
 def run(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ...]) -> int:
     """Fill the outputs up to the end, or to where time goes back; return the rows filled."""
     count = len(inputs[0])
-    # A stream of chunks earns the compiler too, but a few rows never repay the call.
-    if state.accepted + count >= COMPILE_FROM and count >= 100 and (kernel := _kernel()):
+    if kernel := _accelerator.choose(count):
         return kernel(state, *inputs, *outputs)
     for start in range(0, count, _PLAIN_CHUNK):
         rows = slice(start, start + _PLAIN_CHUNK)
@@ -71,8 +71,8 @@ def run(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ..
 
 
 def _run_rows(state: State, *arrays: Any) -> int:
-    whole, fraction, gyr, acc, mag, wxyz, bias, variance, outcome = arrays
-    has_acc = len(acc) > 0
+    whole, fraction, gyr, acc, mag, velocity, wxyz, bias, variance, outcome = arrays
+    has_acc, has_velocity = len(acc) > 0, len(velocity) > 0
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
         outcome[i] = step(
@@ -84,6 +84,8 @@ def _run_rows(state: State, *arrays: Any) -> int:
             (acc[i][0], acc[i][1], acc[i][2]) if has_acc else ZERO,
             has_mag,
             (mag[i][0], mag[i][1], mag[i][2]) if has_mag else ZERO,
+            has_velocity,
+            (velocity[i][0], velocity[i][1], velocity[i][2]) if has_velocity else ZERO,
         ).value
         if state.clock.went_back:
             return i
@@ -93,13 +95,24 @@ def _run_rows(state: State, *arrays: Any) -> int:
     return len(whole)
 
 
-@functools.cache
-def _kernel() -> Callable[..., int] | None:
-    try:
-        from quat_attitude.estimation.compiled import Kernel
-    except ImportError:  # numba is missing, or does not suit this numpy
-        return None
-    return Kernel(_run_rows, fresh(derive(FilterSettings()), Counts()))
+_accelerator = Accelerator(_run_rows)
+
+
+def precompile() -> bool:
+    """Compile the estimator now, or load it from disk, so that every later batch uses it.
+
+    Return whether that was possible, which takes numba.
+    """
+    if kernel := _accelerator.kernel:
+        inputs = columns([], [], None, None, None)
+        kernel(fresh(derive(FilterSettings()), Counts()), *inputs, *outputs(0))
+    return kernel is not None
+
+
+def outputs(count: int) -> tuple[NDArray[Any], ...]:
+    """Return room for wxyz, bias, variance and outcome."""
+    vectors = (np.empty((count, width)) for width in (4, 3, 3))
+    return *vectors, np.empty(count, dtype=np.uint8)
 
 
 def _rows(values: ArrayLike, name: str, count: int) -> Array:

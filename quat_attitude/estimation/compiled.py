@@ -1,126 +1,92 @@
-"""Run the estimator's own source through numba.
+"""When a batch runs compiled: as soon as that is quicker, counting the work of earlier calls.
 
-A state dataclass is copied into one flat buffer, which compiled code sees as a record with the
-same attribute names. Importing this module imports numba, so only long batches do.
+Importing numba and loading the compiled code from disk takes about a second, and compiling it about
+a minute. Each is paid for only when plain Python would take about as long.
 """
 
 from __future__ import annotations
 
-import contextlib
-import dataclasses
+import functools
 import hashlib
-import inspect
+import logging
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numba
-import numpy as np
-from numba.core import types
-from numba.extending import intrinsic, models, register_jitable, register_model
+from quat_attitude import geometry
+from quat_attitude.estimation.settings import FilterSettings, derive
+from quat_attitude.estimation.state import fresh
+from quat_attitude.estimation.status import Counts
 
-from quat_attitude import estimation, geometry
+# Samples in this process so far ...
+LOAD_FROM = 15_000  # ... from which compiled code that is on disk is loaded
+COMPILE_FROM = 300_000  # ... and from which it is made
+MIN_ROWS = 20  # a shorter call does not repay copying the state
 
-_PACKAGES = (estimation, geometry)  # whose functions compiled code may call
-_SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
-
-
-class _Record(types.Record):
-    """A record whose fields may be tuples, which numpy's own records cannot describe."""
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype((np.void, self.size))
+_log = logging.getLogger('quat_attitude')
 
 
-register_model(_Record)(models.RecordModel)
+class Accelerator:
+    """Gives a function of the estimator's state in compiled form, when that is worth while."""
+
+    def __init__(self, function: Callable[..., int]) -> None:
+        self._function = function
+        self._samples = 0
+
+    def choose(self, rows: int) -> Callable[..., int] | None:
+        """Count a call's rows, and return the compiled function if they should use it."""
+        self._samples += rows
+        loaded = 'kernel' in vars(self)
+        worth_it = loaded or self._samples >= COMPILE_FROM
+        worth_it = worth_it or (self._samples >= LOAD_FROM and _marker().exists())
+        return self.kernel if worth_it and rows >= MIN_ROWS else None
+
+    @functools.cached_property
+    def kernel(self) -> Callable[..., int] | None:
+        """The compiled function, which loads or compiles at its first call; None without numba."""
+        try:
+            from quat_attitude.estimation.compiler.kernel import Kernel
+        except ImportError:  # numba is missing, or does not suit this numpy
+            return None
+        example = fresh(derive(FilterSettings()), Counts())
+        kernel = Kernel(self._function, example, _version(), _announce)
+
+        def call(*arguments: Any) -> int:
+            result = kernel(*arguments)
+            if kernel.folder:
+                _mark()
+            return result
+
+        return call
 
 
-class Kernel:
-    """A compiled `function(state, *arguments) -> int`, for states shaped like `example`."""
-
-    def __init__(self, function: Callable[..., int], example: Any) -> None:
-        _register_functions()
-        self._dtype, record = _layout(example)
-
-        def cast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.inttoptr(values[0], context.get_value_type(record))
-
-        # Globals, because numba cannot key its cache on closures that hold compiled objects.
-        globals().update(
-            _function=function, _record_at=intrinsic(lambda _, address: (record(address), cast))
-        )
-        sources = _hash_sources()
-
-        def entry(address: int, arguments: tuple[Any, ...]) -> tuple[int, str]:
-            # numba watches only this file for changes, but keys its cache on closures too.
-            return _function(_record_at(address), *arguments), sources
-
-        self._entry = numba.njit(entry, nogil=True, error_model='numpy')
-        with contextlib.suppress(RuntimeError):  # raised when no folder is writable
-            self._entry.enable_caching()
-
-    def __call__(self, state: Any, *arguments: Any) -> int:
-        buffer = np.array([_flatten(state)], dtype=self._dtype)
-        result, _ = self._entry(buffer.ctypes.data, arguments)
-        _restore(state, buffer[0])
-        return int(result)
+def _announce() -> None:
+    _log.info('Compiling the estimator, which takes about a minute and is kept for later runs ...')
 
 
-_function: Any = None
-_record_at: Any = None
-
-
-def _register_functions() -> None:
-    """Let compiled code call the packages' functions. Each compiles when it is first needed."""
-    prefixes = tuple(package.__name__ + '.' for package in _PACKAGES)
-    for name, module in list(sys.modules.items()):
-        if name.startswith(prefixes):
-            for _, function in inspect.getmembers(module, inspect.isfunction):
-                if function.__module__ == name:
-                    # None of them allocates, so reference counting would be pure cost.
-                    register_jitable(_nrt=False, error_model='numpy')(function)
-
-
-def _hash_sources() -> str:
+@functools.cache
+def _version() -> str:
     digest = hashlib.sha256()
-    for package in _PACKAGES:
-        for path in sorted(Path(inspect.getfile(package)).parent.rglob('*.py')):
+    for folder in (Path(__file__).parent, Path(geometry.__file__).parent):
+        for path in sorted(folder.rglob('*.py')):
             digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
-def _layout(value: Any) -> tuple[np.dtype[Any], Any]:
-    """Return how numpy and how numba see a value in the buffer."""
-    if isinstance(value, tuple):
-        return np.dtype((np.float64, len(value))), types.UniTuple(types.float64, len(value))
-    if isinstance(value, list):
-        shape = np.shape(value)
-        return np.dtype((np.float64, shape)), types.NestedArray(types.float64, shape)
-    if not dataclasses.is_dataclass(value):
-        return np.dtype(type(value)), _SCALARS[type(value)]
-    parts = {name: _layout(getattr(value, name)) for name in _names(value)}
-    dtype = np.dtype([(name, part[0]) for name, part in parts.items()], align=True)
-    offsets: Any = dtype.fields
-    members = [(name, {'type': parts[name][1], 'offset': offsets[name][1]}) for name in parts]
-    return dtype, _Record(members, dtype.itemsize, aligned=True)
+def _marker() -> Path:
+    """Return the file which shows, without importing numba, that compiled code is on disk."""
+    key = (_version(), __file__, sys.prefix, os.environ.get('NUMBA_CACHE_DIR'))
+    home = os.environ.get('XDG_CACHE_HOME') or os.path.expanduser('~/.cache')
+    folder = Path(os.environ.get('NUMBA_CACHE_DIR') or home, 'quat_attitude')
+    return folder / f'compiled-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}'
 
 
-def _names(state: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(state)]
-
-
-def _flatten(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return tuple(_flatten(getattr(value, name)) for name in _names(value))
-    return value
-
-
-def _restore(state: Any, record: Any) -> None:
-    for name in _names(state):
-        old = getattr(state, name)
-        if dataclasses.is_dataclass(old):
-            _restore(old, record[name])
-        else:
-            setattr(state, name, type(old)(record[name].tolist()))
+@functools.cache
+def _mark() -> None:
+    try:
+        _marker().parent.mkdir(parents=True, exist_ok=True)
+        _marker().touch()
+    except OSError:
+        _log.debug('Cannot write %s, so only long batches will run compiled', _marker())

@@ -1,8 +1,10 @@
 """One sample's way through the estimator: checks, timing, the quaternion loop, corrections."""
 
-from quat_attitude.estimation import corrections, integration, uncertainty, window
+import math
+
+from quat_attitude.estimation import corrections, integration, slew, window
 from quat_attitude.estimation.heading import update as heading_update
-from quat_attitude.estimation.inputs import calibration, gravity, gyro, stamps
+from quat_attitude.estimation.inputs import calibration, gravity, gyro, outages, stamps
 from quat_attitude.estimation.inputs.calibration import Calibration
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED, Outcome
@@ -10,6 +12,7 @@ from quat_attitude.estimation.tilt import update as tilt_update
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
+    add,
     blend,
     dot,
     from_rotvec,
@@ -21,6 +24,7 @@ from quat_attitude.geometry.algebra import (
 # Bounds on squared sizes, in the driver's units. NaN fails every comparison with them.
 MIN_ACC_SQUARE = 1e-12
 MAX_ACC_SQUARE = 1e6  # 100 g
+MAX_SPEED = 400.0  # m/s
 MIN_FIELD_SQUARE = 1e-24  # wide enough for tesla and for counts
 MAX_FIELD_SQUARE = 1e24
 
@@ -36,11 +40,15 @@ def step(
     acc: Vector,
     has_mag: bool,
     mag: Vector,
+    has_velocity: bool,
+    velocity: Vector,
 ) -> Outcome:
     """Take one sample stamped `whole + fraction` seconds.
 
     If `state.clock.went_back` is then set, the caller must give it again to a fresh state.
     """
+    if state.window.duration >= window.PERIOD:  # as `catch_up` does
+        corrections.correct(state)
     coefficients = state.coefficients
     unit = coefficients.gyro_scale
     x, y, z = gyr[0] * unit, gyr[1] * unit, gyr[2] * unit
@@ -63,11 +71,11 @@ def step(
     _integrate(state, _rate_across_pause(state, rate) if lost else rate, dt)
     suspect = square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0
     if suspect and gyro.saturated(state.watch, state.counts, (x, y, z)):
-        uncertainty.allow_for_saturation(state, dt)
+        outages.allow_for_saturation(state, dt)
     if state.clock.skipped > 0.0:
-        uncertainty.allow_for_gap(state, rate, state.clock.skipped)
+        outages.allow_for_gap(state, rate, state.clock.skipped)
     elif lost:
-        uncertainty.allow_for_lost_samples(state, rate, dt)
+        outages.allow_for_lost_samples(state, rate, dt)
         has_acc = False
 
     has_acc = has_acc and coefficients.use_acc
@@ -94,13 +102,23 @@ def step(
             if not state.heading.started:
                 heading_update.first(state, mag)
             _add_field(state, mag)
-        if state.window.duration >= window.PERIOD or state.clock.steps == 0:
+        if has_velocity:
+            _add_velocity(state, velocity)
+        if state.clock.steps == 0:
             corrections.correct(state)
 
-    state.output = multiply(state.world_level, state.attitude)
+    if state.slew.remaining > 0.0:
+        slew.advance(state.slew, dt)
+    state.output = multiply(state.slew.offset, state.attitude)
     if coefficients.latency > 0.0:
         state.output = multiply(state.output, from_rotvec(scale(rate, coefficients.latency)))
     return outcome
+
+
+def catch_up(state: State) -> None:
+    """Close the window if it is full. That waits until its last sample's output has left."""
+    if state.window.duration >= window.PERIOD:
+        corrections.correct(state)
 
 
 def acc_unit(state: State, acc: Vector) -> float:
@@ -172,3 +190,17 @@ def _add_field(state: State, mag: Vector) -> None:
     sums.level_field = (x + lx, y + ly, z + lz)
     w, x, y, z = sums.field_attitude
     sums.field_attitude = (w + qw, x + qx, y + qy, z + qz)
+
+
+def _add_velocity(state: State, velocity: Vector) -> None:
+    x, y, z = velocity
+    if abs(x) > MAX_SPEED or abs(y) > MAX_SPEED or abs(z) > MAX_SPEED:
+        state.counts.bad_velocity += 1
+    elif x == x or abs(y) > 0.0 or abs(z) > 0.0:
+        # A ground robot's odometry fills the axes that it does not measure with zeros.
+        sums = state.window
+        sums.velocities += 1
+        sums.velocity = add(
+            sums.velocity, (x, math.nan if y == 0.0 else y, math.nan if z == 0.0 else z)
+        )
+        sums.velocity_time += sums.duration

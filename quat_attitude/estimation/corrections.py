@@ -1,25 +1,27 @@
-"""What happens once a window: the tilt and heading filters run, and the result is re-anchored."""
+"""What happens once a window: the tilt and heading filters run, and the output is re-aimed."""
 
 from quat_attitude.estimation import anchoring, frames, uncertainty, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading import update as heading_update
-from quat_attitude.estimation.inputs import gyro
+from quat_attitude.estimation.inputs import checks
 from quat_attitude.estimation.state import State
-from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.estimation.tilt import update as tilt_update
-from quat_attitude.estimation.tilt.aids import rest
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
-    from_rotvec,
+    apply,
+    compose,
+    conjugate,
+    multiply,
     normalize,
+    same_side,
     scale,
     square_distance,
+    to_matrix,
 )
 
 ALIASING = 0.05  # of a step's angle, as far as the rate changes: what sampling misses
-_NO_TIME = 1e-100  # s; too short to divide by
 
 
 def correct(state: State) -> None:
@@ -27,48 +29,64 @@ def correct(state: State) -> None:
     sums = state.window
     dt = sums.duration
     state.attitude = normalize(state.attitude)
+    state.elapsed += dt
+    state.since_level += dt
     state.since_acc += dt
     state.since_mag += dt
-    if dt > _NO_TIME:
+    if dt > window.NO_TIME:
         rate = scale(sums.rate, 1.0 / dt)
         acc = ZERO
         if state.corrected:
             acc = _run_filters(state, rate)
-            anchoring.anchor(state)
+            anchoring.follow(state)
         else:
             state.unaided += dt
             state.unaided_noise += sums.angle_noise
         state.last_rate = rate
-        gyro.check_unit(state.watch, state.counts, rate, acc, dt)
-    window.clear(sums)
+        checks.review(state, rate, acc)
+    window.clear(sums, state.attitude)
     uncertainty.refresh(state)
 
 
 def _run_filters(state: State, rate: Vector) -> Vector:
     """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
-    sums = state.window
-    aliasing = (ALIASING * state.clock.dt) ** 2 * square_distance(rate, state.last_rate)
-    axes = window.mean_axes(sums.attitude, sums.duration, rate)
-    motion = Motion(sums.duration, axes, rate, state.bias, sums.angle_noise + aliasing)
-    tilt.predict(state.tilt, state.coefficients, motion)
+    motion = _motion(state, rate, tilt_update.unit(state))
     if state.heading.started:
         heading.predict(state.heading, state.coefficients, motion)
-
-    acc = tilt_update.correct(state, motion) if sums.acc_duration > _NO_TIME else ZERO
-    if state.since_acc > tilt_update.MAX_PAUSE:
-        rest.interrupt(state.rest)
-    state.at_rest = state.at_rest and state.rest.steady > 0.0
-    state.slow_turn.watching = state.slow_turn.watching and state.at_rest
-    turn, state.bias = tilt.conclude(state.tilt, state.bias)
-    anchoring.turn(state, from_rotvec(turn))
-    state.acc_delay = state.tilt.filter.mean[tilt.DELAY]
+    tilt_update.correct(state, motion)
     state.reported_bias = state.bias
-
     if state.heading.started:
-        if sums.fields > 0:
+        if state.window.fields > 0:
             heading_update.correct(state, rate)
         state.reported_bias = heading.conclude(state.heading, state.bias)
-    return acc
+    return motion.acc
+
+
+def _motion(state: State, rate: Vector, unit: float) -> Motion:
+    sums = state.window
+    aliasing = (ALIASING * state.clock.dt) ** 2 * square_distance(rate, state.last_rate)
+    level_axes = window.mean_axes(sums.attitude, sums.duration, rate)
+    to_sensor = to_matrix(conjugate(state.attitude))
+    share = unit / sums.acc_duration if unit > 0.0 else 0.0
+    each = 1.0 / max(sums.velocities, 1)
+    return Motion(
+        dt=sums.duration,
+        turn=multiply(conjugate(sums.start), state.attitude),
+        axes=compose(to_sensor, level_axes),
+        level_axes=level_axes,
+        rate=rate,
+        end_rate=state.history.rate,
+        bias=state.bias,
+        has_force=unit > 0.0,
+        force=apply(to_sensor, scale(sums.level_acc, share)),
+        acc=scale(sums.acc, share),
+        delay=state.acc_delay,
+        angle_noise=sums.angle_noise + aliasing,
+        velocity_noise=sums.velocity_noise,
+        has_velocity=sums.velocities > 0,
+        velocity=scale(sums.velocity, each),
+        velocity_age=sums.duration - sums.velocity_time * each,
+    )
 
 
 def orient_from_vectors(
@@ -78,7 +96,8 @@ def orient_from_vectors(
     if has_mag:
         state.last_field = mag
     if has_acc:
-        state.attitude = frames.from_vectors(state.coefficients, acc, state.last_field)
-    window.clear(state.window)
-    anchoring.anchor(state)
+        attitude = frames.from_vectors(state.coefficients, acc, state.last_field)
+        state.attitude = same_side(attitude, state.attitude)
+    window.clear(state.window, state.attitude)
+    anchoring.jump(state)
     uncertainty.refresh(state)

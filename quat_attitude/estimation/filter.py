@@ -15,9 +15,10 @@ from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.model import Heading
 from quat_attitude.estimation.inputs import calibration, gravity
 from quat_attitude.estimation.inputs.gravity import Gravity
-from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings, derive
+from quat_attitude.estimation.settings import PLATFORMS, STANDARD_GRAVITY, FilterSettings, derive
 from quat_attitude.estimation.state import fresh
 from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
+from quat_attitude.estimation.tilt import bank
 from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -63,6 +64,7 @@ class AttitudeFilter:
             _vector(gyr, 'gyr'),
             None if acc is None else _vector(acc, 'acc'),
             None if field is None or math.isnan(field[0]) else field,
+            None if velocity is None else _vector(velocity, 'velocity'),
         )
         if self._state.counts != self._logged:
             self._log_notices()
@@ -94,14 +96,17 @@ class AttitudeFilter:
             acc or ZERO,
             mag is not None,
             mag or ZERO,
+            velocity is not None,
+            velocity or ZERO,
         )
         if state.clock.went_back:
             self.reset()
-            return self.step(sec, nanosec, gyr, acc, mag)
+            return self.step(sec, nanosec, gyr, acc, mag, velocity)
         return outcome is ACCEPTED
 
     def catch_up(self) -> None:
         """Work out the corrections that are due, which the next sample would otherwise wait for."""
+        core.catch_up(self._state)
 
     def corrected_rate(self, gyr: Vector) -> Vector:
         """Return a driver's rate in rad/s, calibrated and less the learned bias."""
@@ -111,7 +116,9 @@ class AttitudeFilter:
     def corrected_acceleration(self, acc: Vector) -> Vector:
         """Return a driver's acceleration in m/s^2, calibrated and less the learned bias."""
         known = self._state.coefficients.acc_calibration
-        return calibration.apply(known, scale(acc, self.acc_scale), 1.0)
+        return subtract(
+            calibration.apply(known, scale(acc, self.acc_scale), 1.0), self._state.acc_bias
+        )
 
     def update_batch(
         self,
@@ -122,10 +129,9 @@ class AttitudeFilter:
         velocity: ArrayLike | None = None,
     ) -> Estimate:
         """Take arrays of samples, as `estimate` does, but carry on from the present state."""
-        inputs = batch.columns(t, gyr, acc, mag)
+        inputs = batch.columns(t, gyr, acc, mag, velocity)
         count = len(inputs[0])
-        wxyz, bias, variance = np.empty((count, 4)), np.empty((count, 3)), np.empty((count, 3))
-        outcome = np.empty(count, dtype=np.uint8)
+        wxyz, bias, variance, outcome = batch.outputs(count)
         done = 0
         while done < count:
             done += batch.run(
@@ -144,6 +150,7 @@ class AttitudeFilter:
     def zero_yaw(self) -> None:
         """Turn the world about its vertical so that the base's yaw is zero now."""
         state = self._state
+        self._refresh()
         state.yaw_shift -= frames.base_yaw(state.coefficients, state.output)
         self._refresh()
 
@@ -151,6 +158,7 @@ class AttitudeFilter:
         """Set the sensor's rotation on the base, as if it had been known from the start."""
         state = self._state
         if isinstance(base_sensor, Transform):
+            state.coefficients.arm = base_sensor.translation
             base_sensor = base_sensor.rotation
         old_start = frames.initial_attitude(state.coefficients)
         self._apply(dataclasses.replace(self._settings, mount_rpy=base_sensor.as_rpy()))
@@ -179,7 +187,7 @@ class AttitudeFilter:
         if 'acc_unit' in changed:
             self._state.gravity = Gravity()
         if changed & {'mag_bias_x', 'mag_bias_y', 'mag_bias_z'}:
-            self._restart_heading()
+            self.restart_heading()
         self._refresh()
 
     @property
@@ -210,12 +218,12 @@ class AttitudeFilter:
     @property
     def bias_variance(self) -> Vector:
         """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
-        return kalman.variances(self._state.tilt.filter, tilt.BIAS)
+        return kalman.variances(bank.leader(self._state.bank).filter, tilt.BIAS)
 
     @property
     def acc_bias_variance(self) -> Vector:
         """The variance of the accelerometer's bias on each of the sensor's axes, in (m/s^2)^2."""
-        return (0.0025, 0.0025, 0.0025)
+        return kalman.variances(bank.leader(self._state.bank).filter, tilt.ACC_BIAS)
 
     @property
     def gyro_scale(self) -> float:
@@ -248,14 +256,17 @@ class AttitudeFilter:
             magnetic_disturbance=using_mag and disturbance.notable(state.heading.disturbance),
             using_acc=state.since_acc < IN_USE_FOR,
             using_mag=using_mag,
+            platform=PLATFORMS[bank.leader(state.bank).platform],
+            vibration=state.findings.vibration,
+            using_velocity=state.odometry.trusted,
             counts={cause: getattr(state.counts, cause) for cause in NOTICES},
         )
 
     def _apply(self, settings: FilterSettings) -> None:
         self._settings = settings
-        self._state.coefficients = derive(settings)
+        self._state.coefficients = derive(settings, self._state.coefficients.arm)
 
-    def _restart_heading(self) -> None:
+    def restart_heading(self) -> None:
         """Keep the present heading until the next field gives a new one."""
         state = self._state
         if state.heading.started:
@@ -263,8 +274,9 @@ class AttitudeFilter:
         state.heading = Heading()
 
     def _refresh(self) -> None:
-        anchoring.anchor(self._state)
-        self._state.output = multiply(self._state.world_level, self._state.attitude)
+        self.catch_up()
+        anchoring.jump(self._state)
+        self._state.output = multiply(self._state.slew.offset, self._state.attitude)
 
     def _log_notices(self) -> None:
         for cause, notice in NOTICES.items():
@@ -287,7 +299,7 @@ def estimate(
     are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then.
     """
     attitude_filter = AttitudeFilter(**settings)
-    result = attitude_filter.update_batch(t, gyr, acc, mag)
+    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity)
     attitude_filter._log_notices()
     return result
 

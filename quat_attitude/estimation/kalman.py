@@ -1,49 +1,78 @@
-"""A small Kalman filter, moved by sparse steps and scalar measurements so that it stays cheap.
+"""An error-state Kalman filter with scalar measurements.
 
-A state is addressed by its index, and a vector of three by the index of its first part.
+A model reads and moves `state`, and fills `jacobian` or `row` with its derivatives there.
+Measurements gather in `error` until `commit` moves them over. A state is addressed by its index,
+and a vector of three by the index of its first part.
 """
 
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from quat_attitude.estimation import dense
 from quat_attitude.geometry.algebra import Matrix, Vector, apply, dot
+from quat_attitude.geometry.checks import Array
 
 
 @dataclass(slots=True)
 class Kalman:
-    """A mean and its covariance, with room for the measurement at hand."""
+    """An estimate and its covariance, with room for the step at hand."""
 
-    mean: list[float]
-    covariance: list[list[float]]
-    row: list[float]  # weights of a sum of states, such as a measurement; zero between uses
-    link: list[float]  # that sum's covariance with each state
-
-
-def of_size(size: int) -> Kalman:
-    """Return a filter whose states are all zero and certain."""
-    return Kalman([0.0] * size, [[0.0] * size for _ in range(size)], [0.0] * size, [0.0] * size)
+    covariance: Array
+    jacobian: Array  # the first rows of the transition matrix, less the identity; zero between uses
+    scratch: Array
+    error: Array  # the mean of the truth less `state`
+    row: Array  # a measurement's derivatives; zero between uses
+    link: Array  # that measurement's covariance with each state
+    state: list[float]  # the point of linearisation
 
 
-def vector(values: list[float], first: int) -> Vector:
+def of_size(size: int, dynamic: int) -> Kalman:
+    """Return a filter whose states are zero and certain. The first `dynamic` depend on others."""
+    shapes = ((size, size), (dynamic, size), (dynamic, size), (size,), (size,), (size,))
+    covariance, jacobian, scratch, error, row, link = (np.zeros(shape) for shape in shapes)
+    return Kalman(covariance, jacobian, scratch, error, row, link, [0.0] * size)
+
+
+def get(kalman: Kalman, first: int) -> Vector:
+    """Return a vector of the state."""
+    state = kalman.state
+    return state[first], state[first + 1], state[first + 2]
+
+
+def mean(kalman: Kalman, first: int) -> Vector:
+    """Return a vector of the state with its error added."""
+    x, y, z = part(kalman.error, first)
+    state = kalman.state
+    return state[first] + x, state[first + 1] + y, state[first + 2] + z
+
+
+def part(values: Array, first: int) -> Vector:
     """Return three neighbouring values."""
-    return values[first], values[first + 1], values[first + 2]
+    return float(values[first]), float(values[first + 1]), float(values[first + 2])
 
 
-def set_vector(values: list[float], first: int, value: Vector) -> None:
+def put(values: Array | list[float], first: int, value: Vector) -> None:
     """Overwrite three neighbouring values."""
     values[first], values[first + 1], values[first + 2] = value
 
 
+def variance(kalman: Kalman, index: int) -> float:
+    """Return the variance of one state."""
+    return float(kalman.covariance[index, index])
+
+
 def variances(kalman: Kalman, first: int) -> Vector:
     """Return the variances of a vector's parts."""
-    p = kalman.covariance
-    return p[first][first], p[first + 1][first + 1], p[first + 2][first + 2]
+    return variance(kalman, first), variance(kalman, first + 1), variance(kalman, first + 2)
 
 
 def block(kalman: Kalman, first: int) -> Matrix:
     """Return a vector's covariance."""
-    p = kalman.covariance
-    return vector(p[first], first), vector(p[first + 1], first), vector(p[first + 2], first)
+    p, i, j, k = kalman.covariance, first, first + 1, first + 2
+    xy, xz, yz = float(p[i, j]), float(p[i, k]), float(p[j, k])
+    return (float(p[i, i]), xy, xz), (xy, float(p[j, j]), yz), (xz, yz, float(p[k, k]))
 
 
 def variance_along(kalman: Kalman, first: int, direction: Vector) -> float:
@@ -51,108 +80,68 @@ def variance_along(kalman: Kalman, first: int, direction: Vector) -> float:
     return dot(direction, apply(block(kalman, first), direction))
 
 
-def forget(kalman: Kalman, first: int, count: int, variance: float) -> None:
-    """Make some states zero, independent of all others and this uncertain."""
-    p = kalman.covariance
+def forget(kalman: Kalman, first: int, count: int, prior: float) -> None:
+    """Make some states zero, independent of all others and of variance `prior`."""
     for i in range(first, first + count):
-        for j in range(len(kalman.mean)):
-            p[i][j] = p[j][i] = 0.0
-        p[i][i] = variance
-        kalman.mean[i] = 0.0
+        dense.scale_state(kalman.covariance, i, 0.0)
+        kalman.covariance[i, i] = prior
+        kalman.state[i] = kalman.error[i] = 0.0
 
 
-def add_noise(kalman: Kalman, first: int, count: int, variance: float) -> None:
-    """Add independent noise to some states."""
+def copy(target: Kalman, source: Kalman) -> None:
+    """Make one filter the same as another."""
+    dense.copy(target.covariance, source.covariance)
+    for i in range(len(target.state)):
+        target.state[i] = source.state[i]
+        target.error[i] = source.error[i]
+
+
+def add_noise(kalman: Kalman, first: int, count: int, noise: float) -> None:
+    """Add independent process noise of this variance to some states."""
     for i in range(first, first + count):
-        kalman.covariance[i][i] += variance
+        kalman.covariance[i, i] += noise
 
 
-def add_noise_along(kalman: Kalman, first: int, direction: Vector, variance: float) -> None:
-    """Add `direction` times a noise to a vector."""
+def add_noise_along(kalman: Kalman, first: int, direction: Vector, noise: float) -> None:
+    """Add `direction` times a noise of this variance to a vector."""
     for i in range(3):
         for j in range(3):
-            kalman.covariance[first + i][first + j] += direction[i] * direction[j] * variance
+            kalman.covariance[first + i, first + j] += direction[i] * direction[j] * noise
 
 
-def decay(kalman: Kalman, first: int, count: int, factor: float) -> None:
-    """Multiply some states by `factor`."""
-    p = kalman.covariance
+def decay(kalman: Kalman, first: int, count: int, factor: float, steady: float) -> None:
+    """Step some Gauss-Markov states, whose variance tends to `steady`."""
     for i in range(first, first + count):
-        row = p[i]
-        for j in range(len(row)):
-            p[j][i] = row[j] = row[j] * factor
-        row[i] *= factor
-        kalman.mean[i] *= factor
+        dense.scale_state(kalman.covariance, i, factor)
+        kalman.covariance[i, i] += steady * (1.0 - factor * factor)
+        kalman.state[i] *= factor
+        kalman.error[i] *= factor
 
 
-def turn(kalman: Kalman, first: int, angle: float) -> None:
-    """Turn a vector about its z axis."""
-    cos, sin = math.cos(angle), math.sin(angle)
-    p, mean, second = kalman.covariance, kalman.mean, first + 1
-    x, y = mean[first], mean[second]
-    mean[first], mean[second] = cos * x - sin * y, sin * x + cos * y
-    row_x, row_y = p[first], p[second]
-    for j in range(len(mean)):
-        x, y = row_x[j], row_y[j]
-        row_x[j], row_y[j] = cos * x - sin * y, sin * x + cos * y
-    for j in range(len(mean)):
-        x, y = p[j][first], p[j][second]
-        p[j][first], p[j][second] = cos * x - sin * y, sin * x + cos * y
-    row_x[second] = row_y[first]
+def propagate(kalman: Kalman) -> None:
+    """Move the error and its covariance by `jacobian`, and clear that."""
+    dense.propagate(kalman.covariance, kalman.error, kalman.jacobian, kalman.scratch)
 
 
 def expect(kalman: Kalman) -> tuple[float, float]:
-    """Return the mean and the variance of the sum in `row`. Fill `link`, and clear `row`."""
-    row, link = kalman.row, kalman.link
-    size = len(row)
-    for j in range(size):
-        link[j] = 0.0
-    for i in range(size):
-        weight = row[i]
-        if weight != 0.0:
-            source = kalman.covariance[i]
-            for j in range(size):
-                link[j] += weight * source[j]
-    mean = variance = 0.0
-    for i in range(size):
-        weight = row[i]
-        if weight != 0.0:
-            mean += weight * kalman.mean[i]
-            variance += weight * link[i]
-            row[i] = 0.0
-    return mean, max(variance, 0.0)
+    """Return the mean and the variance of `row` times the error. Fill `link`, and clear `row`."""
+    expected, spread = dense.project(kalman.covariance, kalman.error, kalman.row, kalman.link)
+    return expected, max(spread, 0.0)
 
 
-def couple(kalman: Kalman, first: int, count: int, shares: Vector) -> float:
-    """Add shares of the error of the sum in `row` to up to three states. Return the sum's mean."""
-    mean, variance = expect(kalman)
-    p, link = kalman.covariance, kalman.link
-    for i in range(count):
-        link[first + i] += 0.5 * variance * shares[i]
-    for i in range(count):
-        share, target = shares[i], first + i
-        row = p[target]
-        for j in range(len(link)):
-            p[j][target] = row[j] = row[j] + share * link[j]
-        row[target] += share * link[target]
-    return mean
+def absorb(kalman: Kalman, innovation: float, spread: float) -> None:
+    """Take in the measurement last expected; `spread` is the innovation's whole variance."""
+    factor = 1.0 / math.sqrt(spread)
+    dense.update(kalman.covariance, kalman.error, kalman.link, factor, factor * innovation)
 
 
-def absorb(kalman: Kalman, innovation: float, variance: float) -> None:
-    """Take in the measurement last expected; `variance` is the innovation's, noise included."""
-    link, mean = kalman.link, kalman.mean
-    size = len(link)
-    factor = 1.0 / math.sqrt(variance)
-    for i in range(size):
-        link[i] *= factor
-        mean[i] += link[i] * factor * innovation
-    for i in range(size):
-        own, row = link[i], kalman.covariance[i]
-        for j in range(size):
-            row[j] -= own * link[j]
+def observe(kalman: Kalman, residual: float, noise: float) -> None:
+    """Take in a measurement that is `residual` more than `state` predicts, with this variance."""
+    expected, spread = expect(kalman)
+    absorb(kalman, residual - expected, spread + noise)
 
 
-def observe(kalman: Kalman, value: float, noise: float) -> None:
-    """Take in a measurement of the sum in `row`, whose noise has this variance."""
-    mean, variance = expect(kalman)
-    absorb(kalman, value - mean, variance + noise)
+def commit(kalman: Kalman) -> None:
+    """Move the error into the state, but for its covariance with the sum in `row`."""
+    expect(kalman)
+    dense.transfer(kalman.state, kalman.error, kalman.link)

@@ -157,6 +157,7 @@ class Coefficients:
 
     initial: Wxyz  # the base in the world
     mount: Wxyz  # the sensor in the base
+    arm: Vector  # m, its place there
     world_from_enu: Wxyz
     yaw_offset: float
     use_acc: bool
@@ -179,11 +180,12 @@ class Coefficients:
     fixed_variance: float  # 0 reports the estimated one
 
 
-def derive(settings: FilterSettings) -> Coefficients:
+def derive(settings: FilterSettings, arm: Vector = ZERO) -> Coefficients:
     """Return the coefficients for these settings."""
     return Coefficients(
         initial=from_rpy(*settings.initial_rpy),
         mount=from_rpy(*settings.mount_rpy),
+        arm=arm,
         world_from_enu=_WORLD_FROM_ENU[settings.world_frame],
         yaw_offset=settings.yaw_offset - settings.declination,
         use_acc=settings.use_acc,

@@ -41,6 +41,8 @@ class Counts:
     tilt_lost: int = 0
     new_field: int = 0
     bad_velocity: int = 0
+    velocity_mismatch: int = 0
+    velocity_stopped: int = 0
 
 
 NOTICES = {
@@ -74,6 +76,10 @@ NOTICES = {
     "if this recurs, check gyro_unit and that the gyro's axes match the accelerometer's.",
     'new_field': 'The magnetic field has changed for good, and heading now follows the new one; '
     'if this recurs, move the sensor away from iron and motors, or set use_mag to false.',
+    'velocity_mismatch': 'The velocity disagrees with the IMU and is left out meanwhile: wheels '
+    'slip, or odometry is stuck or stays at zero. If this recurs, check its unit and the mount.',
+    'velocity_stopped': 'The velocity stopped coming while the robot moves, so the IMU is used '
+    'alone; check its source.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
 }
 

@@ -10,10 +10,16 @@ Wxyz = tuple[float, float, float, float]
 Matrix = tuple[Vector, Vector, Vector]  # rows
 
 ZERO: Vector = (0.0, 0.0, 0.0)
+AXES: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 IDENTITY: Wxyz = (1.0, 0.0, 0.0, 0.0)
 
 # Below this squared angle (rad^2) the series in `from_rotvec` is exact to the last bit.
 _SERIES_LIMIT = 0.01
+
+
+def clamp(value: float, limit: float) -> float:
+    """Return the nearest number from -limit to limit."""
+    return min(max(value, -limit), limit)
 
 
 def add(a: Vector, b: Vector) -> Vector:
@@ -67,12 +73,21 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 def apply(matrix: Matrix, v: Vector) -> Vector:
     """Return the matrix times v."""
-    return dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = v
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
 
 
 def apply_transposed(matrix: Matrix, v: Vector) -> Vector:
     """Return the matrix's transpose times v."""
-    return add_scaled(add_scaled(scale(matrix[0], v[0]), matrix[1], v[1]), matrix[2], v[2])
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = v
+    return a * x + d * y + g * z, b * x + e * y + h * z, c * x + f * y + i * z
+
+
+def compose(a: Matrix, b: Matrix) -> Matrix:
+    """Return the matrix product a b."""
+    return apply_transposed(b, a[0]), apply_transposed(b, a[1]), apply_transposed(b, a[2])
 
 
 def solve(matrix: Matrix, v: Vector) -> Vector:

@@ -1,9 +1,9 @@
 import pytest
 
-from quat_attitude.estimation import batch
+from quat_attitude.estimation import precompile
 
 
 @pytest.fixture(autouse=True)
-def compiled(monkeypatch):
+def compiled():
     """Run even short batches compiled, where numba is installed. test_batch ties that to plain."""
-    monkeypatch.setattr(batch, 'COMPILE_FROM', 0)
+    precompile()

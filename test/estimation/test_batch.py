@@ -13,8 +13,9 @@ FIELDS = ('wxyz', 'bias', 'variance')
 
 
 @pytest.fixture(autouse=True)
-def compiled():
-    """Leave short batches plain, unlike the fixture that this one overrides."""
+def compiled(monkeypatch):
+    """Leave batches plain until a test asks, unlike the fixture that this one overrides."""
+    monkeypatch.setattr(batch._accelerator, 'choose', lambda rows: None)
 
 
 def eventful(motion):
@@ -53,8 +54,8 @@ def test_compiled_and_plain_agree_even_in_chunks(monkeypatch, motion, sampling):
     pytest.importorskip('numba')
     data, settings = eventful(motion), {'gyro_sampling': sampling, 'latency': 0.003}
     plain = estimate(*data, **settings)
-    monkeypatch.setattr(batch, 'COMPILE_FROM', 0)
-    assert batch._kernel() is not None
+    monkeypatch.undo()
+    assert batch.precompile()
     attitude = AttitudeFilter(**settings)
     parts = [
         attitude.update_batch(*(column[rows] for column in data))

@@ -14,7 +14,6 @@ from quat_attitude.estimation.heading.disturbance import Disturbance
 from quat_attitude.estimation.heading.iron_fit import IronFit, Verdict
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.tilt.model import Evidence
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -37,13 +36,15 @@ FIELD = 0  # the Earth's, level frame
 IRON = 3  # the field that turns with the sensor, sensor frame
 BIAS = 6  # rad/s, of the gyro; the tilt filter's knowledge and the magnetometer's together
 LAG = 9  # s by which the magnetometer trails the gyro
-SIZE = 10
+SCALE = 10  # by which the gyro overstates a turn about the vertical
+SIZE = 12  # a multiple of four, for vector registers
 
 # Standard deviations at the start
 START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
 FOUND_IRON = 0.19  # around what the iron fit has found
 START_LAG = 0.017  # s
+START_SCALE = 0.005
 TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
@@ -67,7 +68,7 @@ class Heading:
     started: bool = False
     unit: float = 1.0  # from the driver's unit to the field's strength
     held: float = 0.0  # rad of heading that rest on a bias which is held back
-    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
+    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE, IRON))
     fit: IronFit = field(default_factory=IronFit)
     disturbance: Disturbance = field(default_factory=Disturbance)
     consistency: Consistency = field(default_factory=Consistency)
@@ -75,7 +76,7 @@ class Heading:
 
 def earth(heading: Heading) -> Vector:
     """Return the Earth's field in the level frame."""
-    return kalman.vector(heading.filter.mean, FIELD)
+    return kalman.get(heading.filter, FIELD)
 
 
 def angle(heading: Heading) -> float:
@@ -86,15 +87,15 @@ def angle(heading: Heading) -> float:
 def conclude(heading: Heading, tilt_bias: Vector) -> Vector:
     """Bring `angle` up to date, and return the bias."""
     k = heading.filter
-    weights = bias_prior.gain(k, BIAS, tilt_bias)
+    kalman.commit(k)
+    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS, tilt_bias))
+    kalman.expect(k)
     x, y, _ = earth(heading)
-    held = y * bias_prior.held(k, FIELD, BIAS, weights) - x * bias_prior.held(
-        k, FIELD + 1, BIAS, weights
-    )
+    held = y * float(k.link[FIELD]) - x * float(k.link[FIELD + 1])
     # A quiet field is a witness to be believed.
     held *= heading.disturbance.wander / (heading.disturbance.wander + QUIET_FIELD**2)
     heading.held = held / max(x * x + y * y, 1e-9)
-    return bias_prior.bias(k, BIAS, weights)
+    return subtract(kalman.get(k, BIAS), kalman.part(k.link, BIAS))
 
 
 def variance(heading: Heading) -> float:
@@ -109,7 +110,7 @@ def variance_from_lag(heading: Heading) -> float:
     x, y, _ = earth(heading)
     lag = heading.filter.covariance[LAG]
     link = (y * lag[FIELD] - x * lag[FIELD + 1]) / max(x * x + y * y, 1e-9)
-    return link * link / max(lag[LAG], 1e-18)
+    return float(link * link / max(lag[LAG], 1e-18))
 
 
 def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
@@ -120,20 +121,21 @@ def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     heading.fit.known_iron = ZERO
     kalman.forget(k, IRON, 3, START_IRON**2)
     kalman.forget(k, LAG, 1, START_LAG**2)
+    kalman.forget(k, SCALE, 1, START_SCALE**2)
     realign(heading, reading, attitude)
 
 
 def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Take the field from one reading again, as the level frame has moved. Iron stays known."""
     reading = scale(reading, heading.unit)
-    iron = rotate(attitude, kalman.vector(heading.filter.mean, IRON))
+    iron = rotate(attitude, kalman.get(heading.filter, IRON))
     iron_fit.begin(heading.fit, reading, attitude)
     _set_field(heading, subtract(reading, iron))
 
 
 def _set_field(heading: Heading, value: Vector) -> None:
     kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
-    kalman.set_vector(heading.filter.mean, FIELD, value)
+    kalman.put(heading.filter.state, FIELD, value)
     heading.fit.duration = heading.held = 0.0
     disturbance.clear(heading.disturbance)
     consistency.forget(heading.consistency)
@@ -143,27 +145,38 @@ def take_bias(heading: Heading, bias: Vector, covariance: Matrix) -> None:
     """Replace what is known of the bias."""
     k = heading.filter
     kalman.forget(k, BIAS, 3, 0.0)
-    kalman.set_vector(k.mean, BIAS, bias)
+    kalman.put(k.state, BIAS, bias)
     for axis in range(3):
-        kalman.set_vector(k.covariance[BIAS + axis], BIAS, covariance[axis])
+        kalman.put(k.covariance[BIAS + axis], BIAS, covariance[axis])
 
 
 def correct_bias(heading: Heading, up: Vector, bias: Vector, turn_rate: float) -> None:
     """Take a turn about `up`, in the sensor frame, out of the bias that it was mistaken for."""
-    kalman.set_vector(heading.filter.mean, BIAS, add_scaled(bias, up, -turn_rate))
+    kalman.put(heading.filter.state, BIAS, add_scaled(bias, up, -turn_rate))
     kalman.add_noise_along(heading.filter, BIAS, up, (TURN_STDDEV * turn_rate) ** 2)
 
 
 def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> None:
     """Turn the field as the level frame drifts, and let what is unknown grow."""
     k, dt = heading.filter, motion.dt
-    up = scale(motion.axes[2], dt)
-    west = (-k.mean[FIELD + 1], k.mean[FIELD], 0.0)
-    kalman.set_vector(k.row, BIAS, up)
-    drift = kalman.couple(k, FIELD, 2, west) - dot(up, motion.bias)
+    if motion.angle_noise > variance(heading):
+        consistency.forget(heading.consistency)
+    up = scale(motion.level_axes[2], dt)
+    turned = dot(up, motion.rate)
+    drift = dot(up, subtract(kalman.get(k, BIAS), motion.bias)) + k.state[SCALE] * turned
+    cos, sin = math.cos(drift), math.sin(drift)
+    x, y, z = earth(heading)
+    x, y = cos * x - sin * y, sin * x + cos * y
+    kalman.put(k.state, FIELD, (x, y, z))
+    west = (-y, x, 0.0)
+    kalman.put(k.jacobian[FIELD], FIELD, (cos - 1.0, -sin, 0.0))
+    kalman.put(k.jacobian[FIELD + 1], FIELD, (sin, cos - 1.0, 0.0))
+    for i in range(2):
+        kalman.put(k.jacobian[FIELD + i], BIAS, scale(up, west[i]))
+        k.jacobian[FIELD + i, SCALE] = turned * west[i]
+    kalman.propagate(k)
     density = coefficients.gyro_noise**2 + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
     kalman.add_noise_along(k, FIELD, west, density * dt + motion.angle_noise)
-    kalman.turn(k, FIELD, drift)
     iron_fit.turn(heading.fit, drift)
 
     reopened = (IRON_PER_MISFIT * disturbance.new_iron(heading.disturbance)) ** 2
@@ -173,11 +186,14 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
 
 
-def observe_bias(heading: Heading, evidence: Evidence, at_rest: bool) -> None:
-    """Take in what the tilt filter has just learned of the bias."""
-    kalman.set_vector(heading.filter.row, BIAS, evidence.weights)
-    distrust = 1.0 if at_rest else MOTION_DISTRUST
-    kalman.observe(heading.filter, evidence.value, evidence.noise * distrust)
+def observe_bias(
+    heading: Heading, weights: Vector, value: float, noise: float, at_rest: bool
+) -> None:
+    """Take in what a tilt filter has just learned: `weights . bias` is `value`."""
+    k = heading.filter
+    kalman.put(k.row, BIAS, weights)
+    residual = value - dot(weights, kalman.get(k, BIAS))
+    kalman.observe(k, residual, noise if at_rest else noise * MOTION_DISTRUST)
 
 
 def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: float) -> bool:
@@ -186,23 +202,24 @@ def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: f
     Return whether the field was given up for a new one.
     """
     k = heading.filter
+    kalman.commit(k)
     before, variance_before = earth(heading), variance(heading)
     by_lag = cross(apply(axes, rate), before)
-    timely = add_scaled(scale(reading, heading.unit), by_lag, -k.mean[LAG])
-    expected = add(before, apply(axes, kalman.vector(k.mean, IRON)))
+    timely = add_scaled(scale(reading, heading.unit), by_lag, -k.state[LAG])
+    expected = add(before, apply(axes, kalman.get(k, IRON)))
     residual = subtract(timely, expected)
     residual = scale(residual, MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL))
     _note_disturbance(heading, timely, residual, axes, dt)
 
     noise = disturbance.noise_density(heading.disturbance, rate) / dt
-    bounded = add_scaled(add(expected, residual), by_lag, k.mean[LAG])
     for axis in range(3):
         k.row[FIELD + axis] = 1.0
-        kalman.set_vector(k.row, IRON, axes[axis])
+        kalman.put(k.row, IRON, axes[axis])
         k.row[LAG] = by_lag[axis]
-        kalman.observe(k, bounded[axis], noise)
+        kalman.observe(k, residual[axis], noise)
+    kalman.commit(k)
     x, y, _ = before
-    turned = (k.mean[FIELD] * y - k.mean[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
+    turned = (k.state[FIELD] * y - k.state[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
     consistency.note(heading.consistency, turned, 0.0, variance_before - variance(heading), dt)
 
     iron_fit.include(heading.fit, timely, axes, dt)
@@ -225,7 +242,7 @@ def _note_disturbance(
 def _follow_fit(heading: Heading, up: Vector) -> bool:
     k, fit = heading.filter, heading.fit
     drift = kalman.variance_along(k, BIAS, up)
-    verdict = iron_fit.judge(fit, earth(heading), kalman.vector(k.mean, IRON), drift)
+    verdict = iron_fit.judge(fit, earth(heading), kalman.get(k, IRON), drift)
     strength = length(fit.field)
     if verdict == Verdict.SAME or not strength > 1e-30:
         return False
@@ -233,7 +250,7 @@ def _follow_fit(heading: Heading, up: Vector) -> bool:
     fit.first_reading = scale(fit.first_reading, 1.0 / strength)
     fit.known_iron = scale(fit.iron, 1.0 / strength)
     kalman.forget(k, IRON, 3, FOUND_IRON**2 * max(iron_fit.spread(fit), 0.0) + START_IRON**2)
-    kalman.set_vector(k.mean, IRON, fit.known_iron)
+    kalman.put(k.state, IRON, fit.known_iron)
     _set_field(heading, scale(fit.field, 1.0 / strength))
     heading.disturbance.wander = fit.scatter / (strength * strength)
     return verdict == Verdict.NEW_FIELD

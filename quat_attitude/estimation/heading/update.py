@@ -4,9 +4,11 @@ from quat_attitude.estimation import anchoring, kalman, uncertainty, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading import slow_turn
 from quat_attitude.estimation.state import State
+from quat_attitude.estimation.tilt import bank
 from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.geometry.algebra import Vector, rotate, scale
 
+SETTLING = 0.8  # s after tilt was taken from gravity, in which the level frame still moves
 MAX_SPAN = 1.0  # s that one reading may stand for
 MAX_PAUSE = 3.0  # s without a field, after which heading is taken anew if it has drifted ...
 MAX_STDDEV = 0.4  # rad; ... by about this much, too far for a linear filter
@@ -23,8 +25,8 @@ def first(state: State, mag: Vector) -> None:
 
 def share_bias(state: State) -> None:
     """Let the heading filter start from the tilt filter's knowledge of the bias."""
-    k = state.tilt.filter
-    heading.take_bias(state.heading, kalman.vector(k.mean, tilt.BIAS), kalman.block(k, tilt.BIAS))
+    k = bank.leader(state.bank).filter
+    heading.take_bias(state.heading, kalman.mean(k, tilt.BIAS), kalman.block(k, tilt.BIAS))
     state.slow_turn.found = False
 
 
@@ -35,7 +37,7 @@ def correct(state: State, rate: Vector) -> None:
     axes = window.mean_axes(sums.field_attitude, float(sums.fields), rate)
     pause, span = state.since_mag, min(state.since_mag, MAX_SPAN)
     state.since_mag = 0.0
-    settling = state.levelling.settling and state.since_acc == 0.0
+    settling = state.since_level < SETTLING
     if settling or (pause > MAX_PAUSE and heading.variance(own) > MAX_STDDEV**2):
         heading.realign(own, reading, state.attitude)
     elif heading.observe(own, reading, axes, rate, span):

@@ -31,6 +31,8 @@ def of(matrix: tuple[float, ...], offset: Vector) -> Calibration:
 
 def check(name: str, matrix: tuple[float, ...]) -> None:
     """Raise SettingError if a matrix is singular."""
+    if matrix == UNIT_MATRIX:
+        return
     largest, _, smallest = np.linalg.svd(np.reshape(matrix, (3, 3)), compute_uv=False)
     if not largest < MAX_CONDITION * smallest:
         raise SettingError(

@@ -1,258 +1,321 @@
-"""Tilt and the gyro's errors, from the knowledge that horizontal velocity stays bounded.
+"""The inertial model that every platform shares: its states and their prediction.
 
-A tilt error leaks gravity into the level frame's horizontal acceleration, and the integral of that
-runs away. Real motion comes back. An error-state Kalman filter tells the two apart.
+R turns the sensor into a level world and C turns it into the carrier, whose x is forward and whose
+z is up. With w and f the readings less their errors, and v the sensor's velocity in carrier axes:
+
+    R' = R [w]x
+    v' = -(C w) x v + C (f - R^T g)
+
+The errors e of R, about the world's axes, and m of C, about the carrier's, then follow
+
+    e'  = -R dw,  where dw = d(gyro bias) + d(gain) w
+    dv' = -(C w) x dv - v x (C dw) - C d(acc bias) + C R^T (e x g) + m x v' + (C w) x (m x v)
+
+Tilt leaks gravity into v, so anything known of v corrects it. Yaw appears on no right-hand side.
 """
 
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quat_attitude.estimation import bias_prior, consistency, kalman, lowpass
-from quat_attitude.estimation.consistency import Consistency
+import numpy as np
+
+from quat_attitude.estimation import bias_prior, frames, kalman, lowpass
 from quat_attitude.estimation.kalman import Kalman
-from quat_attitude.estimation.settings import STANDARD_GRAVITY, Coefficients
+from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
+    AXES,
+    IDENTITY,
     ZERO,
     Matrix,
     Vector,
+    Wxyz,
+    about_z,
     add,
+    add_scaled,
     apply,
-    blend,
+    apply_transposed,
+    clamp,
+    compose,
+    conjugate,
     cross,
     dot,
-    length,
+    from_rotvec,
+    multiply,
+    normalize,
+    rotate,
     scale,
     solve,
+    square_distance,
     subtract,
+    to_matrix,
 )
+from quat_attitude.geometry.checks import Array
 
-# The states
-ANGLE = 0  # rad, the turn of the level frame that would put the attitude right
-BIAS = 3  # rad/s, of the gyro
-VELOCITY = 6  # m/s, along the level frame's x and y
-DELAY = 8  # s by which the accelerometer trails the gyro
-GAIN = 9  # the gyro's scale and alignment errors, a 3 x 3 matrix by rows
-PACE = 18  # m/s, a velocity that turns with the sensor, as a walker's or a vehicle's does
-ARM = 21  # m from the point that the sensor turns about
-SIZE = 24
+# The states of the sensor, which pass from one hypothesis to another
+ANGLE = 0  # rad, e
+VELOCITY = 3  # m/s, v
+BIAS = 6  # rad/s, of the gyro
+ACC_BIAS = 9  # m/s^2
+GAIN = 12  # the gyro's scale and alignment errors, a 3 x 3 matrix by rows
+DELAY = 21  # s by which the accelerometer trails the gyro
+GRAVITY = 22  # m/s^2 by which this accelerometer reads gravity over the standard
+# Those of the carrier
+ARM = 23  # m from the point that it turns about to the sensor, in its own axes
+MOUNT = 26  # rad, m; a free sensor has no mount, and uses these three otherwise
+OWN = 29  # three that each platform names
+SIZE = 32
 
-# Standard deviations at the start
-START_VELOCITY = 0.69  # m/s
-START_DELAY = 0.0075  # s; the two sensors' low-pass filters differ by about this
+# Priors, as standard deviations
+START_ACC_BIAS = 0.05  # m/s^2
 START_GAIN = 0.0073  # as factory calibration leaves it
-START_ARM = 0.073  # m
-USUAL_PACE = 0.23  # m/s
-PACE_TIME = 130.0  # s over which the pace is forgotten
+START_DELAY = 0.0075  # s; the two sensors' low-pass filters differ by about this
+START_GRAVITY = 0.05  # m/s^2
 
-# Bounds that keep garbage from doing lasting harm
-MAX_BIAS = 0.2  # rad/s; no working gyro has more
-MAX_DELAY = 0.05  # s
-MAX_GAIN = 0.1
-
-# Noise densities of the model
+# Process noise densities
 ANGLE_NOISE = 0.00027  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
 ANGLE_PER_RATE = 0.0034  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0019  # m/s/sqrt(s), the accelerometer's
-VELOCITY_PER_PUSH = 0.24  # per (m/s^2)^2 of lasting acceleration, after which speed stays changed
-PUSH_TIME = 2.1  # s that an acceleration must last to count as such
+ACC_BIAS_WALK = 0.0005  # m/s^2/sqrt(s)
+SECOND_ORDER = 0.3  # s; how long the product of the errors of bias and velocity lasts
 
-# How far the velocity strays from what PACE and ARM explain, as a noise density
-NOISE_FLOOR = 0.0056  # m/s sqrt(s)
-NOISE_PER_SPEED = 0.41  # sqrt(s)
-NOISE_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
-NOISE_RISE = 0.21  # s
-NOISE_FALL = 1.3  # s
+START_MOUNT = 0.05  # rad, of a mount that was declared
+MOUNT_WALK = 0.001  # rad/sqrt(s)
+POWER_RISE = 0.4  # s
+POWER_FALL = 1.7  # s
+USUAL_ACC = 0.5  # m/s^2
 
-# A steady rate as a measurement of the bias
-REST_NOISE_ACROSS = 0.0012  # rad/s about level axes, where gravity is the better witness
-REST_NOISE_UP = 1e-4  # rad/s about the vertical
-REST_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
-REST_SIGMAS = 4.0  # times that uncertainty
-
-GRAVITY_TIME = 20.0  # s over which the size of gravity is averaged
-
-_ONE = (1.0, 0.0, 0.0)
+MAX_SIGMAS = 8.0  # of its prior; bounds a sensor's error, so that garbage does no lasting harm
+MAX_EVIDENCE = 16  # measurements in a window
 
 
 @dataclass(slots=True)
-class Tilt:
-    """The filter, and how lively the motion has lately been."""
+class Hypothesis:
+    """One filter, which takes the sensor to be on one kind of platform."""
 
-    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE))
-    push: Vector = ZERO  # m/s^2, the level frame's smoothed acceleration
-    noise_density: float = 0.0  # m^2/s
-    gravity: float = STANDARD_GRAVITY  # m/s^2, as this accelerometer reads it
-    consistency: Consistency = field(default_factory=Consistency)
+    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE, BIAS))
+    platform: int = FREE
+    declared: bool = False
+    attitude: Wxyz = IDENTITY  # R
+    mount: Wxyz = IDENTITY  # C
+    cost: float = 0.0  # nats a second: how unusual the recent motion is for its platform
+    nis: float = 0.0  # the window's normalised innovations squared, summed
+    occam: float = 0.0
+    power: Vector = ZERO  # mean squares that its measurements' noises follow
+    smooth: Vector = ZERO  # a low-passed residual
+    yaw_growth: float = 0.0  # rad^2 that the last window added to the variance of yaw
 
+    # Its place in the bank
+    awake: bool = False
+    tried: bool = False  # whether it has ever been
+    age: float = 0.0  # s since it woke or fell asleep
+    log_odds: float = 0.0  # against the leader
+    weight: float = 0.0
 
-class Evidence(NamedTuple):
-    """What one measurement says of the bias alone: `weights . bias` is `value`."""
-
-    weights: Vector
-    value: float
-    noise: float  # variance
-
-
-def variance(tilt: Tilt) -> float:
-    """Return the filter's own variance of the tilt about a level axis, in rad^2."""
-    x, y, _ = kalman.variances(tilt.filter, ANGLE)
-    return 0.5 * (x + y)
-
-
-def variance_from_bias(tilt: Tilt) -> float:
-    """Return the part of `variance` that would go if the bias were known."""
-    k = tilt.filter
-    covariance = kalman.block(k, BIAS)
-    x, y = kalman.vector(k.covariance[ANGLE], BIAS), kalman.vector(k.covariance[ANGLE + 1], BIAS)
-    return 0.5 * (dot(x, solve(covariance, x)) + dot(y, solve(covariance, y)))
+    # What the last window's measurements said of the bias, a row each, if `reporting`
+    reporting: bool = False
+    reports: int = 0
+    evidence: Array = field(default_factory=lambda: np.zeros((MAX_EVIDENCE, 5)))
 
 
-def forget_sensor(tilt: Tilt, coefficients: Coefficients) -> None:
-    """Return all that is learned of the sensor and its carrier to what is known at the start."""
-    forget_bias(tilt, coefficients)
-    kalman.forget(tilt.filter, DELAY, 1, START_DELAY**2)
-    kalman.forget(tilt.filter, GAIN, 9, START_GAIN**2)
-    kalman.forget(tilt.filter, PACE, 3, USUAL_PACE**2)
-    kalman.forget(tilt.filter, ARM, 3, START_ARM**2)
+class Kinematics(NamedTuple):
+    """A window as one hypothesis sees it."""
+
+    dt: float  # s
+    mount: Matrix  # sensor to carrier
+    world: Matrix  # carrier to world, at the end
+    velocity: Vector  # m/s, carrier axes, at the end
+    change: Vector  # m/s^2, the mean of v'
+    acceleration: Vector  # m/s^2, the mean in the world, without gravity
+    rate: Vector  # rad/s, carrier axes, the mean
+    end_rate: Vector  # the same of the last sample
+    yaw_drift: float  # rad that the gain adds to the quaternion loop's yaw
 
 
-def forget_bias(tilt: Tilt, coefficients: Coefficients) -> None:
-    """Learn the bias anew."""
-    kalman.forget(tilt.filter, BIAS, 3, coefficients.gyro_bias_stddev**2)
+def forget_sensor(own: Hypothesis, coefficients: Coefficients) -> None:
+    """Return all that is learned of the sensor to its priors."""
+    k = own.filter
+    kalman.forget(k, BIAS, 3, coefficients.gyro_bias_stddev**2)
+    kalman.forget(k, ACC_BIAS, 3, START_ACC_BIAS**2)
+    kalman.forget(k, GAIN, 9, START_GAIN**2)
+    kalman.forget(k, DELAY, 1, START_DELAY**2)
+    kalman.forget(k, GRAVITY, 1, START_GRAVITY**2)
 
 
-def forget_velocity(tilt: Tilt) -> None:
-    """Start the velocity anew, after a time in which it was not followed."""
-    kalman.forget(tilt.filter, VELOCITY, 2, START_VELOCITY**2)
-    tilt.push = ZERO
-    tilt.noise_density = 0.0
+def inherit(own: Hypothesis, source: Hypothesis) -> None:
+    """Take over another's attitude and knowledge of the sensor, but not of the carrier."""
+    kalman.copy(own.filter, source.filter)
+    own.attitude = source.attitude
 
 
-def predict(tilt: Tilt, coefficients: Coefficients, motion: Motion) -> None:
-    """Let the angles drift as the gyro's errors make them."""
-    k, dt = tilt.filter, motion.dt
-    bias = kalman.vector(k.mean, BIAS)
-    for axis in range(3):
-        weights = scale(motion.axes[axis], -dt)
-        kalman.set_vector(k.row, BIAS, weights)
-        for part in range(3):
-            kalman.set_vector(k.row, GAIN + 3 * part, scale(motion.rate, weights[part]))
-        drift = kalman.couple(k, ANGLE + axis, 1, _ONE)
-        # The quaternion loop has subtracted a bias already. For yaw, that one stands.
-        k.mean[ANGLE + axis] += drift - dot(weights, motion.bias if axis < 2 else bias)
+def mount_from(up: Vector, forward: Vector) -> Wxyz:
+    """Return the C that has these axes, as nearly as `forward` allows."""
+    level = frames.upright(up)
+    x, y, _ = rotate(level, forward)
+    return multiply(about_z(-math.atan2(y, x)), level)
+
+
+def apart(one: Hypothesis, other: Hypothesis) -> float:
+    """Return the square of the angle between two verticals."""
+    return square_distance(up(one), up(other))
+
+
+def up(own: Hypothesis) -> Vector:
+    """Return the vertical in the sensor's axes."""
+    return rotate(conjugate(own.attitude), AXES[2])
+
+
+def variance(own: Hypothesis) -> float:
+    """Return the variance of the tilt about a level axis, in rad^2."""
+    return 0.5 * (kalman.variance(own.filter, ANGLE) + kalman.variance(own.filter, ANGLE + 1))
+
+
+def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kinematics:
+    """Move the state and its covariance through a window."""
+    k, dt = own.filter, motion.dt
+    gain = (kalman.get(k, GAIN), kalman.get(k, GAIN + 3), kalman.get(k, GAIN + 6))
+    by_gain = apply(gain, motion.rate)
+    excess = add(subtract(kalman.get(k, BIAS), motion.bias), by_gain)
+    to_sensor = conjugate(own.mount)
+    before = to_matrix(multiply(own.attitude, to_sensor))
+    drift = scale(apply(motion.axes, excess), -dt)
+    own.attitude = normalize(multiply(multiply(own.attitude, motion.turn), from_rotvec(drift)))
+    world, mount = to_matrix(multiply(own.attitude, to_sensor)), to_matrix(own.mount)
+    axes = compose(mount, motion.axes)
+
+    rate = apply(axes, subtract(motion.rate, excess))
+    force = apply(mount, add_scaled(motion.force, cross(drift, motion.force), -0.5))
+    by_delay = cross(force, rate)
+    force = add_scaled(force, by_delay, k.state[DELAY] - motion.delay)
+    force = subtract(force, apply(axes, kalman.get(k, ACC_BIAS)))
+    push = add_scaled(force, world[2], -STANDARD_GRAVITY - k.state[GRAVITY])
+    if not motion.has_force:
+        push = ZERO
+    old = kalman.get(k, VELOCITY)
+    turn = (
+        apply_transposed(before, (world[0][0], world[1][0], world[2][0])),
+        apply_transposed(before, (world[0][1], world[1][1], world[2][1])),
+        apply_transposed(before, (world[0][2], world[1][2], world[2][2])),
+    )
+    velocity = add_scaled(apply(turn, old), push, dt)
+    kalman.put(k.state, VELOCITY, velocity)
+
+    middle = add_scaled(velocity, push, -0.5 * dt)
+    for i in range(3):
+        row = k.jacobian[ANGLE + i]
+        _by_rate_error(row, scale(apply_transposed(axes, world[i]), -dt), motion.rate)
+        row = k.jacobian[VELOCITY + i]
+        _by_rate_error(row, scale(apply_transposed(axes, cross(middle, AXES[i])), dt), motion.rate)
+        kalman.put(row, VELOCITY, subtract(turn[i], AXES[i]))
+        kalman.put(row, ACC_BIAS, scale(axes[i], -dt))
+        row[ANGLE] = -STANDARD_GRAVITY * dt * world[1][i]
+        row[ANGLE + 1] = STANDARD_GRAVITY * dt * world[0][i]
+        row[DELAY] = by_delay[i] * dt
+        row[GRAVITY] = -world[2][i] * dt
+        if own.platform != FREE:
+            kalman.put(row, MOUNT, subtract(cross(velocity, AXES[i]), cross(old, turn[i])))
+    yaw_variance = kalman.variance(k, ANGLE + 2)
+    kalman.propagate(k)
+    _add_process_noise(own, coefficients, motion, velocity)
+    own.yaw_growth = kalman.variance(k, ANGLE + 2) - yaw_variance
+    own.reports = 0
+    own.nis = own.occam = 0.0
+
+    return Kinematics(
+        dt,
+        mount,
+        world,
+        velocity,
+        scale(subtract(velocity, old), 1.0 / dt),
+        apply(world, push),
+        apply(mount, subtract(motion.rate, excess)),
+        apply(mount, subtract(motion.end_rate, excess)),
+        -dt * dot(world[2], apply(axes, by_gain)),
+    )
+
+
+def _by_rate_error(row: Array, weights: Vector, rate: Vector) -> None:
+    """Fill in the derivatives of `weights` . dw."""
+    kalman.put(row, BIAS, weights)
+    for i in range(3):
+        kalman.put(row, GAIN + 3 * i, scale(rate, weights[i]))
+
+
+def _add_process_noise(
+    own: Hypothesis, coefficients: Coefficients, motion: Motion, velocity: Vector
+) -> None:
+    k, dt = own.filter, motion.dt
     density = (
         coefficients.gyro_noise**2
         + ANGLE_NOISE**2
         + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
     )
-    kalman.add_noise(k, ANGLE, 3, density * dt + motion.angle_noise)
+    angle = density * dt + motion.angle_noise
+    kalman.add_noise(k, ANGLE, 3, angle)
+    x, y, z = kalman.variances(k, BIAS)
+    product = SECOND_ORDER * (x + y + z) * kalman.variance(k, VELOCITY)
+    noise = (VELOCITY_NOISE**2 + product) * dt + angle * dot(velocity, velocity)
+    kalman.add_noise(k, VELOCITY, 3, noise + motion.velocity_noise)
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
-    kept = 1.0 - lowpass.weight(dt, PACE_TIME)
-    kalman.decay(k, PACE, 3, kept)
-    kalman.add_noise(k, PACE, 3, USUAL_PACE**2 * (1.0 - kept * kept))
+    kalman.add_noise(k, ACC_BIAS, 3, ACC_BIAS_WALK**2 * dt)
+    if own.platform != FREE:
+        kalman.add_noise(k, MOUNT, 3, MOUNT_WALK**2 * dt)
 
 
-def accelerate(tilt: Tilt, motion: Motion, acc: Vector) -> None:
-    """Integrate a window's mean acceleration, in the level frame and in m/s^2."""
-    k, dt = tilt.filter, motion.dt
-    by_delay = cross(acc, apply(motion.axes, motion.rate))
-    for axis in range(2):
-        k.row[ANGLE + 1 - axis] = acc[2] * dt if axis == 0 else -acc[2] * dt
-        k.row[DELAY] = by_delay[axis] * dt
-        # The delay's mean is out of the acceleration already.
-        leak = kalman.couple(k, VELOCITY + axis, 1, _ONE) - by_delay[axis] * dt * k.mean[DELAY]
-        k.mean[VELOCITY + axis] += acc[axis] * dt + leak
-    tilt.gravity += (acc[2] - tilt.gravity) * lowpass.weight(dt, GRAVITY_TIME)
-    x, y, _ = tilt.push = blend(tilt.push, acc, lowpass.weight(dt, PUSH_TIME))
-    density = VELOCITY_NOISE**2 + (VELOCITY_PER_PUSH * (x * x + y * y)) ** 2
-    kalman.add_noise(k, VELOCITY, 2, density * dt)
-
-
-def bound_velocity(
-    tilt: Tilt, axes: Matrix, rate: Vector, acc: Vector, dt: float
-) -> tuple[Evidence, Evidence]:
-    """Measure the velocity against what the attitude and the rate at a window's end explain."""
-    k = tilt.filter
-    explained = apply(
-        axes, add(kalman.vector(k.mean, PACE), cross(rate, kalman.vector(k.mean, ARM)))
+def note_power(own: Hypothesis, squares: Vector, dt: float) -> None:
+    """Follow three mean squares: quickly up, and slowly down."""
+    a, b, c = own.power
+    own.power = (
+        lowpass.follow(a, squares[0], dt, POWER_RISE, POWER_FALL),
+        lowpass.follow(b, squares[1], dt, POWER_RISE, POWER_FALL),
+        lowpass.follow(c, squares[2], dt, POWER_RISE, POWER_FALL),
     )
-    x, y = k.mean[VELOCITY] - explained[0], k.mean[VELOCITY + 1] - explained[1]
-    stray = NOISE_PER_SPEED**2 * (x * x + y * y) + NOISE_PER_ACC**2 * (acc[0] ** 2 + acc[1] ** 2)
-    tilt.noise_density = lowpass.follow(tilt.noise_density, stray, dt, NOISE_RISE, NOISE_FALL)
-    noise = (NOISE_FLOOR**2 + tilt.noise_density) / dt
-    x, y, before = k.mean[ANGLE], k.mean[ANGLE + 1], variance(tilt)
-    evidence = (
-        _bound_along(k, VELOCITY, axes[0], rate, noise),
-        _bound_along(k, VELOCITY + 1, axes[1], rate, noise),
-    )
-    x, y = k.mean[ANGLE] - x, k.mean[ANGLE + 1] - y
-    consistency.note(tilt.consistency, x, y, 2.0 * (before - variance(tilt)), dt)
-    return evidence
 
 
-def _bound_along(k: Kalman, velocity: int, axis: Vector, rate: Vector, noise: float) -> Evidence:
-    k.row[velocity] = 1.0
-    kalman.set_vector(k.row, PACE, scale(axis, -1.0))
-    kalman.set_vector(k.row, ARM, cross(rate, axis))
-    mean, variance = kalman.expect(k)
-    link = kalman.vector(k.link, BIAS)
-    weights = solve(kalman.block(k, BIAS), link)
-    value = dot(weights, kalman.vector(k.mean, BIAS)) - mean
-    _absorb(k, -mean, variance + noise)
-    return Evidence(weights, value, max(variance - dot(weights, link), 0.0) + noise)
+def observe(own: Hypothesis, residual: float, noise: float) -> float:
+    """Take in the measurement whose derivatives are in the filter's row; return its innovation."""
+    expected, spread = kalman.expect(own.filter)
+    absorb(own, residual - expected, spread, noise)
+    return residual - expected
 
 
-def could_be_bias(tilt: Tilt, axes: Matrix, rate: Vector) -> bool:
-    """Return whether a steady rate is near enough to the bias not to be a turn."""
-    k = tilt.filter
-    for axis in axes:
-        gate = REST_GATE + REST_SIGMAS * math.sqrt(max(kalman.variance_along(k, BIAS, axis), 0.0))
-        if abs(dot(axis, rate) - dot(axis, kalman.vector(k.mean, BIAS))) > gate:
-            return False
-    return True
+def absorb(own: Hypothesis, innovation: float, spread: float, noise: float) -> None:
+    """Take in the measurement last expected, and note what it says of the bias alone."""
+    k = own.filter
+    if own.reporting and own.reports < MAX_EVIDENCE:
+        link = kalman.part(k.link, BIAS)
+        weights = solve(kalman.block(k, BIAS), link)
+        report = own.evidence[own.reports]
+        kalman.put(report, 0, weights)
+        report[3] = dot(weights, kalman.mean(k, BIAS)) + innovation
+        report[4] = max(spread - dot(weights, link), 0.0) + noise
+        own.reports += 1
+    own.nis += innovation * innovation / (spread + noise)
+    own.occam += math.log1p(spread / noise)
+    kalman.absorb(k, innovation, spread + noise)
 
 
-def rest_evidence(axes: Matrix, axis: int, rate: Vector, variance: float) -> Evidence:
-    """Return what a rate at rest says of the bias about one axis of the level frame."""
-    floor = REST_NOISE_UP if axis == 2 else REST_NOISE_ACROSS
-    return Evidence(axes[axis], dot(axes[axis], rate), variance + floor * floor)
+def conclude(own: Hypothesis, coefficients: Coefficients) -> None:
+    """Move the window's corrections into the state, R and C."""
+    k = own.filter
+    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS, kalman.get(k, BIAS)))
+    kalman.commit(k)
+    x, y, _ = kalman.get(k, ANGLE)
+    own.attitude = multiply(from_rotvec((x, y, 0.0)), own.attitude)
+    kalman.put(k.state, ANGLE, ZERO)
+    k.error[ANGLE + 2] = 0.0
+    if own.platform != FREE:
+        own.mount = normalize(multiply(from_rotvec(kalman.get(k, MOUNT)), own.mount))
+        kalman.put(k.state, MOUNT, ZERO)
+    _bound(k, BIAS, 3, max(coefficients.gyro_bias_stddev, 0.025))
+    _bound(k, ACC_BIAS, 3, 0.2)
+    _bound(k, GAIN, 9, START_GAIN)
+    _bound(k, DELAY, 1, START_DELAY)
 
 
-def observe_bias(tilt: Tilt, evidence: Evidence) -> None:
-    """Take in a measurement of the bias."""
-    kalman.set_vector(tilt.filter.row, BIAS, evidence.weights)
-    mean, variance = kalman.expect(tilt.filter)
-    _absorb(tilt.filter, evidence.value - mean, variance + evidence.noise)
-
-
-def _absorb(k: Kalman, innovation: float, variance: float) -> None:
-    """Absorb a measurement, but leave yaw be: it would jump on evidence far too weak for it."""
-    yaw = ANGLE + 2
-    mean, own_variance = k.mean[yaw], k.covariance[yaw][yaw]
-    kalman.absorb(k, innovation, variance)
-    k.mean[yaw], k.covariance[yaw][yaw] = mean, own_variance
-
-
-def conclude(tilt: Tilt, last_bias: Vector) -> tuple[Vector, Vector]:
-    """Return the turn that the attitude is owed, which counts as made, and the bias to subtract."""
-    k = tilt.filter
-    _clamp(k.mean)
-    weights = bias_prior.gain(k, BIAS, last_bias)
-    held = (
-        bias_prior.held(k, ANGLE, BIAS, weights),
-        bias_prior.held(k, ANGLE + 1, BIAS, weights),
-        0.0,
-    )
-    turn = subtract(kalman.vector(k.mean, ANGLE), held)
-    kalman.set_vector(k.mean, ANGLE, held)
-    return turn, bias_prior.bias(k, BIAS, weights)
-
-
-def _clamp(mean: list[float]) -> None:
-    bias = kalman.vector(mean, BIAS)
-    kalman.set_vector(mean, BIAS, scale(bias, MAX_BIAS / max(length(bias), MAX_BIAS)))
-    mean[DELAY] = min(max(mean[DELAY], -MAX_DELAY), MAX_DELAY)
-    for i in range(GAIN, GAIN + 9):
-        mean[i] = min(max(mean[i], -MAX_GAIN), MAX_GAIN)
+def _bound(k: Kalman, first: int, count: int, prior: float) -> None:
+    limit = MAX_SIGMAS * prior
+    for i in range(first, first + count):
+        if not -limit <= k.state[i] <= limit:
+            k.state[i] = clamp(k.state[i], limit)

@@ -1,29 +1,31 @@
-"""A window's acceleration, on its way into the tilt filter."""
+"""A window's way through the tilt filters, and their verdict's way into the quaternion loop."""
 
-from quat_attitude.estimation import anchoring, consistency, frames, kalman, uncertainty
+from quat_attitude.estimation import anchoring, frames, kalman, uncertainty, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading import slow_turn
 from quat_attitude.estimation.heading import update as heading_update
-from quat_attitude.estimation.inputs import gravity
+from quat_attitude.estimation.inputs import gravity, steadiness
 from quat_attitude.estimation.state import State
-from quat_attitude.estimation.tilt import levelling
-from quat_attitude.estimation.tilt import model as tilt
+from quat_attitude.estimation.tilt import bank, levelling, model, odometry
 from quat_attitude.estimation.tilt.aids import rest
+from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     IDENTITY,
     ZERO,
     Vector,
+    about_z,
     add,
+    add_scaled,
     conjugate,
     length,
     multiply,
     rotate,
     scale,
-    to_matrix,
 )
 
-MAX_STDDEV = 0.5  # rad of tilt up to which the filter's linear model serves
+START_TILT = 0.2  # rad that one window's acceleration may be off the vertical
+MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
 UNKNOWN_BIAS = 0.003  # rad/s of uncertainty from which a steady rate may well be a turn
@@ -41,102 +43,153 @@ def first(state: State, acc: Vector) -> None:
         upright = frames.levelled(state.coefficients, state.attitude, acc)
         state.tilt_turns = IDENTITY
         anchoring.turn(state, multiply(upright, conjugate(state.attitude)))
-        _resettle(state)
         state.levelled, state.first_level = True, state.attitude
+        state.relevel = True
+        state.tilt_variance = START_TILT**2
         state.since_acc = 0.0
         anchoring.anchor(state)
 
 
-def correct(state: State, motion: Motion) -> Vector:
-    """Use the window's mean acceleration. Return it in m/s^2, or zero if it holds no gravity."""
-    sums, dt = state.window, motion.dt
+def unit(state: State) -> float:
+    """Return the factor from the window's acceleration to m/s^2, or 0 if it is of no use."""
+    sums = state.window
+    if not sums.acc_duration > window.NO_TIME:
+        return 0.0
     acc = scale(sums.acc, 1.0 / sums.acc_duration)
     level = scale(sums.level_acc, 1.0 / sums.acc_duration)
-    unit = _judge_unit(state, acc, level, dt)
-    if unit == 0.0:
-        return ZERO
-    acc, level = scale(acc, unit), scale(level, unit)
-    if state.since_acc > dt + MAX_PAUSE:
-        tilt.forget_velocity(state.tilt)
-    state.since_acc = 0.0
-
-    _check_tilt(state, level, dt)
-    if state.levelling.settling:
-        _settle(state, level, dt)
-    else:
-        _follow_velocity(state, motion, level)
-    if rest.watch(state.rest, add(motion.rate, motion.bias), acc, dt):
-        _use_steady_rate(state)
-    return acc
-
-
-def _judge_unit(state: State, acc: Vector, level: Vector, dt: float) -> float:
-    old_unit = state.gravity.scale
-    gravity.judge(state.gravity, state.coefficients, state.counts, acc, level, dt)
-    unit = state.gravity.scale
-    if unit == old_unit:
-        return unit
-    if unit > 0.0:
+    old = state.gravity.scale
+    gravity.judge(state.gravity, state.coefficients, state.counts, acc, level, sums.duration)
+    new = state.gravity.scale
+    if new != old and new > 0.0:
         _forget_sensor(state)
-        _resettle(state)
-    elif state.gravity.seen < PROBATION:
+        state.relevel = True
+    elif new != old and state.gravity.seen < PROBATION:
         anchoring.turn(state, conjugate(state.tilt_turns))
         _forget_sensor(state)
+        bank.start(state.bank, state.coefficients, state.window.start, START_TILT**2)
         state.levelled = False
         state.start_heading = 0.0
-    return unit
+    return new
 
 
-def _check_tilt(state: State, level: Vector, dt: float) -> None:
-    if tilt.variance(state.tilt) > MAX_STDDEV**2:
-        _resettle(state)
-    elif not state.levelling.settling and (
-        levelling.lost(state.levelling, level, dt) or consistency.wild(state.tilt.consistency)
-    ):
-        state.counts.tilt_lost += 1
-        _forget_sensor(state)
-        _resettle(state)
+def correct(state: State, motion: Motion) -> None:
+    """Run the filters on a window, and correct the attitude and the bias."""
+    if motion.has_force:
+        first = bank.leader(state.bank)
+        if state.relevel or model.variance(first) > MAX_STDDEV**2:
+            _relevel(state, rotate(state.attitude, motion.force))
+            return
+        if state.since_acc > motion.dt + MAX_PAUSE:
+            bank.start(state.bank, state.coefficients, first.attitude, model.variance(first))
+            odometry.stop(state.odometry)
+        state.since_acc = 0.0
+    for own in _all(state):
+        own.reporting = False
+    speaker, aided = in_use(state), state.odometry.trusted
+    speaker.reporting = state.heading.started and not state.slow_turn.found
+
+    yaw_drift = bank.step(state.bank, state.coefficients, motion)
+    first = bank.leader(state.bank)
+    aided_drift = odometry.step(
+        state.odometry, first, state.coefficients, state.counts, motion, state.at_rest
+    )
+    moving = speaker.reports
+    _watch_rest(state, motion)
+    for own in _all(state):
+        if own.awake:
+            model.conclude(own, state.coefficients)
+    for i in range(speaker.reports):
+        report = speaker.evidence[i]
+        weights, value, noise = kalman.part(report, 0), float(report[3]), float(report[4])
+        heading.observe_bias(state.heading, weights, value, noise, i >= moving)
+    state.yaw_growth += speaker.yaw_growth
+    if motion.has_force:
+        bank.judge(state.bank, state.coefficients)
+    _follow(state, aided_drift if aided else yaw_drift)
+    if motion.has_force:
+        level = rotate(state.attitude, motion.force)
+        if levelling.lost(state.levelling, level, state.at_rest, motion.dt):
+            state.counts.tilt_lost += 1
+            _relevel(state, level)
+
+
+def in_use(state: State) -> Hypothesis:
+    """Return the hypothesis that has most say in the result."""
+    return state.odometry.own if state.odometry.trusted else bank.leader(state.bank)
+
+
+def _all(state: State) -> tuple[Hypothesis, Hypothesis, Hypothesis, Hypothesis, Hypothesis]:
+    own = state.bank
+    return own.free, own.along, own.across, own.rotors, state.odometry.own
+
+
+def _follow(state: State, yaw_drift: float) -> None:
+    """Take up the weighted mean of the hypotheses."""
+    up = bias = acc_bias = ZERO
+    delay = variance = 0.0
+    aided = state.odometry.trusted
+    hypotheses = _all(state)
+    for index in range(5):
+        own = hypotheses[index]
+        weight = (1.0 if index == 4 else 0.0) if aided else own.weight
+        if weight > 0.0:
+            up = add_scaled(up, model.up(own), weight)
+            bias = add_scaled(bias, kalman.get(own.filter, model.BIAS), weight)
+            acc_bias = add_scaled(acc_bias, kalman.get(own.filter, model.ACC_BIAS), weight)
+            delay += weight * own.filter.state[model.DELAY]
+            variance += weight * model.variance(own)
+    state.bias, state.acc_bias, state.acc_delay = bias, acc_bias, delay
+    state.tilt_variance = variance + max(1.0 - length(up), 0.0)  # their spread shortens the mean
+    if state.levelled:
+        upright = frames.upright(rotate(state.attitude, up))
+        anchoring.turn(state, multiply(about_z(yaw_drift), upright))
+
+
+def _relevel(state: State, level: Vector) -> None:
+    """Take the tilt from a window's acceleration. What is known of the sensor stays."""
+    anchoring.turn(state, frames.upright(level))
+    bank.start(state.bank, state.coefficients, state.attitude, START_TILT**2)
+    odometry.stop(state.odometry)
+    levelling.restart(state.levelling)
+    if not state.levelled:
+        state.levelled, state.first_level = True, state.attitude
+    state.relevel = False
+    state.since_level = state.since_acc = 0.0
+    state.tilt_variance = START_TILT**2
 
 
 def _forget_sensor(state: State) -> None:
-    tilt.forget_sensor(state.tilt, state.coefficients)
+    for own in _all(state):
+        model.forget_sensor(own, state.coefficients)
     heading_update.share_bias(state)
 
 
-def _resettle(state: State) -> None:
-    kalman.forget(state.tilt.filter, tilt.ANGLE, 2, 0.0)
-    levelling.restart(state.levelling)
-    consistency.forget(state.tilt.consistency)
+def _watch_rest(state: State, motion: Motion) -> None:
+    steady = state.steadiness
+    if motion.has_force:
+        if steadiness.watch(steady, add(motion.rate, motion.bias), motion.acc, motion.dt):
+            _use_steady_block(state)
+    elif state.since_acc > MAX_PAUSE:
+        steadiness.interrupt(steady)
+    if steady.steady == 0.0:
+        state.at_rest = False
+        state.unrested += motion.dt
+    state.slow_turn.watching = state.slow_turn.watching and state.at_rest
 
 
-def _settle(state: State, level: Vector, dt: float) -> None:
-    anchoring.turn(state, levelling.settle(state.levelling, level, dt))
-    if not state.levelled:
-        state.levelled, state.first_level = True, state.attitude
-    if not state.levelling.settling:
-        kalman.add_noise(state.tilt.filter, tilt.ANGLE, 2, levelling.variance(state.levelling))
-        tilt.forget_velocity(state.tilt)
-
-
-def _follow_velocity(state: State, motion: Motion, level: Vector) -> None:
-    tilt.accelerate(state.tilt, motion, level)
-    axes = to_matrix(state.attitude)
-    for evidence in tilt.bound_velocity(state.tilt, axes, state.history.rate, level, motion.dt):
-        if state.heading.started and not state.slow_turn.found:
-            heading.observe_bias(state.heading, evidence, False)
-
-
-def _use_steady_rate(state: State) -> None:
-    axes, rate = to_matrix(state.attitude), state.rest.rate
-    state.at_rest = tilt.could_be_bias(state.tilt, axes, rate)
+def _use_steady_block(state: State) -> None:
+    steady, first = state.steadiness, bank.leader(state.bank)
+    state.at_rest = rest.could_be_bias(first, steady.rate, state.unrested)
     if state.at_rest:
-        if kalman.variance_along(state.tilt.filter, tilt.BIAS, axes[2]) > UNKNOWN_BIAS**2:
+        if kalman.variance_along(first.filter, model.BIAS, model.up(first)) > UNKNOWN_BIAS**2:
             slow_turn.arm(state.slow_turn)
-        for axis in range(3):
-            evidence = tilt.rest_evidence(axes, axis, rate, state.rest.rate_variance)
-            tilt.observe_bias(state.tilt, evidence)
-            if state.heading.started and not state.slow_turn.found:
-                heading.observe_bias(state.heading, evidence, True)
-    elif state.rest.steady > DISPROOF_TIME and length(rate) < DISPROOF_SHARE * length(state.bias):
-        tilt.forget_bias(state.tilt, state.coefficients)
+        for own in _all(state):
+            if own.awake:
+                rest.observe(own, steady, state.unrested)
+        state.unrested = 0.0
+    elif steady.steady > DISPROOF_TIME and length(steady.rate) < DISPROOF_SHARE * length(
+        state.bias
+    ):
+        for own in _all(state):
+            kalman.forget(own.filter, model.BIAS, 3, state.coefficients.gyro_bias_stddev**2)
         heading_update.share_bias(state)

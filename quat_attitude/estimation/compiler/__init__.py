@@ -1,0 +1,1 @@
+"""Runs the estimator's own source through numba. Only `compiled` imports these modules."""

@@ -1,0 +1,98 @@
+"""A state's dataclasses as one flat buffer, which compiled code sees as a record."""
+
+from __future__ import annotations
+
+import dataclasses
+import struct
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from numba.core import types
+from numba.extending import models, register_model
+from numpy.typing import NDArray
+
+_CACHE_LINE = 64  # bytes; a row that starts on one loads twice as fast
+_SCALARS = {bool: (types.boolean, '?7x'), int: (types.int64, 'q'), float: (types.float64, 'd')}
+
+
+class _Record(types.Record):
+    """A record whose fields may be tuples, which numpy's own records cannot describe."""
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype((np.void, self.size))
+
+
+register_model(_Record)(models.RecordModel)
+
+
+class Layout:
+    """Where each field of states shaped like `example` lies."""
+
+    def __init__(self, example: Any) -> None:
+        self._size = 0  # bytes so far
+        self._format = '='  # of all but the numpy arrays
+        self._fields: list[tuple[Any, str, Any, int]] = []  # owner's getter, name, type, length
+        self._arrays: list[tuple[Any, slice]] = []  # getter, place among the buffer's floats
+        self.record = self._add_record(example, ())
+        self._struct = struct.Struct(self._format)
+
+    def pack(self, state: Any) -> NDArray[np.float64]:
+        """Return a new buffer that holds a state."""
+        space = np.empty((self._size + _CACHE_LINE) // 8)
+        buffer = space[-space.ctypes.data % _CACHE_LINE // 8 :]
+        values = []
+        for owner, name, _, length in self._fields:
+            value = getattr(owner(state), name)
+            values += value if length else (value,)
+        self._struct.pack_into(buffer.data, 0, *values)
+        for array, place in self._arrays:
+            buffer[place] = array(state).ravel()
+        return buffer
+
+    def unpack(self, buffer: NDArray[np.float64], state: Any) -> None:
+        """Make a state what a buffer holds."""
+        values, at = self._struct.unpack_from(buffer.data), 0
+        for owner, name, kind, length in self._fields:
+            setattr(owner(state), name, kind(values[at : at + length]) if length else values[at])
+            at += length or 1
+        for array, place in self._arrays:
+            array(state).ravel()[:] = buffer[place]
+
+    def _add_record(self, value: Any, path: tuple[str, ...]) -> _Record:
+        start, members = self._size, []
+        for field in dataclasses.fields(value):
+            part = getattr(value, field.name)
+            if dataclasses.is_dataclass(part) or isinstance(part, np.ndarray):
+                self._skip(-self._size % _CACHE_LINE)
+            offset = self._size - start
+            members.append(
+                (field.name, {'type': self._add(part, path, field.name), 'offset': offset})
+            )
+        return _Record(members, self._size - start, aligned=True)
+
+    def _add(self, value: Any, path: tuple[str, ...], name: str) -> Any:
+        if dataclasses.is_dataclass(value):
+            return self._add_record(value, (*path, name))
+        if isinstance(value, np.ndarray):
+            place = slice(self._size // 8, self._size // 8 + value.size)
+            self._arrays.append((attrgetter('.'.join((*path, name))), place))
+            self._skip(value.nbytes)
+            return types.NestedArray(types.float64, value.shape)
+        length = len(value) if isinstance(value, (tuple, list)) else 0
+        owner = attrgetter('.'.join(path)) if path else lambda state: state
+        self._fields.append((owner, name, type(value), length))
+        self._size += 8 * (length or 1)
+        if not length:
+            kind, code = _SCALARS[type(value)]
+            self._format += code
+            return kind
+        self._format += f'{length}d'
+        if isinstance(value, list):
+            return types.NestedArray(types.float64, (length,))
+        return types.UniTuple(types.float64, length)
+
+    def _skip(self, count: int) -> None:
+        self._size += count
+        self._format += f'{count}x'
