@@ -8,10 +8,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from bench.node.load import Load
 from bench.node.native import compile_program
 from bench.node.report import (
+    BASELINE,
     C_RELAY,
+    DRIVING,
     NINE_AXES,
+    ODOMETRY,
     ORDINARY,
     OURS,
     RCLPY_RELAY,
@@ -26,6 +30,8 @@ from quat_attitude.ros.transport.route import QUEUE_DEPTH
 NODES = {
     'ours': OURS,
     'ours-9': NINE_AXES,
+    'ours-driving': DRIVING,
+    'ours-odometry': ODOMETRY,
     'ours-ordinary': ORDINARY,
     'c': C_RELAY,
     'c-tuned': TUNED_C_RELAY,
@@ -45,11 +51,14 @@ def parse_arguments() -> argparse.Namespace:
     add('--seconds', type=float, default=3.0, help='length of each load')
     add('--rounds', type=int, default=5, help='starts of each node, of which medians are taken')
     add('--nodes', nargs='+', choices=NODES, default=list(NODES), help='which to measure')
+    add('--baseline', type=Path, help='another checkout, whose attitude node is measured too')
     arguments = parser.parse_args()
     if arguments.rounds < 1 or arguments.seconds <= 0 or arguments.overload < 0:
         parser.error('--rounds and --seconds must be positive, and --overload not negative')
     if min(arguments.rates) < 10 or min(arguments.rates) * arguments.seconds < 2:
         parser.error('each load needs 10 Hz or more, and --seconds for two samples')
+    if arguments.baseline and not (arguments.baseline / 'quat_attitude').is_dir():
+        parser.error(f'--baseline {arguments.baseline} is no checkout of this package')
     return arguments
 
 
@@ -63,7 +72,9 @@ def main() -> None:
         ours = node_command('attitude_node')
         subjects = {
             OURS: Subject(ours, 'attitude'),
-            NINE_AXES: Subject(ours, 'attitude', magnetometer=True),
+            NINE_AXES: Subject(ours, 'attitude', Load(side_topic='magnetometer')),
+            DRIVING: Subject(ours, 'attitude', Load('drive')),
+            ODOMETRY: Subject(ours, 'attitude', Load('drive', 'odometry')),
             ORDINARY: Subject(['env', 'QUAT_ATTITUDE_FAST_PATH=0', *ours], 'attitude'),
             C_RELAY: Subject(c_relay),
             TUNED_C_RELAY: Subject(c_relay),
@@ -72,6 +83,9 @@ def main() -> None:
             ),
         }
         trials = {NODES[key]: [] for key in arguments.nodes}
+        if arguments.baseline:  # python -m looks in the working directory first
+            subjects[BASELINE] = Subject(['env', '-C', str(arguments.baseline), *ours], 'attitude')
+            trials[BASELINE] = []
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
             with writer_timings() if name == TUNED_C_RELAY else nullcontext():

@@ -1,6 +1,6 @@
 /* The load generator: publishes bursts of samples on time, and notes when the outputs come back.
  *
- * With the argument "magnetometer" it has an imu/mag topic too, as a nine-axis driver does.
+ * With the argument "magnetometer" it has imu/mag too, and with "odometry" attitude/velocity.
  * It is C so that it costs little and adds little to the latency. load.py drives it through pipes:
  *   stdin   a Burst, then its Samples; the end of the input ends the program
  *   stdout  a Report, then an Event for each sample sent, then one for each imu/data received
@@ -11,6 +11,7 @@
 #include <string.h>
 #include <time.h>
 
+#include <nav_msgs/msg/odometry.h>
 #include <sensor_msgs/msg/magnetic_field.h>
 
 #include "ros.h"
@@ -27,7 +28,7 @@ typedef struct {
 
 typedef struct {
   int64_t stamp_ns;
-  geometry_msgs__msg__Vector3 gyr, acc, mag; /* a NaN field is not sent */
+  geometry_msgs__msg__Vector3 gyr, acc, mag, velocity; /* a NaN field or velocity is not sent */
 } Sample;
 
 typedef struct {
@@ -40,6 +41,7 @@ typedef struct {
 
 enum { IMU, TF, OUTPUTS };
 static rcl_subscription_t outputs[OUTPUTS];
+static rcl_publisher_t imu_out, side_out; /* the latter for the field or the odometry */
 static atomic_bool running = true;
 
 /* What the receiving thread has seen of the present burst. */
@@ -106,10 +108,12 @@ static void end_burst(const Burst *burst, const Event *sent) {
   }
 }
 
-static void send_burst(const rcl_publisher_t *imu_out, const rcl_publisher_t *mag_out,
-                       const Burst *burst, const Sample *samples, Event *sent) {
+static void send_burst(const Burst *burst, const Sample *samples, Event *sent) {
   sensor_msgs__msg__Imu *imu = sensor_msgs__msg__Imu__create();
   rosidl_runtime_c__String__assign(&imu->header.frame_id, "imu_link");
+  nav_msgs__msg__Odometry *odometry = nav_msgs__msg__Odometry__create();
+  rosidl_runtime_c__String__assign(&odometry->header.frame_id, "odom");
+  rosidl_runtime_c__String__assign(&odometry->child_frame_id, "imu_link");
   int64_t start_ns = now();
   for (int64_t i = 0; i < burst->samples; i++) {
     const Sample *sample = &samples[i];
@@ -120,21 +124,29 @@ static void send_burst(const rcl_publisher_t *imu_out, const rcl_publisher_t *ma
     sleep_until(start_ns + i * burst->period_ns);
     if (!isnan(sample->mag.x)) {
       sensor_msgs__msg__MagneticField mag = {.header = imu->header, .magnetic_field = sample->mag};
-      CHECK(rcl_publish(mag_out, &mag, NULL));
+      CHECK(rcl_publish(&side_out, &mag, NULL));
+    }
+    if (!isnan(sample->velocity.x)) {
+      odometry->header.stamp = imu->header.stamp;
+      odometry->twist.twist.linear = sample->velocity;
+      CHECK(rcl_publish(&side_out, odometry, NULL));
     }
     sent[i] = (Event){sample->stamp_ns, now()};
-    CHECK(rcl_publish(imu_out, imu, NULL));
+    CHECK(rcl_publish(&imu_out, imu, NULL));
   }
+  nav_msgs__msg__Odometry__destroy(odometry);
   sensor_msgs__msg__Imu__destroy(imu);
 }
 
 int main(int argc, char **argv) {
-  bool magnetometer = argc > 1 && !strcmp(argv[1], "magnetometer");
+  const char *side = argc > 1 ? argv[1] : "";
   start_node("load_generator");
-  rcl_publisher_t imu_out = advertise(TYPE(sensor_msgs, Imu), "imu/data_raw", BEST_EFFORT, DEPTH);
-  rcl_publisher_t mag_out = rcl_get_zero_initialized_publisher();
-  if (magnetometer) {
-    mag_out = advertise(TYPE(sensor_msgs, MagneticField), "imu/mag", BEST_EFFORT, DEPTH);
+  imu_out = advertise(TYPE(sensor_msgs, Imu), "imu/data_raw", BEST_EFFORT, DEPTH);
+  side_out = rcl_get_zero_initialized_publisher();
+  if (!strcmp(side, "magnetometer")) {
+    side_out = advertise(TYPE(sensor_msgs, MagneticField), "imu/mag", BEST_EFFORT, DEPTH);
+  } else if (!strcmp(side, "odometry")) {
+    side_out = advertise(TYPE(nav_msgs, Odometry), "attitude/velocity", BEST_EFFORT, DEPTH);
   }
   outputs[IMU] = subscribe(TYPE(sensor_msgs, Imu), "imu/data", RELIABLE, DEPTH);
   outputs[TF] = subscribe(TYPE(tf2_msgs, TFMessage), "/tf", RELIABLE, DEPTH);
@@ -147,7 +159,7 @@ int main(int argc, char **argv) {
     Event *sent = calloc(burst.samples, sizeof(Event));
     if (fread(samples, sizeof(Sample), burst.samples, stdin) != (size_t)burst.samples) break;
     begin_burst(&burst);
-    send_burst(&imu_out, &mag_out, &burst, samples, sent);
+    send_burst(&burst, samples, sent);
     end_burst(&burst, sent);
     free(samples);
     free(sent);
@@ -157,6 +169,6 @@ int main(int argc, char **argv) {
   pthread_join(receiver, NULL);
   for (int i = 0; i < OUTPUTS; i++) CHECK(rcl_subscription_fini(&outputs[i], &node));
   CHECK(rcl_publisher_fini(&imu_out, &node));
-  CHECK(rcl_publisher_fini(&mag_out, &node));
+  CHECK(rcl_publisher_fini(&side_out, &node));
   stop_node();
 }

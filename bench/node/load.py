@@ -13,37 +13,59 @@ import numpy as np
 from quat_attitude.ros.demo.processes import STOP_TIMEOUT, ChildProcess, quick_discovery_variables
 from quat_attitude.simulation import Simulator
 
-SAMPLE = np.dtype([('stamp_ns', 'i8'), ('gyr', 'f8', 3), ('acc', 'f8', 3), ('mag', 'f8', 3)])
+READINGS = ('gyr', 'acc', 'mag', 'velocity')
+SAMPLE = np.dtype([('stamp_ns', 'i8'), *((name, 'f8', 3) for name in READINGS)])
 EVENT = np.dtype([('stamp_ns', 'i8'), ('clock_ns', 'i8')])
 BURST = struct.Struct('4q')
 REPORT = struct.Struct('2q')
 
 MAG_RATE = 100.0  # Hz, usual for a magnetometer whatever the gyro's rate
+ODOMETRY_RATE = 50.0  # Hz
+UNDER_WAY = 19.0  # s into a drive, when the car is at speed with its bends ahead
 MAX_SIMULATED = 20000.0  # Hz, the simulator's limit; an overload plays such samples faster
 PATIENCE = 0.5  # s without an output, after which the rest of a burst counts as lost
 START_TIMEOUT = 30.0  # s for a node to start and be discovered on a loaded machine
 START_RATE = 200.0  # Hz while waiting for that; its period is the resolution of the start time
 
 
-class Stream:
-    """Samples of a tumbling, noisy IMU. The stamps have no gaps, whatever the pauses in sending."""
+@dataclass(frozen=True)
+class Load:
+    """What the generator sends."""
 
-    def __init__(self, magnetometer: bool) -> None:
-        self._magnetometer = magnetometer
+    motion: str = 'tumble'
+    side_topic: str = ''  # beside imu/data_raw: magnetometer or odometry
+
+
+class Stream:
+    """Samples of a moving, noisy IMU. The stamps have no gaps, whatever the pauses in sending."""
+
+    def __init__(self, load: Load) -> None:
+        self._load = load
         self._simulators: dict[float, Simulator] = {}
         self._last_ns = time.time_ns()
 
     def take(self, count: int, rate: float) -> np.ndarray:
         """The next `count` samples, at `rate`."""
-        if rate not in self._simulators:
-            self._simulators[rate] = Simulator(rate=min(rate, MAX_SIMULATED), mag_rate=MAG_RATE)
-        simulation = self._simulators[rate].generate(count)
+        simulation = self._simulator(rate).generate(count)
         samples = np.empty(count, SAMPLE)
         samples['gyr'], samples['acc'] = simulation.gyr, simulation.acc
-        samples['mag'] = simulation.mag if self._magnetometer else np.nan
+        samples['mag'] = simulation.mag if self._load.side_topic == 'magnetometer' else np.nan
+        samples['velocity'] = np.nan
+        if self._load.side_topic == 'odometry':
+            due = slice(None, None, max(round(rate / ODOMETRY_RATE), 1))
+            samples['velocity'][due] = simulation.velocity[due]
         samples['stamp_ns'] = self._last_ns + round(1e9 / rate) * np.arange(1, count + 1)
         self._last_ns = int(samples['stamp_ns'][-1])
         return samples
+
+    def _simulator(self, rate: float) -> Simulator:
+        if rate not in self._simulators:
+            simulated = min(rate, MAX_SIMULATED)
+            simulator = Simulator(motion=self._load.motion, rate=simulated, mag_rate=MAG_RATE)
+            if self._load.motion == 'drive':
+                simulator.generate(round(UNDER_WAY * simulated))
+            self._simulators[rate] = simulator
+        return self._simulators[rate]
 
 
 @dataclass(frozen=True)
@@ -75,14 +97,14 @@ class Echo:
 class LoadGenerator:
     """A running generator.c, already on the graph."""
 
-    def __init__(self, program: str, magnetometer: bool) -> None:
+    def __init__(self, program: str, load: Load) -> None:
         self._process = subprocess.Popen(
-            [program, 'magnetometer'] if magnetometer else [program],
+            [program, load.side_topic],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **quick_discovery_variables()},
         )
-        self.stream = Stream(magnetometer)
+        self.stream = Stream(load)
         self.send(self.stream.take(1, START_RATE), START_RATE, expected=0)
 
     def __enter__(self) -> LoadGenerator:

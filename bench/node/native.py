@@ -11,6 +11,8 @@ LIBRARIES = [
     'rcutils',
     'rosidl_runtime_c',
     'geometry_msgs__rosidl_generator_c',
+    'nav_msgs__rosidl_generator_c',
+    'nav_msgs__rosidl_typesupport_c',
     'sensor_msgs__rosidl_generator_c',
     'sensor_msgs__rosidl_typesupport_c',
     'tf2_msgs__rosidl_generator_c',

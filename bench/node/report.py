@@ -1,14 +1,20 @@
 """The medians of the trials, as Markdown tables."""
 
 from dataclasses import astuple
+from itertools import product
 
 import numpy as np
 
+from bench.node.load import ODOMETRY_RATE
 from bench.node.trial import Cost, Plan, Trial
 
 OURS, C_RELAY, RCLPY_RELAY = 'attitude_node', 'C relay', 'rclpy relay'
 NINE_AXES, ORDINARY = f'{OURS}, 9 axes', f'{OURS}, ordinary route'
+DRIVING, ODOMETRY = f'{OURS}, driving', f'{OURS}, driving with odometry'
+BASELINE = 'baseline'  # the attitude node of another checkout
 TUNED_C_RELAY = 'tuned C relay'  # with the DDS writer timings that our node sets for itself
+
+COMPARED = {'cpu_us': 'CPU', 'p50_us': 'p50', 'p99_us': 'p99'}
 
 Trials = dict[str, list[Trial]]
 
@@ -17,6 +23,8 @@ def print_report(trials: Trials, plan: Plan) -> None:
     """Print each node's costs, ours as a ratio to the relays', and start, idling and overload."""
     _print_costs(trials, plan.rates)
     _print_ratios(trials, plan.rates)
+    if DRIVING in trials and ODOMETRY in trials:
+        _print_odometry(trials, plan.rates)
     _print_table(
         ['Node', 'First output, s', 'Idle CPU, %'],
         [
@@ -54,18 +62,23 @@ def _print_costs(trials: Trials, rates: list[float]) -> None:
 
 
 def _print_ratios(trials: Trials, rates: list[float]) -> None:
-    relays = [name for name in trials if not name.startswith(OURS)]
+    others = [name for name in trials if not name.startswith(OURS)]
+    rows = []
+    for rate, name, other in product(rates, trials, others):
+        if name not in others:
+            ours, theirs = _median(trials[name], rate), _median(trials[other], rate)
+            ratios = (getattr(ours, figure) / getattr(theirs, figure) for figure in COMPARED)
+            rows.append([f'{rate:g}', name, other, *(f'{ratio:.2f}' for ratio in ratios)])
+    if rows:
+        _print_table(['Rate, Hz', 'Node', 'Over', *COMPARED.values()], rows)
+
+
+def _print_odometry(trials: Trials, rates: list[float]) -> None:
     rows = []
     for rate in rates:
-        floors = [_median(trials[name], rate) for name in relays]
-        for name in (name for name in trials if name not in relays):
-            ours = _median(trials[name], rate)
-            ratios = [ours.cpu_us / floor.cpu_us for floor in floors]
-            ratios += [ours.p50_us / floor.p50_us for floor in floors]
-            rows.append([f'{rate:g}', name, *(f'{ratio:.2f}' for ratio in ratios)])
-    if rows and relays:
-        over = [f'{figure} over {name}' for figure in ('CPU', 'p50') for name in relays]
-        _print_table(['Rate, Hz', 'Node', *over], rows)
+        ratio = _median(trials[ODOMETRY], rate).cpu_us / _median(trials[DRIVING], rate).cpu_us
+        rows.append([f'{rate:g}', f'{100 * (ratio - 1):.0f}'])
+    _print_table(['Rate, Hz', f'CPU added by odometry at {ODOMETRY_RATE:g} Hz, %'], rows)
 
 
 def _print_overload(trials: Trials, rate: float) -> None:

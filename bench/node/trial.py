@@ -1,12 +1,12 @@
 """One start of one node, taken through every load."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from bench.node.caller import calling
-from bench.node.load import LoadGenerator
+from bench.node.load import Load, LoadGenerator
 from bench.node.usage import cpu_seconds, resident_mb
 from quat_attitude.ros.demo.processes import ChildProcess
 
@@ -20,7 +20,7 @@ class Subject:
 
     command: list[str]
     node_name: str = ''  # if it has parameter services
-    magnetometer: bool = False  # whether the load includes imu/mag
+    load: Load = field(default_factory=Load)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Trial:
 
 def run_trial(generator_program: str, subject: Subject, plan: Plan) -> Trial:
     """Start a node under a running load generator, and measure it."""
-    with LoadGenerator(generator_program, subject.magnetometer) as generator:
+    with LoadGenerator(generator_program, subject.load) as generator:
         start_ns = time.monotonic_ns()
         with ChildProcess(subject.command) as node:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import trange
 
-from bench.node.load import LoadGenerator
+from bench.node.load import Load, LoadGenerator
 from bench.node.native import compile_program
 from bench.node.usage import resident_mb
 from quat_attitude.ros.demo.processes import ChildProcess, isolate, node_command
@@ -80,7 +80,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         program = compile_program('generator', Path(folder))
         with (
-            LoadGenerator(program, magnetometer=True) as generator,
+            LoadGenerator(program, Load(side_topic='magnetometer')) as generator,
             ChildProcess(node_command('attitude_node')) as node,
         ):
             generator.await_outputs(node)

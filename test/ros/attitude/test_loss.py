@@ -23,7 +23,7 @@ def test_lost_samples_are_counted(rate, share, jitter):
 
 
 def test_a_lost_burst_is_counted():
-    assert missing_samples(stamps(np.delete(np.arange(COUNT), slice(100, 160)) / 400.0)) == 60
+    assert missing_samples(stamps(np.delete(np.arange(COUNT), slice(100, 200)) / 400.0)) == 100
 
 
 def healthy():
@@ -40,6 +40,8 @@ def healthy():
             )
     for rate in (300.0, 400.0, 600.0, 800.0):
         yield f'milliseconds at {rate}', np.floor(index * 1000.0 / rate) / 1000.0
+    yield 'a hiccup', (index + 30 * (index > 200)) / 100.0
+    yield 'a new rate', np.cumsum(np.where(index < 200, 0.005, 0.01))
     yield 'a jump', index / 100.0 + 3600.0 * (index > 200)
     yield 'out of order', (index ^ 1) / 100.0
     yield 'repeated', index // 2 / 100.0
