@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import argparse
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NoReturn
 
 from tqdm import tqdm
 
 from quat_attitude.cli.errors import CommandError
+from quat_attitude.cli.inputs import add_input_arguments, input_files, open_input
 from quat_attitude.cli.options import add_settings, given
 from quat_attitude.cli.parameter_file import read_parameters
 from quat_attitude.cli.scene import find_scene
 from quat_attitude.cli.summary import Summary
-from quat_attitude.estimation import AttitudeFilter, FilterSettings
+from quat_attitude.cli.terminal import library_notes, say, signals_as_interrupt
+from quat_attitude.estimation import AttitudeFilter, FilterSettings, precompile
+from quat_attitude.estimation.compiled import COMPILE_FROM
 from quat_attitude.extras import require
-from quat_attitude.recordings import ReadOptions, Recording, open_recording
-from quat_attitude.recordings.bags.formats import METADATA
+from quat_attitude.recordings import ReadOptions, Recording
 from quat_attitude.recordings.output.attitudes import Writer, accepted
 from quat_attitude.recordings.output.scene import Scene
-from quat_attitude.recordings.output.staging import check_target, staged
+from quat_attitude.recordings.output.staging import check_target, staged, writing
 from quat_attitude.recordings.output.table import csv_writer
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.settings import Settings
@@ -36,8 +37,7 @@ _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
-    parser.usage = '%(prog)s INPUT -o OUTPUT [options]'
-    parser.add_argument('input', type=Path, metavar='INPUT', help='A log, a bag or its folder.')
+    parser.usage = '%(prog)s INPUT... -o OUTPUT [options]'
     parser.add_argument('-o', '--output', type=Path, required=True, help='A .csv or .mcap file.')
     parser.add_argument(
         '--plot',
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="The node's parameter file, or imu_filter_madgwick's. Options override it.",
     )
     parser.add_argument('--node', default='', help='The node to take, if that file has several.')
-    add_settings(parser, ReadOptions, 'reading, where the file does not say')
+    add_input_arguments(parser)
     add_settings(parser, FilterSettings, 'the filter', skip=_UNITS)
     add_settings(parser, NodeSettings, 'frames and the MCAP output', skip=_WITHOUT_EFFECT)
 
@@ -73,17 +73,20 @@ def run(args: argparse.Namespace) -> int:
     estimator = AttitudeFilter(**_those_of(FilterSettings, chosen))
 
     # The bar comes first: tqdm prints a traceback if it is interrupted while it sets itself up.
-    with _progress_bar() as bar, _sigterm_as_interrupt(), ExitStack() as stack:
-        recording = open_recording(args.input, options, driver_units)
+    with _progress_bar() as bar, signals_as_interrupt(), library_notes(), ExitStack() as stack:
+        recording = open_input(args, driver_units)
         scene = find_scene(recording, node, estimator.settings)
-        estimator.set_mount(scene.xi_base_imu.rotation)
-        writers = _open_writers(stack, args.output, plot, scene, title=args.input.name)
+        estimator.set_mount(scene.xi_base_imu)
+        title = ', '.join(path.name for path in args.input)
+        max_gap = max(estimator.settings.max_gap, estimator.settings.constant_dt)
+        writers = _open_writers(stack, args.output, plot, scene, title, max_gap)
         summary = _estimate(recording, estimator, node, writers, bar)
 
-    print(*summary.figures(), sep='\n')
+    for line in summary.figures():
+        say(line)
     for warning in (*warnings, *summary.suspicions(estimator.status)):
-        print(f'warning: {warning}')
-    print(f'wrote {args.output}' + (f' and {plot}' if plot else ''))
+        say(f'warning: {warning}')
+    say(f'wrote {args.output}' + (f' and {plot}' if plot else ''))
     return 0
 
 
@@ -91,13 +94,15 @@ def _estimate(
     recording: Recording,
     estimator: AttitudeFilter,
     node: NodeSettings,
-    writers: Sequence[Writer],
+    writers: Mapping[Path, Writer],
     bar: tqdm[NoReturn],
 ) -> Summary:
     summary = Summary(recording, estimator.settings)
-    for chunk in recording.chunks():
+    for number, chunk in enumerate(recording.chunks()):
+        if number == 0 and len(chunk.stamp_ns) >= COMPILE_FROM * recording.progress:
+            precompile()  # the library would learn only later that the recording is this long
         t = chunk.stamp_ns.view('timedelta64[ns]')
-        estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag)
+        estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag, chunk.velocity)
         if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
             raise CommandError(
                 f'{recording.path}: the gyro columns name no unit, and gravity turns too '
@@ -106,8 +111,9 @@ def _estimate(
         attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
         summary.add(chunk, estimate, attitudes)
         if len(attitudes.stamp_ns):
-            for writer in writers:
-                writer.add(attitudes)
+            for target, writer in writers.items():
+                with writing(target):
+                    writer.add(attitudes)
         bar.update(min(recording.progress, 1.0) - bar.n)
     if not summary.accepted:
         causes = '; '.join(summary.suspicions(estimator.status))
@@ -123,9 +129,7 @@ def _progress_bar() -> tqdm[NoReturn]:
 
 def _check_outputs(args: argparse.Namespace) -> Path | None:
     """Refuse before any work what could not be written after it. Returns the plot's path."""
-    inputs = [args.input, *filter(None, [args.params_file])]
-    if args.input.name == METADATA:
-        inputs.append(args.input.parent)
+    inputs = [*input_files(args), *filter(None, [args.params_file])]
     _check_output(args.output, inputs, _OUTPUT_SUFFIXES)
     if _is_bag(args.output):
         require('rosbags', 'bags')
@@ -148,21 +152,25 @@ def _is_bag(output: Path) -> bool:
 
 
 def _open_writers(
-    stack: ExitStack, output: Path, plot: Path | None, scene: Scene, title: str
-) -> list[Writer]:
+    stack: ExitStack, output: Path, plot: Path | None, scene: Scene, title: str, max_gap: float
+) -> dict[Path, Writer]:
     """All files are staged first, so that none is put in place until every writer has finished."""
     table_or_bag, *pictures = [stack.enter_context(staged(p)) for p in (output, plot) if p]
     if _is_bag(output):
         from quat_attitude.recordings.output.mcap import mcap_writer
 
-        writers = [mcap_writer(table_or_bag, scene)]
+        writers = {output: mcap_writer(table_or_bag, scene)}
     else:
-        writers = [csv_writer(table_or_bag)]
-    for picture in pictures:
+        writers = {output: csv_writer(table_or_bag)}
+    if plot:
         from quat_attitude.recordings.output.plot import plot_writer
 
-        writers.append(plot_writer(picture, title))
-    return [stack.enter_context(writer) for writer in writers]
+        writers[plot] = plot_writer(pictures[0], title, max_gap)
+    opened = {}
+    for target, writer in writers.items():
+        stack.enter_context(writing(target))
+        opened[target] = stack.enter_context(writer)
+    return opened
 
 
 def _parameters(args: argparse.Namespace, warn: Callable[[str], None]) -> dict[str, Any]:
@@ -179,13 +187,3 @@ def _parameters(args: argparse.Namespace, warn: Callable[[str], None]) -> dict[s
 
 def _those_of(settings: type[Settings], values: dict[str, Any]) -> dict[str, Any]:
     return {s.name: values[s.name] for s in settings.declared() if s.name in values}
-
-
-@contextmanager
-def _sigterm_as_interrupt() -> Iterator[None]:
-    """So that a run that is told to stop clears its half-written files away."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Collection
+from itertools import product
 from typing import Any
 
 from quat_attitude.settings import Setting, Settings
@@ -36,7 +37,8 @@ def _syntax(declared: Setting) -> dict[str, Any]:
     if isinstance(declared.default, bool):
         return {'action': argparse.BooleanOptionalAction}
     if isinstance(declared.default, tuple):
-        return {'type': float, 'nargs': 3, 'metavar': ('X', 'Y', 'Z')}
+        names = tuple('XYZ' if len(declared.default) == 3 else map(''.join, product('XYZ', 'XYZ')))
+        return {'type': float, 'nargs': len(names), 'metavar': names}
     if declared.choices:
         return {'choices': declared.choices}
     kind = type(declared.default)

@@ -6,25 +6,27 @@ from quat_attitude.estimation import FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.recordings import Recording
 from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.pairing import locate
 from quat_attitude.recordings.recording import Link
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf.frames import StaticTree, place_imu
+from quat_attitude.ros.tf.frames import place_imu
 
 
 def find_scene(recording: Recording, node: NodeSettings, settings: FilterSettings) -> Scene:
-    """Place the IMU by the recording's /tf_static, or else by the mount in the settings."""
-    tree = StaticTree()
-    for parent, child, xyz, wxyz in recording.static_links:
-        try:
-            tree.add(parent, child, Transform(xyz, Quaternion(*wxyz)))
-        except ValueError as error:
-            recording.warn(f'the static link {parent!r} -> {child!r} is ignored: {error}')
+    """Place the IMU by the recording's /tf_static, or else by the mount in the settings.
+
+    From then on the recording places its other frames on the same base.
+    """
+    tree = recording.static_tree()
     xi_mount = Transform(node.mount_xyz, Quaternion.from_rpy(*settings.mount_rpy))
     frames = place_imu(tree, recording.frame_id, node, xi_mount)
     for problem in frames.problems.values():
         recording.warn(problem)
     if frames.base != frames.imu:
-        recording.notes.append(f'mount: {frames.imu} on {frames.base}')
+        recording.note(f'mount: {frames.imu} on {frames.base}')
+    recording.locate = lambda frame: locate(
+        tree, frames.base, frames.imu, frames.xi_base_imu, node.frame(frame)
+    )
     links = [*tree.links.values(), *filter(None, [frames.mount])]
     return Scene(
         imu_frame=frames.imu,

@@ -5,22 +5,28 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from quat_attitude.cli.comparison import Comparison
 from quat_attitude.cli.gravity_check import GravityCheck
+from quat_attitude.cli.still_check import StillCheck
 from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
 from quat_attitude.estimation.inputs.gyro import WIDEST_RANGE
-from quat_attitude.geometry import arrays
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings import Chunk, Recording
-from quat_attitude.recordings.output.attitudes import Attitudes, reference_readings
+from quat_attitude.recordings.output.attitudes import Attitudes
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock
 _USUAL_FACTORS = (0.4, 2.5)  # of the gyro's turns over gravity's, with room for the sensor's travel
-_SETTING_NAME = re.compile('|'.join(rf'\b{s.name}\b' for s in FilterSettings.declared()))
+_FAR_TILT = 10.0  # deg RMS from the recording's own: several times what two filters differ by
+_FAR_HEADING = 30.0  # deg: more than a gyro drifts in some minutes
+_REPEATED_ROW = 'Dropped samples that repeat the one before, stamp and rate alike.'
+_SETTING_NAME = re.compile(
+    '|'.join(rf'\b{s.name}\b' for s in FilterSettings.declared() if '_' in s.name)
+)
 
 
 class Summary:
@@ -29,6 +35,8 @@ class Summary:
     def __init__(self, recording: Recording, settings: FilterSettings) -> None:
         self.accepted = 0
         self._recording, self._settings = recording, settings
+        is_text = recording.position_name == 'line'
+        self._time_options = '--time-unit and --rate' if is_text else 'the stamps or --constant-dt'
         self._read = 0
         self._drops: dict[str, Tally] = defaultdict(Tally)
         self._last: Attitudes | None = None
@@ -39,13 +47,19 @@ class Summary:
         self._fastest = 0.0
         self._has_acc = False
         self._gravity = GravityCheck()
-        self._compared, self._tilt_squares = 0, np.zeros(2)  # for each of reference_readings
+        self._still = StillCheck()
+        self._comparison = Comparison()
+        self._last_read = np.full((1, 3), np.nan)  # rate
+        self._copies = 0  # samples with a repeated stamp whose rate is repeated too
 
     def add(self, chunk: Chunk, estimate: Estimate, attitudes: Attitudes) -> None:
         """Take in a chunk, its estimate, and their accepted samples."""
         self._read += len(chunk.stamp_ns)
         for cause in DROPS:
             self._drops[cause].add(chunk.position[estimate.outcome == Outcome[cause.upper()]])
+        same = (chunk.gyr == np.vstack([self._last_read, chunk.gyr[:-1]])).all(axis=1)
+        self._copies += int(np.sum(same & (estimate.outcome == Outcome.REPEATED_STAMP)))
+        self._last_read = chunk.gyr[-1:]
         if not len(attitudes.stamp_ns):
             return
         before = self._last.stamp_ns[-1] if self._last else attitudes.stamp_ns[0]
@@ -63,13 +77,12 @@ class Summary:
 
         self._fastest = max(self._fastest, abs(attitudes.gyr).max())
         self._has_acc |= bool(np.isfinite(attitudes.acc).any())
-        self._gravity.add(steps * is_step, attitudes.gyr, attitudes.acc)
-        known = ~np.isnan(attitudes.reference[:, 0])
-        self._compared += int(known.sum())
-        self._tilt_squares += [
-            np.sum(arrays.inclination_error(attitudes.wxyz[known], reading) ** 2)
-            for reading in reference_readings(attitudes.reference[known])
-        ]
+        settings = self._settings
+        gyr = _calibrated(attitudes.gyr, settings.gyro_offset, settings.gyro_matrix)
+        acc = _calibrated(attitudes.acc, settings.acc_offset, settings.acc_matrix)
+        for check in (self._gravity, self._still):
+            check.add(steps * is_step, gyr, acc)
+        self._comparison.add(attitudes)
         self.accepted += len(attitudes.stamp_ns)
         self._last = attitudes
 
@@ -88,38 +101,79 @@ class Summary:
         if self._last:
             yield f'last roll, pitch, yaw: {_degrees(to_rpy(self._last.wxyz[-1]), 2)} deg'
             yield f'last gyro bias: {_degrees(self._last.bias[-1], 3)} deg/s'
-        if self._compared:
-            rms = math.degrees(math.sqrt(self._tilt_squares.min() / self._compared))
-            yield f"tilt against the recording's own orientation: {rms:.2f} deg RMS"
+        if self._comparison.count:
+            tilt = self._comparison.tilt
+            yield f"tilt against the recording's own orientation: {tilt:.2f} deg RMS"
 
     def suspicions(self, status: Status) -> Iterator[str]:
         """What was lost on the way, or looks wrong."""
         yield from self._recording.warnings
+        yield from self._notices(status)
+        yield from self._contradictions()
+        if self._drops['stray_stamp'].count > self.accepted:
+            yield f'most stamps are far from their neighbours; check {self._time_options}'
+        if self._steps and not _USUAL_RATES[0] <= self._rate <= _USUAL_RATES[1]:
+            yield f'the rate is outside 10 Hz to 10 kHz; check {self._time_options}'
+        if self.accepted and self._settings.use_acc and not self._has_acc:
+            yield 'no acceleration was found, so tilt starts at --initial-rpy and drifts'
+
+    def _notices(self, status: Status) -> Iterator[str]:
+        """The filter's counts, with its cures as options."""
         located = {**self._drops, 'gap': self._gaps, 'restart': self._restarts}
-        for cause, count in status.counts.items():
-            if count:
+        counts = dict(status.counts)
+        counts['bad_acc'] -= self._recording.without_acc  # NaN is the only way to leave one out
+        for cause, count in counts.items():
+            if count > 0:
                 tally = located.get(cause)
                 amount = self._recording.describe(tally) if tally and tally.count else count
-                notice = _SETTING_NAME.sub(lambda m: '--' + m[0].replace('_', '-'), NOTICES[cause])
+                notice = _in_options(NOTICES[cause])
+                if cause == 'repeated_stamp' and 2 * self._copies > count:
+                    notice = _REPEATED_ROW
                 yield f'{cause.replace("_", " ")}: {amount}. {notice}'
+
+    def _contradictions(self) -> Iterator[str]:
+        """Where the gyro disagrees with gravity, or the result with the recording's own."""
         if self._fastest > WIDEST_RANGE:
             yield f'the gyro reaches {self._fastest:.4g} rad/s; if it is in deg/s, give --gyro-unit'
         factor = self._gravity.factor()
         if factor is not None and not _USUAL_FACTORS[0] <= factor <= _USUAL_FACTORS[1]:
             cure = (
-                '--gyro-unit, --gyro-scale and --time-unit' if factor > 0 else 'the axes and signs'
+                f'--gyro-unit, --gyro-scale, {self._time_options}'
+                if factor > 0
+                else 'the axes and signs'
             )
             yield f'the gyro turns {factor:.3g} times as far as gravity does; check {cure}'
-        if self._drops['stray_stamp'].count > self.accepted:
-            yield 'most stamps are far from their neighbours; check --time-unit and --rate'
-        if self._steps and not _USUAL_RATES[0] <= self._rate <= _USUAL_RATES[1]:
-            yield 'the rate is outside 10 Hz to 10 kHz; check --time-unit and --rate'
-        if self.accepted and self._settings.use_acc and not self._has_acc:
-            yield 'no acceleration was found, so tilt starts at --initial-rpy and drifts'
+        elif factor is None and self._still.contradicted():
+            yield (
+                'the gyro turns while gravity stands still; if it is in deg/s, give '
+                '--gyro-unit deg/s, and for raw counts --gyro-scale'
+            )
+        own = self._comparison
+        if own.count and own.tilt > _FAR_TILT:
+            yield (
+                f"tilt is {own.tilt:.0f} deg RMS from the recording's own orientation, so one of "
+                "them is wrong; check the units, the axes, and the order of the quaternion's parts"
+            )
+        elif own.count and own.heading > _FAR_HEADING:
+            yield (
+                f"heading wanders {own.heading:.0f} deg from the recording's own orientation; "
+                "one of them drifts or is disturbed, or the gyro's unit or sign is wrong"
+            )
 
     @property
     def _rate(self) -> float:
         return self._steps / self._stepped_time
+
+
+def _in_options(notice: str) -> str:
+    """The notice with the command's options in place of settings."""
+    notice = re.sub(r'set (\w+) to false', lambda m: 'give --no-' + m[1].replace('_', '-'), notice)
+    return _SETTING_NAME.sub(lambda m: '--' + m[0].replace('_', '-'), notice)
+
+
+def _calibrated(readings: Floats, offset: Sequence[float], matrix: Sequence[float]) -> Floats:
+    with np.errstate(all='ignore'):
+        return np.asarray(np.einsum('ij,nj->ni', np.reshape(matrix, (3, 3)), readings - offset))
 
 
 def _degrees(angles: Floats | tuple[float, ...], digits: int) -> str:

@@ -7,17 +7,27 @@ from dataclasses import dataclass
 from quat_attitude.recordings import units
 from quat_attitude.settings import Settings, setting
 
+NO_VELOCITY = 'none'  # as velocity_topic
+
 
 @dataclass(frozen=True)
 class ReadOptions(Settings):
     """How to read a recording. The defaults leave everything to the file."""
 
-    topic: str = setting('', "The IMU's topic; in a text log, part of its gyro columns' names")
-    mag_topic: str = setting('', "The magnetometer's topic, likewise")
+    topic: str = setting(
+        '',
+        "The IMU's topic; in a text log, part of its gyro columns' names, or its value in a column "
+        'that tells sensors apart',
+    )
+    mag_topic: str = setting('', "The magnetometer's topic, or part of its columns' names")
+    accel_topic: str = setting('', 'Likewise for an acceleration that comes apart from the rate')
+    velocity_topic: str = setting(
+        '', "The topic with the robot's velocity, or a text log's speed column; none uses neither"
+    )
     columns: str = setting(
         '',
-        'The columns of a text log, either all in order (t,gx,gy,gz,-,ax,ay,az) or by header name '
-        'or number (t=Clock,gx=5,gy=6,gz=7)',
+        'Columns of a text log, either in order (t,gx,gy,gz,-,ax,ay,az) or by header name or '
+        'number (t=Clock,gx=5,gy=6,gz=7). The header gives the rest',
     )
     time_unit: str = setting('auto', "Unit of a text log's time", choices=('auto', *units.TIME))
     gyro_unit: str = setting('auto', 'Unit of the angular rate', choices=('auto', *units.GYRO))

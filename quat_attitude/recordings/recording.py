@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from quat_attitude.geometry import Transform
+from quat_attitude.printable import printable
+from quat_attitude.recordings.static_tree import StaticTree
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -17,11 +22,18 @@ Flags = NDArray[np.bool_]
 
 NS_PER_S = 10**9
 
+# Words for `Recording.count`, where ROS messages have a covariance of -1.
+MARKED_BUT_REAL = 'readings that a covariance of -1 marks absent are not zero, and are used: {}'
+NO_RATE = 'the angular rate is marked absent: {}'
+
 _UNIT_NORM_TOLERANCE = 0.05  # passes a quaternion printed with two decimals
 
 
 class RecordingError(ValueError):
     """A recording cannot be read or written. The message says why, and what to do."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(printable(message))
 
 
 class Chunk(NamedTuple):
@@ -33,6 +45,7 @@ class Chunk(NamedTuple):
     mag: Floats | None  # (N, 3), tesla where the file names a unit
     reference: Floats | None  # (N, 4), the recording's own orientation as wxyz
     position: Integers  # each sample's line or message number, from 1
+    velocity: Floats | None = None  # (N, 3), the base's in its own axes, m/s
 
 
 class Link(NamedTuple):
@@ -68,36 +81,66 @@ class Recording(ABC):
         self.path = path
         self.frame_id = 'imu_link'
         self.static_links: list[Link] = []
+        # xi_base_frame for a frame id, or None. Whoever knows the base and the mount replaces it.
+        self.locate: Callable[[str], Transform | None] = lambda _: None
+        self.without_acc = 0  # samples so far that have no acceleration, through no fault
         self.gyro_unit_assumed = False  # neither the file nor the user has named it
         self.notes: list[str] = []  # what is read, and in which units
         self.warnings: list[str] = []  # what was lost or had to be worked around
         self.progress = 0.0  # the share that `chunks` has read
+        self._tallies: dict[str, Tally] = defaultdict(Tally)
 
     def chunks(self) -> Iterator[Chunk]:
         """Read from the start. No chunk is empty, and there is at least one."""
-        found = False
+        found = turned = False
+        self.without_acc = 0
+        self._tallies.clear()
         try:
             for chunk in self._read():
                 if len(chunk.stamp_ns):
-                    found = True
+                    found, turned = True, turned or bool(chunk.gyr.any())
                     yield chunk._replace(reference=_real_orientations(chunk.reference))
+            for words, tally in self._tallies.items():
+                if tally.count:
+                    self.warn(words.replace('{}', self.describe(tally), 1))
             if not found:
                 raise RecordingError('; '.join(['no IMU sample could be read', *self.warnings]))
         except RecordingError as error:
             raise RecordingError(f'{self.path}: {error}') from None
+        except OSError as error:
+            raise RecordingError(f'{error.filename or self.path}: {error.strerror}') from error
+        if not turned:
+            self.warn(self._zero_rate())
+
+    def static_tree(self) -> StaticTree:
+        """The tree of the static links, less those that tf2 would refuse."""
+        tree = StaticTree()
+        for parent, child, xyz, wxyz in self.static_links:
+            try:
+                tree.add_announced(parent, child, xyz, wxyz)
+            except ValueError as error:
+                self.warn(f'the static link {parent!r} -> {child!r} is ignored: {error}')
+        return tree
+
+    def note(self, note: str) -> None:
+        """Add a note."""
+        self.notes.append(printable(note))
 
     def warn(self, warning: str) -> None:
         """Add a warning, once."""
-        if warning not in self.warnings:
+        if (warning := printable(warning)) not in self.warnings:
             self.warnings.append(warning)
+
+    def count(self, words: str, positions: ArrayLike) -> None:
+        """Count these positions for a warning at the end, whose `words` have {} for the tally."""
+        self._tallies[words].add(np.asarray(positions, np.int64))
 
     def describe(self, tally: Tally) -> str:
         """A tally in words."""
         return f'{tally.count} (first at {self.position_name} {tally.first})'
 
-    def _warn_of(self, what: str, tally: Tally, example: str = '') -> None:
-        if tally.count:
-            self.warn(f'{what}: {self.describe(tally)}{example}')
+    def _zero_rate(self) -> str:
+        return 'the angular rate is zero throughout; is the gyro switched on?'
 
     @abstractmethod
     def _read(self) -> Iterator[Chunk]: ...

@@ -52,6 +52,15 @@ MAG = {
     'gauss': Unit(1e-4, r'ga?|gs|gauss'),
     'mgauss': Unit(1e-7, r'm(ga?|gauss)'),
 }
+# Sizes in m/s.
+SPEED = {
+    'm/s': Unit(1.0, r'm(per|p)?s(ec)?1?'),
+    'km/h': Unit(1 / 3.6, r'km(per|p)?hr?1?|kph'),
+    'mph': Unit(0.44704, r'mph|mih'),
+    'knots': Unit(1852 / 3600, r'kn(ots?)?|kts?'),
+    'cm/s': Unit(1e-2, r'cm(per|p)?s'),
+    'mm/s': Unit(1e-3, r'mm(per|p)?s'),
+}
 
 
 def find(text: str, units: Mapping[str, Unit]) -> str | None:

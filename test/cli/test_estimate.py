@@ -1,10 +1,12 @@
 import os
 import re
+import resource
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -25,8 +27,8 @@ from support.logs import (
     write,
 )
 
-from quat_attitude import Quaternion, Transform, estimate
-from quat_attitude.geometry.arrays import inclination_error
+from quat_attitude import AttitudeFilter, Quaternion, Transform, estimate
+from quat_attitude.geometry.arrays import from_rotvec, inclination_error, multiply
 from quat_attitude.recordings.text import lines as text_lines
 from quat_attitude.simulation import simulate
 
@@ -122,6 +124,12 @@ def test_microseconds_named_milliseconds_are_suspected(tmp_path):
     assert 'check --time-unit' in estimate_table(path, tmp_path)[1]
 
 
+def test_advice_to_switch_a_sensor_off_is_an_option(tmp_path):
+    path = write(tmp_path, [HEADER + ',mx,my,mz', *rows(BODY, 0, 0, 0)])
+    advice = re.search(r'--no-[\w-]+', estimate_table(path, tmp_path)[1])[0]
+    assert 'warning' not in estimate_table(path, tmp_path, advice)[1]
+
+
 def test_bag_in_degrees_is_suspected(tmp_path):
     _, summary = estimate_table(Bag('mcap').motion(gyr=np.degrees(GYR)).write(tmp_path), tmp_path)
     assert 'the gyro reaches 85.9' in summary
@@ -143,7 +151,9 @@ def test_mcap_has_the_sensor_on_imu_data_and_the_base_on_tf(tmp_path, reverse):
 
     found = read_messages(output)
     (static,) = found['/tf_static'][0].transforms
-    expected = estimate(T, GYR, ACC, mount_rpy=MOUNT.rotation.as_rpy())
+    estimator = AttitudeFilter()
+    estimator.set_mount(MOUNT)
+    expected = estimator.update_batch(T, GYR, ACC)
     assert len(found['/imu/data']) == len(found['/tf']) == COUNT
     for row, (imu, tf) in enumerate(zip(found['/imu/data'], found['/tf'], strict=True)):
         (link,), q = tf.transforms, imu.orientation
@@ -216,7 +226,7 @@ def test_failure_leaves_the_old_output_and_nothing_else(tmp_path, monkeypatch, n
     assert set(tmp_path.iterdir()) == {path, output}
 
 
-@pytest.mark.parametrize('stop', [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize('stop', [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_stopped_run_leaves_nothing(tmp_path, stop):
     path = write(tmp_path, 'gx,gy,gz\n' + '0,0,1\n' * 2_000_000)
     command = [sys.executable, '-m', 'quat_attitude.cli', 'estimate', path, '--rate', '100']
@@ -224,9 +234,7 @@ def test_stopped_run_leaves_nothing(tmp_path, stop):
         [*command, '-o', tmp_path / 'out.csv'],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(
-            signal.SIGINT, signal.SIG_DFL
-        ),  # ignored in the background
+        preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL),  # ignored in the background
     ) as process:
         while process.poll() is None and not any(tmp_path.glob('.*/out.csv')):
             time.sleep(0.01)
@@ -234,6 +242,111 @@ def test_stopped_run_leaves_nothing(tmp_path, stop):
         assert process.communicate(timeout=60)[1] == 'quat-attitude: interrupted\n'
     assert process.returncode != 0
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ('options', 'name'),
+    [
+        (['-o', 'out.csv', '--plot'], 'out.csv'),
+        (['-o', 'out.mcap'], 'out.mcap'),
+        (['-o', 'out.csv', '--plot', '--columns', 't,gx,gy,gz'], 'out.png'),
+    ],
+)
+def test_file_that_does_not_fit_is_named(log, tmp_path, options, name):
+    pytest.importorskip('rosbags' if name == 'out.mcap' else 'matplotlib')
+    limit = 20_000 if name == 'out.png' else 5000
+    result = subprocess.run(
+        [sys.executable, '-m', 'quat_attitude.cli', 'estimate', log, *options],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
+    assert result.stderr.endswith(f'error: {name} cannot be written: File too large\n')
+    assert (result.returncode, list(tmp_path.iterdir())) == (1, [log])
+
+
+def test_control_characters_stay_text(tmp_path):
+    name = '\x1b[2J\nx\u202e'
+    bag = Bag('mcap').motion(f'/{name}', frame=name)
+    bag.static_link('base', name, (0, 0, 0), (1, 0, 0, 0))
+    path = storage_file(bag.write(tmp_path)).rename(tmp_path / f'{name}.mcap')
+    plot = tmp_path / f'{name}.svg'
+    _, summary = estimate_table(path, tmp_path, '--plot', plot, '--topic', r'/\x1b[2J\nx\u202e')
+    error = run_estimate(path, '-o', tmp_path / 'out.csv', '--topic', 'other').error
+    assert summary.count(r'\x1b[2J\nx\u202e') == 3
+    assert all(map(str.isprintable, [*summary.split('\n'), error[:-1]]))
+    assert ElementTree.parse(plot).getroot().tag.endswith('svg')
+
+
+def test_values_that_start_with_a_dash(tmp_path):
+    path = write(tmp_path, rows('a', 7, T, GYR))
+    options = '--columns', '-,-,t,gx,gy,gz', '--gyro-offset', '-1e-2', '0', '-2.'
+    expected = estimate(T, GYR, gyro_offset=(-0.01, 0, -2))
+    table, _ = estimate_table(path, tmp_path, *options)
+    np.testing.assert_allclose(table[:, 1:5], expected.wxyz, atol=1e-9)
+
+
+def test_matrix_and_platform_as_options_and_from_a_file(log, tmp_path):
+    matrix = (0, 1, 0, -1, 0, 0, 0, 0, 1.01)
+    expected = estimate(T, GYR, ACC, gyro_matrix=matrix, platform='wheeled')
+    file = write(tmp_path, [f'gyro_matrix: {list(matrix)}', 'platform: wheeled'], 'p.yaml')
+    for options in (['--gyro-matrix', *matrix, '--platform', 'wheeled'], ['--params-file', file]):
+        table, _ = estimate_table(log, tmp_path, *options)
+        np.testing.assert_allclose(table[:, 1:5], expected.wxyz, atol=1e-9)
+
+
+@pytest.mark.parametrize('copies', [3, 1500])
+def test_repeated_rows_are_dropped_and_counted(tmp_path, copies):
+    path = write(tmp_path, [HEADER, *np.repeat(BODY[:20], copies)])
+    table, summary = estimate_table(path, tmp_path)
+    np.testing.assert_allclose(table[:, 1:5], estimate(T, GYR, ACC).wxyz[:20], atol=1e-9)
+    (warning,) = re.findall('warning: .*', summary)
+    assert f'{20 * (copies - 1)} (first at line 3). Dropped samples that repeat' in warning
+    assert '--' not in warning
+
+
+@pytest.mark.parametrize(
+    ('rate', 'count', 'bias', 'noise'),
+    [(5, 6, (0.3, 0, 0), 0), (100, 500, (0.2, -0.4, 0.1), 0.01), (200, 900, (0, 0, 0.05), 0.07)],
+)
+def test_still_sensor_in_unnamed_degrees_is_suspected(tmp_path, rate, count, bias, noise):
+    gyr, acc = noise * np.random.default_rng(0).normal(size=(2, count, 3))
+    body = rows(np.arange(count) / rate, gyr + bias, 0.05 * acc + (0, 0, 1))
+    path = write(tmp_path, [HEADER, *body])
+    assert 'stands still; if it is in deg/s' in estimate_table(path, tmp_path)[1]
+    assert 'the gyro' not in estimate_table(path, tmp_path, '--gyro-unit', 'deg/s')[1]
+
+
+@pytest.mark.parametrize(
+    ('gyr', 'acc'),
+    [((0.087, -0.087, 0.087), (0, 0, G)), ((0, 0, 3), (-2.7, 0, G))],
+    ids=['large bias', 'spin off centre'],
+)
+def test_steady_rate_that_gravity_allows_is_not_suspected(tmp_path, gyr, acc):
+    body = rows(np.arange(300) / 100, np.tile([*gyr, *acc], (300, 1)))
+    path = write(tmp_path, [HEADER, *body])
+    assert 'stands still' not in estimate_table(path, tmp_path, '--gyro-unit', 'rad/s')[1]
+
+
+@pytest.mark.parametrize(
+    ('turn', 'warning'),
+    [((0, 0, 0), None), ((0.7, 0, 0), 'tilt is 2'), ((0, 0, 3), 'heading wanders 5')],
+)
+def test_result_far_from_the_recordings_own_orientation(tmp_path, turn, warning):
+    truth = simulate(5.0, motion='tumble', seed=1)
+    own = multiply(from_rotvec(np.outer(truth.t / 5, turn)), truth.wxyz)
+    path = write(tmp_path, [HEADER + ',qw,qx,qy,qz', *rows(truth.t, truth.gyr, truth.acc, own)])
+    found = re.findall('warning: (.*)', estimate_table(path, tmp_path)[1])
+    assert [text[: len(warning)] for text in found] == [warning] * bool(warning)
+
+
+def test_acceleration_left_out_is_no_fault_but_nan_is(tmp_path):
+    body = [BODY[0], *rows(T, GYR, '', '', '')[1:5], *BODY[5:]]
+    assert 'warning' not in estimate_table(write(tmp_path, [HEADER, *body]), tmp_path)[1]
+    body[20] = rows(T, GYR, 'nan', 'nan', 'nan')[20]
+    assert 'bad acc: 1.' in estimate_table(write(tmp_path, [HEADER, *body]), tmp_path)[1]
 
 
 def test_simulated_tumble_is_followed(tmp_path):

@@ -30,16 +30,52 @@ class Bag:
             self.imu(topic, stamp, rate, acceleration, **fields)
         return self
 
-    def imu(self, topic, stamp, gyr, acc, wxyz=None, time=None):
+    def imu(self, topic, stamp, gyr, acc, time=None, **fields):
+        self._add(topic, stamp, time, self.imu_message(stamp, gyr, acc, **fields))
+
+    def imu_message(self, stamp, gyr, acc, wxyz=None, frame='imu', marked=False):
+        """A reading of None is zero and marked absent. `marked` marks the real ones too."""
         parts = [self._quaternion(wxyz or (0, 0, 0, 0)), self._covariance(wxyz)]
         for vector in (gyr, acc):
-            parts += [self._vector((1, 2, 3) if vector is None else vector)]
-            parts += [self._covariance(vector)]
-        self._add(topic, stamp, time, self._new(self.types.IMU, self._header(stamp, 'imu'), *parts))
+            parts += [self._vector((0, 0, 0) if vector is None else vector)]
+            parts += [self._covariance(None if marked else vector)]
+        return self._new(self.types.IMU, self._header(stamp, frame), *parts)
+
+    def twist(
+        self, topic, stamp, linear, angular=(0, 0, 0), frame='base', kind='Odometry', time=None
+    ):
+        twist = self._new('geometry_msgs/msg/Twist', self._vector(linear), self._vector(angular))
+        if kind != 'TwistStamped':
+            twist = self._new('geometry_msgs/msg/TwistWithCovariance', twist, np.zeros(36))
+        if kind == 'Odometry':
+            point = self._new('geometry_msgs/msg/Point', 0.0, 0.0, 0.0)
+            pose = self._new('geometry_msgs/msg/Pose', point, self._quaternion((1, 0, 0, 0)))
+            pose = self._new('geometry_msgs/msg/PoseWithCovariance', pose, np.zeros(36))
+            parts = 'nav_msgs/msg/Odometry', self._header(stamp, 'odom'), frame, pose, twist
+        else:
+            parts = f'geometry_msgs/msg/{kind}', self._header(stamp, frame), twist
+        self._add(topic, stamp, time, self._new(*parts))
+
+    def custom(self, topic, stamp, definition, *fields):
+        """A message of a driver's own type, which starts with a header."""
+        kind = 'driver/msg/Reading'
+        if kind not in self.store.types:
+            typesys = importlib.import_module('rosbags.typesys')
+            store = typesys.get_typestore(typesys.Stores.EMPTY)
+            store.register(self.store.fielddefs)
+            store.register(
+                typesys.get_types_from_msg(f'std_msgs/Header header\n{definition}', kind)
+            )
+            self.store = store
+        self._add(topic, stamp, None, self._new(kind, self._header(stamp, 'outer'), *fields))
 
     def field(self, topic, stamp, mag, time=None, frame='imu'):
-        parts = self._header(stamp, frame), self._vector(mag), np.zeros(9)
-        self._add(topic, stamp, time, self._new(self.types.FIELD, *parts))
+        self._add(topic, stamp, time, self.field_message(stamp, mag, frame))
+
+    def field_message(self, stamp, mag, frame='imu'):
+        return self._new(
+            self.types.FIELD, self._header(stamp, frame), self._vector(mag), np.zeros(9)
+        )
 
     def static_link(self, parent, child, xyz, wxyz):
         xi = self._new('geometry_msgs/msg/Transform', self._vector(xyz), self._quaternion(wxyz))

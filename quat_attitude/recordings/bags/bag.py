@@ -2,128 +2,177 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quat_attitude.estimation import FieldQueue
+from quat_attitude.geometry import Transform
+from quat_attitude.geometry.algebra import Vector
 from quat_attitude.recordings import units
-from quat_attitude.recordings.bags import messages
-from quat_attitude.recordings.bags.formats import Message, storage_files
-from quat_attitude.recordings.bags.messages import FIELD, IMU, NO_VECTOR, TF
+from quat_attitude.recordings.bags import messages, topics
+from quat_attitude.recordings.bags.companions import Accelerations, Companion, Fields, Velocities
+from quat_attitude.recordings.bags.formats import storage_files
+from quat_attitude.recordings.bags.messages import IMU, NO_VECTOR, TF
 from quat_attitude.recordings.bags.storage import BagFile
-from quat_attitude.recordings.bags.topics import choose_imu, choose_magnetometer
+from quat_attitude.recordings.bags.streams import Stream, Streams
+from quat_attitude.recordings.compression import Unpacker
 from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.pairing import ABSENT, RateMark, is_absent, locate
 from quat_attitude.recordings.recording import (
+    MARKED_BUT_REAL,
+    NO_RATE,
     Chunk,
     Recording,
     RecordingError,
-    Tally,
 )
 
 _CHUNK = 20_000  # samples: a fifth of a second's work, and a few megabytes
+_COMPANIONS: dict[str, Callable[[Recording, Stream], Companion]] = {
+    'accelerometer': Accelerations,
+    'magnetometer': Fields,
+    'velocity': Velocities,
+}
 
 
 class Bag(Recording):
-    """One Imu topic, with the magnetometer paired to it as the live node would."""
+    """One Imu topic, with the others paired to it as the live node would."""
 
     position_name = 'message'
 
-    def __init__(self, path: Path, options: ReadOptions, driver_units: Mapping[str, str]) -> None:
+    def __init__(
+        self, path: Path, plain: Unpacker, options: ReadOptions, driver_units: Mapping[str, str]
+    ) -> None:
         super().__init__(path)
         if options.columns or options.rate or options.time_unit != 'auto':
             raise RecordingError(
                 '--columns, --rate and --time-unit are for text logs; '
                 "to override a bag's stamps, use --constant-dt"
             )
+        self._plain = plain  # its copies last as long as it does
         paths = storage_files(path, self.warn) if path.is_dir() else [path]
-        self._files = [BagFile(file, self.warn) for file in paths]
-        counts = sum((file.counts for file in self._files), Counter[tuple[str, str]]())
+        self._streams = streams = Streams([BagFile(plain(file), self.warn) for file in paths])
         try:
-            self._imu = choose_imu(counts, options.topic), IMU
+            self._imu, accel = topics.choose_imu(streams, options)
         except RecordingError as error:
             raise RecordingError('; '.join([str(error), *self.warnings])) from None
-        self._mag = choose_magnetometer(counts, self._imu[0], options.mag_topic, self.warn)
-        self._count = counts[self._imu]
-        self.notes.append(f'IMU: {self._imu[0]}, {self._count} messages')
+        self.note(f'IMU: {self._imu.name}, {self._imu.size} messages')
         self._gyro_scale = options.gyro_scale * self._unit('gyro', options.gyro_unit, driver_units)
         self._acc_scale = options.acc_scale * self._unit('acc', options.acc_unit, driver_units)
+        mag = topics.choose_magnetometer(streams, self._imu, options.mag_topic, self.warn)
+        velocity = topics.choose_velocity(streams, options.velocity_topic, self.note)
+        chosen = zip(_COMPANIONS, (accel, mag, velocity), strict=True)
+        self._others = {label: stream for label, stream in chosen if stream}
+        for label, stream in self._others.items():
+            self.note(f'{label}: {stream.name}, {stream.size} messages')
 
-        first = list(islice(self._decoded(self._imu), 2))
+        first = streams.first(self._imu, 2)
         self.frame_id = first[0].header.frame_id if first else ''
         self._starts_unstamped = not any(messages.stamp_ns(message) for message in first)
-        if self._mag:
-            self.notes.append(f'magnetometer: {self._mag[0]}, {counts[self._mag]} messages')
-            for field in islice(self._decoded(self._mag), 1):
-                if field.header.frame_id not in ('', self.frame_id):
-                    self.warn(
-                        f'{self._mag[0]} is in frame {field.header.frame_id!r} and the IMU in '
-                        f'{self.frame_id!r}; their axes are taken to be the same'
-                    )
-        static = [key for key in counts if key[0].endswith('tf_static') and key[1] == TF]
-        for message in self._decoded(*static):
-            self.static_links += map(messages.static_link, message.transforms)
+        static = [stream for stream in streams.of(TF) if stream.name.endswith('tf_static')]
+        for _, _, message in streams.read(static):
+            self.static_links += map(messages.static_link, message.transforms if message else ())
+        tree, imu = self.static_tree(), self.frame_id.lstrip('/')
+        in_root = partial(locate, tree, tree.root(imu), imu, Transform())
+        self.locate = lambda frame: in_root(frame.lstrip('/'))
 
     def _read(self) -> Iterator[Chunk]:
-        fields = FieldQueue()
-        unstamped = dict.fromkeys(filter(None, (self._imu, self._mag)), self._starts_unstamped)
-        unreadable = Tally()
+        others = {label: _COMPANIONS[label](self, s) for label, s in self._others.items()}
+        companions = list(others.values())
+        self._rate_mark = RateMark()
+        unstamped = self._starts_unstamped
         numbers: list[tuple[int, int]] = []  # stamp, position
         values: list[tuple[float, ...]] = []
         position = 0
-        for raw in self._messages(*unstamped):
-            key = raw.topic, raw.type
-            position += key == self._imu
-            message = messages.decode(raw)
+        # The IMU is last, so that it follows the other parts of a custom message.
+        for place, time_ns, message in self._streams.read([*self._others.values(), self._imu]):
+            is_imu = place == len(companions)
+            position += is_imu
             if message is None:
-                unreadable.add(np.array([position]))
-                continue
-            stamp = messages.stamp_ns(message)
-            # A lone zero is a time like any other: a simulator starts there.
-            use_bag_time, unstamped[key] = unstamped[key] and stamp == 0, stamp == 0
-            if use_bag_time:
-                stamp = raw.time_ns
-                self.warn(f"the stamps on {raw.topic} are zero, so the bag's times are used")
-            if key == self._imu:
-                numbers.append((stamp, position))
-                values.append((*messages.readings(message), *(fields.take(stamp) or NO_VECTOR)))
+                self.count('unreadable messages left out: {}', [position])
+            elif not is_imu:
+                companions[place].arrived.append(message)
             else:
-                field = message.magnetic_field if raw.type == FIELD else message.vector
-                fields.push(stamp, messages.xyz(field))
+                stamp = messages.stamp_ns(message)
+                # A lone zero is a time like any other: a simulator starts there.
+                use_bag_time, unstamped = unstamped and stamp == 0, stamp == 0
+                if use_bag_time:
+                    stamp = time_ns
+                    name = self._imu.name
+                    self.warn(f"the stamps on {name} are zero, so the bag's times are used")
+                numbers.append((stamp, position))
+                values.append(self._sample(message, stamp, position, others))
             if len(numbers) == _CHUNK:
                 yield self._chunk(numbers, values)
                 numbers, values = [], []
         if numbers:
             yield self._chunk(numbers, values)
-        self._warn_of('unreadable messages left out', unreadable)
-        if fields.stale:
-            self.warn(
-                f"magnetic fields left unused, their stamps far from the IMU's: {fields.stale}"
-            )
+
+    def _sample(
+        self, imu: Any, stamp: int, position: int, others: Mapping[str, Companion]
+    ) -> tuple[float, ...]:
+        """Rate, acceleration, orientation, field and velocity, each NaN where it is absent."""
+        paired = {label: other.take(stamp, position) for label, other in others.items()}
+        gyr = self._unless(self._rate_mark.is_absent, *messages.rate(imu), position)
+        acc = paired.get('accelerometer')
+        if acc is None:
+            acc = self._unless(is_absent, *messages.acceleration(imu), position)
+            if acc and 'accelerometer' in others and not any(acc):
+                acc = None  # what the gyro's topic has in that field
+        if gyr is None:
+            self.count(NO_RATE + self._other_topics(), [position])
+        self.without_acc += acc is None
+        return (
+            *(gyr or NO_VECTOR),
+            *(acc or NO_VECTOR),
+            *messages.orientation(imu),
+            *(paired.get('magnetometer') or NO_VECTOR),
+            *(paired.get('velocity') or NO_VECTOR),
+        )
+
+    def _unless(
+        self, absent: Callable[[Vector, float], bool], reading: Vector, mark: float, position: int
+    ) -> Vector | None:
+        if mark == ABSENT:
+            if absent(reading, mark):
+                return None
+            self.count(MARKED_BUT_REAL, [position])
+        return reading
 
     def _chunk(self, numbers: list[tuple[int, int]], values: list[tuple[float, ...]]) -> Chunk:
         stamps, positions = np.array(numbers, np.int64).T.copy()
-        gyr, acc, reference, mag = np.split(np.array(values), [3, 6, 10], axis=1)
-        self.progress = positions[-1] / self._count
+        gyr, acc, reference, mag, velocity = np.split(np.array(values), [3, 6, 10, 13], axis=1)
+        self.progress = positions[-1] / self._imu.size
         with np.errstate(over='ignore', invalid='ignore'):
             gyr, acc = gyr * self._gyro_scale, acc * self._acc_scale
-        return Chunk(stamps, gyr, acc, mag if self._mag else None, reference, positions)
+        return Chunk(
+            stamps,
+            gyr,
+            acc,
+            mag if 'magnetometer' in self._others else None,
+            reference,
+            positions,
+            velocity if 'velocity' in self._others else None,
+        )
 
     def _unit(self, kind: str, unit: str, driver_units: Mapping[str, str]) -> float:
         """The size of a unit. A message's is SI unless the user knows better."""
         unit = driver_units.get(f'{kind}_unit', unit) if unit == 'auto' else unit
         if unit == 'auto':
             return 1.0
-        self.notes.append(f'{kind}_unit: {unit}')
+        self.note(f'{kind}_unit: {unit}')
         return {**units.GYRO, **units.ACC}[unit].size
 
-    def _messages(self, *wanted: tuple[str, str]) -> Iterator[Message]:
-        for file in self._files:
-            yield from file.messages(wanted)
+    def _zero_rate(self) -> str:
+        return f'the angular rate on {self._imu.name} is zero throughout{self._other_topics()}'
 
-    def _decoded(self, *wanted: tuple[str, str]) -> Iterator[Any]:
-        return filter(None, map(messages.decode, self._messages(*wanted)))
+    def _other_topics(self) -> str:
+        others = [stream for stream in self._streams.of(IMU) if stream != self._imu]
+        if not others:
+            return '; is the gyro switched on?'
+        return (
+            f'; give --topic the one with the rate, of {topics.listing(others)}, '
+            f'and --accel-topic {self._imu.name}'
+        )

@@ -24,7 +24,6 @@ class Format(Enum):
     MCAP = b'\x89MCAP0\r\n'
     SQLITE = b'SQLite format 3\0'
     ROS1 = b'#ROSBAG V2.0\n'
-    ZSTD = b'\x28\xb5\x2f\xfd'
 
 
 class DamageError(Exception):
@@ -37,6 +36,7 @@ class Message(NamedTuple):
     topic: str
     type: str  # as ROS 2 writes it: sensor_msgs/msg/Imu
     ros1: bool  # serialized as in ROS 1, not as CDR
+    definition: str  # of the type, where the bag has it
     time_ns: int  # when it was recorded
     data: bytes
 
@@ -46,6 +46,12 @@ def format_of(path: Path) -> Format | None:
     with path.open('rb') as file:
         head = file.read(16)
     return next((candidate for candidate in Format if head.startswith(candidate.value)), None)
+
+
+def is_bag_folder(folder: Path) -> bool:
+    """Whether the folder has a rosbag2's metadata or files."""
+    names = (path.name for path in folder.iterdir())
+    return any(name == METADATA or _STORAGE_NAME.fullmatch(name) for name in names)
 
 
 def storage_files(folder: Path, warn: Callable[[str], None]) -> list[Path]:

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
-import struct
 from functools import cache
 from typing import Any
 
-from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from quat_attitude.geometry.algebra import Vector
-from quat_attitude.recordings.bags.compression import decompress
-from quat_attitude.recordings.bags.formats import Format, Message
+from quat_attitude.recordings.pairing import ABSENT
 from quat_attitude.recordings.recording import NS_PER_S, Link
 
 IMU = 'sensor_msgs/msg/Imu'
 FIELD = 'sensor_msgs/msg/MagneticField'
 VECTOR = 'geometry_msgs/msg/Vector3Stamped'  # how drivers sent the field before MagneticField
 TF = 'tf2_msgs/msg/TFMessage'
+VELOCITIES = (
+    'nav_msgs/msg/Odometry',
+    'geometry_msgs/msg/TwistStamped',
+    'geometry_msgs/msg/TwistWithCovarianceStamped',
+)
 
-ABSENT = -1.0  # in a covariance's first element
 NO_VECTOR = (math.nan,) * 3
 _NO_QUATERNION = (math.nan,) * 4
 
@@ -35,19 +36,6 @@ def typestore(ros1: bool = False) -> Typestore:
     return store
 
 
-def decode(message: Message) -> Any:
-    """The message as an object, or None if it is damaged."""
-    store, data = typestore(message.ros1), message.data
-    try:
-        if message.ros1:
-            return store.deserialize_ros1(data, message.type)
-        if data.startswith(Format.ZSTD.value):
-            data = decompress(data, 'zstd')
-        return store.deserialize_cdr(data, message.type)
-    except (SerdeError, AssertionError, IndexError, ValueError, struct.error):
-        return None
-
-
 def stamp_ns(message: Any) -> int:
     """The time in a message's header."""
     return int(message.header.stamp.sec * NS_PER_S + message.header.stamp.nanosec)
@@ -58,16 +46,33 @@ def xyz(vector: Any) -> Vector:
     return vector.x, vector.y, vector.z
 
 
-def readings(imu: Any) -> tuple[float, ...]:
-    """Rate, acceleration and orientation, each NaN where the message marks it absent."""
-    has_rate = imu.angular_velocity_covariance[0] != ABSENT
-    has_acceleration = imu.linear_acceleration_covariance[0] != ABSENT
-    has_orientation = imu.orientation_covariance[0] != ABSENT
-    return (
-        *(xyz(imu.angular_velocity) if has_rate else NO_VECTOR),
-        *(xyz(imu.linear_acceleration) if has_acceleration else NO_VECTOR),
-        *((imu.orientation.w, *xyz(imu.orientation)) if has_orientation else _NO_QUATERNION),
-    )
+def orientation(imu: Any) -> tuple[float, ...]:
+    """An Imu's own orientation as wxyz, NaN where the message marks it absent."""
+    if imu.orientation_covariance[0] == ABSENT:
+        return _NO_QUATERNION
+    return imu.orientation.w, *xyz(imu.orientation)
+
+
+def rate(imu: Any) -> tuple[Vector, float]:
+    """An Imu's angular rate, and the first element of its covariance."""
+    return xyz(imu.angular_velocity), imu.angular_velocity_covariance[0]
+
+
+def acceleration(imu: Any) -> tuple[Vector, float]:
+    """An Imu's acceleration, and the first element of its covariance."""
+    return xyz(imu.linear_acceleration), imu.linear_acceleration_covariance[0]
+
+
+def field(message: Any) -> Vector:
+    """The reading in a MagneticField or a Vector3Stamped."""
+    return xyz(message.magnetic_field if message.__msgtype__ == FIELD else message.vector)
+
+
+def twist(message: Any) -> tuple[Vector, Vector, str]:
+    """The linear and angular velocity in one of VELOCITIES, and their frame."""
+    inner = getattr(message.twist, 'twist', message.twist)
+    frame = getattr(message, 'child_frame_id', message.header.frame_id)
+    return xyz(inner.linear), xyz(inner.angular), frame
 
 
 def static_link(stamped: Any) -> Link:

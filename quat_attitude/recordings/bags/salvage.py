@@ -14,9 +14,9 @@ from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from quat_attitude.recordings.bags.compression import decompress
 from quat_attitude.recordings.bags.formats import DamageError, Format, Message
 from quat_attitude.recordings.bags.salvage_sqlite import scan_sqlite
+from quat_attitude.recordings.compression import LimitError, decompress
 from quat_attitude.recordings.recording import NS_PER_S
 
 _MCAP_RECORD = struct.Struct('<BQ')  # opcode, length
@@ -36,25 +36,30 @@ def scan(path: Path, file_format: Format) -> Iterator[Message]:
             with path.open('rb') as file:
                 file.seek(len(file_format.value))
                 yield from (_scan_mcap if file_format is Format.MCAP else _scan_ros1)(file)
+    except LimitError:
+        raise
     except (struct.error, sqlite3.Error, KeyError, TypeError, ValueError) as error:
         raise DamageError from error
 
 
 def _scan_mcap(file: BinaryIO) -> Iterator[Message]:
-    types: dict[int, str] = {}
-    channels: dict[int, tuple[str, str, bool]] = {}
+    schemas: dict[int, tuple[str, str]] = {}  # type and definition
+    channels: dict[int, tuple[str, str, bool, str]] = {}
     for opcode, record in _unchunked_mcap_records(file):
         if opcode == _MCAP_MESSAGE_OP:
             channel, time_ns = _MCAP_MESSAGE.unpack_from(record)
             if channel in channels:
                 yield Message(*channels[channel], time_ns, record[_MCAP_MESSAGE.size :])
         elif opcode == _MCAP_SCHEMA_OP:
-            types[int.from_bytes(record[:2], 'little')] = _sized(record, 2)[0].decode()
+            name, end = _sized(record, 2)
+            text = _sized(record, _sized(record, end)[1])[0].decode(errors='replace')
+            schemas[int.from_bytes(record[:2], 'little')] = _ros2_type(name.decode()), text
         elif opcode == _MCAP_CHANNEL_OP:
             channel, schema = _MCAP_CHANNEL.unpack_from(record)
             topic, end = _sized(record, _MCAP_CHANNEL.size)
             is_ros1 = _sized(record, end)[0] == b'ros1'
-            channels[channel] = topic.decode(), _ros2_type(types.get(schema, '')), is_ros1
+            kind, definition = schemas.get(schema, ('', ''))
+            channels[channel] = topic.decode(), kind, is_ros1, definition
 
 
 def _unchunked_mcap_records(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
@@ -86,11 +91,13 @@ def _mcap_records(file: BinaryIO) -> Iterator[tuple[int, bytes, bool]]:
 
 
 def _scan_ros1(file: BinaryIO) -> Iterator[Message]:
-    connections: dict[bytes, tuple[str, str, bool]] = {}
+    connections: dict[bytes, tuple[str, str, bool, str]] = {}
     for header, data in _ros1_records(file):
         if header[b'op'] == _ROS1_CONNECTION_OP:
-            message_type = _ros2_type(_ros1_fields(data)[b'type'].decode())
-            connections[header[b'conn']] = header[b'topic'].decode(), message_type, True
+            fields = _ros1_fields(data)
+            kind = _ros2_type(fields[b'type'].decode())
+            definition = fields.get(b'message_definition', b'').decode(errors='replace')
+            connections[header[b'conn']] = header[b'topic'].decode(), kind, True, definition
         elif header[b'op'] == _ROS1_MESSAGE_OP:
             sec, nanosec = struct.unpack('<II', header[b'time'])
             yield Message(*connections[header[b'conn']], sec * NS_PER_S + nanosec, data)

@@ -44,8 +44,12 @@ def scan_sqlite(path: Path) -> Iterator[Message]:
         uri = path.resolve().as_uri() + ('' if journals else '?immutable=1')
         database = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
         database.execute('PRAGMA writable_schema = ON')  # accept a file shorter than it says
+        definitions: dict[str, str] = {}
+        with suppress(sqlite3.DatabaseError):  # Humble stores none
+            query = 'SELECT topic_type, encoded_message_definition FROM message_definitions'
+            definitions.update(database.execute(query))
         rows = database.execute('SELECT id, name, type FROM topics')
-        topics = {row[0]: (row[1], row[2], False) for row in rows}
+        topics = {row[0]: (row[1], row[2], False, definitions.get(row[2], '')) for row in rows}
         last = -1
         if path.stat().st_size % _page_size(path) == 0:
             with suppress(sqlite3.DatabaseError, KeyError):

@@ -2,54 +2,60 @@
 
 from __future__ import annotations
 
-import shutil
-import weakref
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
-from functools import partial
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import mkdtemp
+from typing import Any
 
 from rosbags import rosbag1, rosbag2
+from rosbags.rosbag1 import reader as ros1_reader
+from rosbags.rosbag2 import storage_mcap
 
 from quat_attitude.recordings.bags import salvage
-from quat_attitude.recordings.bags.compression import decompress_stream
 from quat_attitude.recordings.bags.formats import DamageError, Format, Message, format_of
 from quat_attitude.recordings.bags.salvage_sqlite import is_unfinished
+from quat_attitude.recordings.compression import decompress
+from quat_attitude.recordings.foreign import refuse_foreign
 
-_READ_SIZE = 2**16  # bytes
+Key = tuple[str, str]  # topic, type
 
 
 class BagFile:
     """The topics and messages of one MCAP, SQLite or ROS 1 file."""
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
-        self._name, self._warn = path.name, warn
-        self._path = self._unpack(path) if format_of(path) is Format.ZSTD else path
-        self._format = format_of(self._path)
+        self._path, self._warn = path, warn
+        self._format = format_of(path)
+        if self._format is None:
+            refuse_foreign(path)
         self._indexed = False
-        self.counts: Counter[tuple[str, str]] = Counter()  # messages by topic and type
-        if not (self._format is Format.SQLITE and is_unfinished(self._path)):
+        self.counts: Counter[Key] = Counter()  # of messages
+        self.definitions: dict[str, str] = {}  # by type
+        if not (self._format is Format.SQLITE and is_unfinished(path)):
             # On a damaged file rosbags lets through the errors of every library below it.
             with suppress(Exception), self._reader() as reader:
                 for connection in reader.connections:
                     self.counts[connection.topic, connection.msgtype] += connection.msgcount
+                    self.definitions[connection.msgtype] = connection.msgdef.data
                 self._indexed = self.counts.total() > 0
         if not self._indexed:
-            self.counts = Counter((message.topic, message.type) for message in self._scan())
+            self.counts.clear()
+            for message in self._scan():
+                self.counts[message.topic, message.type] += 1
+                self.definitions[message.type] = message.definition
 
-    def messages(self, wanted: Collection[tuple[str, str]]) -> Iterator[Message]:
+    def messages(self, wanted: Collection[Key]) -> Iterator[Message]:
         """The messages of these topics and types, in the order of recording."""
         due = sum(self.counts[key] for key in wanted)
-        given: Counter[tuple[str, str]] = Counter()
+        given: Counter[Key] = Counter()
         if due and self._indexed:
             with suppress(Exception), self._reader() as reader:
                 connections = [c for c in reader.connections if (c.topic, c.msgtype) in wanted]
                 ros1 = self._format is Format.ROS1
-                for connection, time_ns, data in reader.messages(connections):
-                    given[connection.topic, connection.msgtype] += 1
-                    yield Message(connection.topic, connection.msgtype, ros1, time_ns, data)
+                for c, time_ns, data in reader.messages(connections):
+                    given[c.topic, c.msgtype] += 1
+                    yield Message(c.topic, c.msgtype, ros1, c.msgdef.data, time_ns, data)
         if given.total() < due:
             for message in self._scan():
                 if (key := (message.topic, message.type)) in wanted:
@@ -57,23 +63,30 @@ class BagFile:
                     if given[key] < 0:
                         yield message
 
-    def _reader(self) -> rosbag1.Reader | rosbag2.Reader:
-        return (rosbag1.Reader if self._format is Format.ROS1 else rosbag2.Reader)(self._path)
+    @contextmanager
+    def _reader(self) -> Iterator[rosbag1.Reader | rosbag2.Reader]:
+        kind = rosbag1.Reader if self._format is Format.ROS1 else rosbag2.Reader
+        with _limited_chunks(), kind(self._path) as reader:
+            yield reader
 
     def _scan(self) -> Iterator[Message]:
         with suppress(DamageError):
             if self._format is not None:
                 yield from salvage.scan(self._path, self._format)
                 return
-        self._warn(f'{self._name} is cut off or damaged; the messages that are whole are read')
+        self._warn(f'{self._path.name} is cut off or damaged; the messages that are whole are read')
 
-    def _unpack(self, path: Path) -> Path:
-        """Decompress a whole file into a temporary one, which lasts as long as this object."""
-        folder = mkdtemp(prefix='quat_attitude_')
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        unpacked = Path(folder, path.stem)
-        with path.open('rb') as source, unpacked.open('wb') as target:
-            target.writelines(
-                decompress_stream(iter(partial(source.read, _READ_SIZE), b''), 'zstd')
-            )
-        return unpacked
+
+@contextmanager
+def _limited_chunks() -> Iterator[None]:
+    """rosbags expands a chunk to any size, so its decompressors give way to ours meanwhile."""
+    tables: list[dict[str, Any]] = [storage_mcap.DECOMPRESSORS, ros1_reader.decompressors]
+    originals = [dict(table) for table in tables]
+    for table in tables:
+        for method in table.keys() & {'bz2', 'lz4', 'zstd'}:
+            table[method] = lambda data, _=0, method=method: decompress(data, method)
+    try:
+        yield
+    finally:
+        for table, original in zip(tables, originals, strict=True):
+            table.update(original)

@@ -11,9 +11,10 @@ import numpy as np
 from rosbags import interfaces, rosbag2
 
 from quat_attitude.geometry import arrays
-from quat_attitude.recordings.bags.messages import ABSENT, IMU, TF, typestore
+from quat_attitude.recordings.bags.messages import IMU, TF, typestore
 from quat_attitude.recordings.output.attitudes import Attitudes, Writer
 from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.pairing import ABSENT
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Link, RecordingError
 
 _LAST_STAMP_NS = 2**31 * NS_PER_S - 1

@@ -2,71 +2,92 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quat_attitude.geometry import arrays
+from quat_attitude.printable import printable
 from quat_attitude.recordings.output.attitudes import Attitudes, Writer, reference_readings
-from quat_attitude.recordings.recording import NS_PER_S, Floats
+from quat_attitude.recordings.recording import NS_PER_S, Flags, Floats, Integers
 
 _MAX_POINTS = 20_000  # a line: more than ten to a pixel, and memory stays flat
+_MAX_GAP = 1.0  # s
 
 
 class Thinned:
-    """Keeps evenly spaced samples of a stream of any length."""
+    """Keeps evenly spaced samples of a stream of any length, and which lie between two gaps."""
 
-    def __init__(self) -> None:
+    def __init__(self, max_gap: float = _MAX_GAP) -> None:
         self.kept: Attitudes | None = None
+        self.stretches = np.empty(0, np.int64)  # for each kept sample, the gaps before it
+        self._max_gap = max_gap
         self._stride = 1
-        self._seen = 0
+        self._seen = self._gaps = 0
+        self._last_ns: int | None = None
 
     def add(self, attitudes: Attitudes) -> None:
         """Take the next samples."""
-        parts = [part[-self._seen % self._stride :: self._stride] for part in attitudes]
+        stretches = self._gaps + np.cumsum(_gaps(attitudes.stamp_ns, self._max_gap, self._last_ns))
+        self._gaps, self._last_ns = int(stretches[-1]), int(attitudes.stamp_ns[-1])
+        rows = slice(-self._seen % self._stride, None, self._stride)
+        parts: list[Any] = [part[rows] for part in (*attitudes, stretches)]
         self._seen += len(attitudes.stamp_ns)
         if self.kept:
-            parts = [np.concatenate(pair) for pair in zip(self.kept, parts, strict=True)]
+            pairs = zip((*self.kept, self.stretches), parts, strict=True)
+            parts = [np.concatenate(pair) for pair in pairs]
         while len(parts[0]) > _MAX_POINTS:
             parts, self._stride = [part[::2] for part in parts], 2 * self._stride
-        self.kept = Attitudes._make(parts)
+        self.kept, self.stretches = Attitudes._make(parts[:-1]), parts[-1]
 
 
 @contextmanager
-def plot_writer(path: Path, title: str) -> Iterator[Writer]:
+def plot_writer(path: Path, title: str, max_gap: float = _MAX_GAP) -> Iterator[Writer]:
     """Draw the samples once they are all there, in the format that the path's suffix names."""
-    samples = Thinned()
+    samples = Thinned(max_gap)
     yield samples
     if samples.kept:
-        draw(samples.kept, title).savefig(path)
+        with warnings.catch_warnings():
+            warnings.filterwarnings('ignore', 'Glyph .* missing')  # for a letter of the title
+            draw(samples.kept, title, samples.stretches).savefig(path)
 
 
-def draw(attitudes: Attitudes, title: str) -> Figure:
-    """Roll, pitch and yaw beside the recording's own, then bias, then standard deviation."""
+def draw(attitudes: Attitudes, title: str, stretches: Integers | None = None) -> Figure:
+    """Roll, pitch and yaw beside the recording's own, then bias, then standard deviation.
+
+    Lines break between `stretches`, which number each sample's.
+    """
+    if stretches is None:
+        stretches = np.cumsum(_gaps(attitudes.stamp_ns, _MAX_GAP, None))
     figure = Figure(figsize=(11, 11), dpi=110, constrained_layout=True)
-    figure.suptitle(title.replace('$', r'\$'))
+    figure.suptitle(printable(title).replace('$', r'\$'))
     panels = figure.subplots(5, sharex=True)
     # Where time goes back, as in a bag that loops, the picture carries on to the right.
     t = np.cumsum(np.diff(attitudes.stamp_ns, prepend=attitudes.stamp_ns[0]).clip(0)) / NS_PER_S
 
     rpy = np.degrees(arrays.to_rpy(attitudes.wxyz))
     for panel, name, angle in zip(panels, ('roll', 'pitch', 'yaw'), rpy.T, strict=False):
-        _draw_angle(panel, t, angle, 'estimate', 'C0')
+        _draw_angle(panel, t, angle, stretches, 'estimate', 'C0')
         panel.set_ylabel(f'{name} (deg)')
     known = ~np.isnan(attitudes.reference[:, 0])
     if known.any():
         own = _aligned(attitudes.reference[known], attitudes.wxyz[known])
         for panel, angle in zip(panels, np.degrees(arrays.to_rpy(own)).T, strict=False):
-            _draw_angle(panel, t[known], angle, "recording's own, heading aligned at start", 'C1')
+            label = "recording's own, heading aligned at start"
+            _draw_angle(panel, t[known], angle, stretches[known], label, 'C1')
 
-    panels[3].plot(t, np.degrees(attitudes.bias), linewidth=1, label=['x', 'y', 'z'])
+    bias = np.degrees(attitudes.bias)
+    panels[3].plot(*_broken(t, bias, stretches), linewidth=1, label=['x', 'y', 'z'])
     panels[3].set_ylabel('gyro bias (deg/s)')
     deviation = np.degrees(np.sqrt(attitudes.variance))
-    panels[4].semilogy(t, deviation, linewidth=1, label=[f'about world {a}' for a in 'xyz'])
+    labels = [f'about world {axis}' for axis in 'xyz']
+    panels[4].semilogy(*_broken(t, deviation, stretches), linewidth=1, label=labels)
     panels[4].set(ylabel='standard deviation (deg)', xlabel='time since the first sample (s)')
     for panel in panels:
         panel.grid(alpha=0.3)
@@ -75,12 +96,26 @@ def draw(attitudes: Attitudes, title: str) -> Figure:
     return figure
 
 
-def _draw_angle(panel: Axes, t: Floats, degrees: Floats, label: str, colour: str) -> None:
+def _gaps(stamp_ns: Integers, max_gap: float, last_ns: int | None) -> Flags:
+    """Which samples follow a gap, or a step back in time."""
+    steps = np.diff(stamp_ns, prepend=stamp_ns[0] if last_ns is None else last_ns) / NS_PER_S
+    return np.asarray((steps > max_gap) | (steps < 0))
+
+
+def _broken(t: Floats, values: Floats, stretches: Integers) -> tuple[Floats, Floats]:
+    """The points with NaN between stretches, where matplotlib lifts the pen."""
+    starts = np.flatnonzero(np.diff(stretches)) + 1
+    return np.insert(t, starts, t[starts]), np.insert(values, starts, np.nan, axis=0)
+
+
+def _draw_angle(
+    panel: Axes, t: Floats, degrees: Floats, stretches: Integers, label: str, colour: str
+) -> None:
     """Unwrapped, so that a sensor with z down does not flicker between +180 and -180."""
     unwrapped = np.unwrap(degrees, period=360)
     for line in panel.lines:
         unwrapped += 360 * round((np.asarray(line.get_ydata())[0] - unwrapped[0]) / 360)
-    panel.plot(t, unwrapped, colour, linewidth=1, label=label)
+    panel.plot(*_broken(t, unwrapped, stretches), colour, linewidth=1, label=label)
 
 
 def _aligned(reference: Floats, estimate: Floats) -> Floats:

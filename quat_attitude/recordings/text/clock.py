@@ -67,12 +67,12 @@ class ClockReader:
         return ticks + offsets
 
 
-def scaling(mark: str, size: int) -> Callable[[Sequence[str]], Integers]:
+def scaling(mark: str, size: int | Decimal) -> Callable[[Sequence[str]], Integers]:
     """A parser that multiplies decimal cells by `size` with no loss of digits."""
 
     def parse(cells: Sequence[str]) -> Integers:
         with np.errstate(over='ignore'):
-            scaled = numbers.parse(cells, mark)[0] * size
+            scaled = numbers.parse(cells, mark)[0] * float(size)
         ticks = _whole(scaled)
         large = np.flatnonzero((ticks != NO_TIME) & (abs(scaled) > _EXACT_FLOAT))
         ticks[large] = [_exact(cells[row], mark, size) for row in large.tolist()]
@@ -81,8 +81,8 @@ def scaling(mark: str, size: int) -> Callable[[Sequence[str]], Integers]:
     return parse
 
 
-def _exact(cell: str, mark: str, size: int) -> int:
-    if cell.isdecimal():
+def _exact(cell: str, mark: str, size: int | Decimal) -> int:
+    if cell.isdecimal() and isinstance(size, int):
         return int(cell) * size
     return round(Decimal(numbers.plain(cell, mark)) * size)
 

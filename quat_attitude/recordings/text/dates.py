@@ -16,7 +16,7 @@ _MONTHS = ('jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct',
 _EPOCH = datetime.date(1970, 1, 1)
 _STAMP = re.compile(
     r'(?:(?P<date>.*?\d),?(?:[ T_-]+| at ))??'
-    r'(?:(?P<hour>\d\d?):)?(?P<minute>\d\d?):(?P<second>\d\d)'
+    r'(?:(?P<hour>\d\d?):)?(?P<minute>\d\d?):(?P<second>\d\d?)'
     r'(?:[.,](?P<fraction>\d+)|:(?P<milliseconds>\d{1,3}))?\s*(?P<half>[AP]M)?\s*'
     r'(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?',
     re.IGNORECASE,

@@ -6,15 +6,25 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import islice
+from dataclasses import replace
+from functools import partial
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from quat_attitude.recordings import units
 from quat_attitude.recordings.recording import RecordingError
-from quat_attitude.recordings.text import numbers
+from quat_attitude.recordings.text import labels, messages, numbers
 from quat_attitude.recordings.text.lines import MAX_LINE, read_blocks
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, find_groups
-from quat_attitude.recordings.text.table import COMMENT, Table, fits, is_filler, split, trimmed
+from quat_attitude.recordings.text.names import BRACKETED_UNIT, COLUMNS_HINT, MAX_NAME, find_groups
+from quat_attitude.recordings.text.table import (
+    COMMENT,
+    Source,
+    Table,
+    fits,
+    is_filler,
+    split,
+    trimmed,
+)
 
 MAX_PREAMBLE = 1000  # lines before the first row of data
 MAX_PREAMBLE_SIZE = 2 * MAX_LINE  # characters in those lines
@@ -22,18 +32,25 @@ MAX_COLUMNS = 20_000
 
 _SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma is late, since it may be a decimal mark
 _PROBE_ROWS = 50  # rows that tell the separator
-_MAX_NAME = 300  # characters of a column's name that count
+_LABEL_ROWS = 3  # lines above a header that may say whose its columns are
 _MIN_NUMBERS = 3  # in a row of data: a gyro's axes
 _UNIT_TABLES = (units.TIME, units.GYRO, units.ACC)
 _HEADER_LEAD = re.compile(r'^\s*(#|//|%)+[ ]*(\w+:\s)?')
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: [xyzXYZ]\b)?(?:\s*[(\[][^)\]]{0,80}[)\]])*')
+_SPEED = re.compile('speed|vel', re.IGNORECASE)
 
-COLUMNS_HINT = 'name the columns with --columns, such as --columns t,gx,gy,gz,ax,ay,az'
 
+def read_table(path: Path, label: str = '', any_sensor: bool = False) -> Table:
+    """Find the header and the data.
 
-def read_table(path: Path, named_by_user: bool) -> Table:
-    """Find the header and the data. Unless the user names the columns, it must name a gyro."""
-    head = _head(path)
+    A header names a gyro, or with `any_sensor` anything of use. `label` is for its bare axes.
+    """
+    source: Source = partial(read_blocks, path)
+    head = _head(source)
+    if names := messages.echoed_names(head):
+        return Table(partial(messages.echoed_rows, path, names), [], names, '\t')
+    if (stripped := messages.without_checksums(source, head)) is not source:
+        source, head = stripped, _head(stripped)
     header: list[str] = []
     start = first_data = None
     size = 0
@@ -49,22 +66,23 @@ def read_table(path: Path, named_by_user: bool) -> Table:
         size += len(line)
         if index >= MAX_PREAMBLE or size > MAX_PREAMBLE_SIZE:
             break
-        names = header_names(line)
+        names = header_names(line, label, any_sensor, head[index - 1] if index else '')
         # A comment that mentions the columns does not displace a header.
         if names and not (COMMENT.match(line) and len(names) <= len(header)):
             header, header_index = names, index
     if start is None:
         if first_data is None:
             raise RecordingError(_no_data(head, size))
-        return _unrecognised_table(path, head, first_data, named_by_user)
+        return _unrecognised_table(source, head, first_data)
     separator = _separator(head[start:], len(header))
     if separator is None:
-        if named_by_user:
-            return _unrecognised_table(path, head, start, named_by_user)
-        raise RecordingError(
+        misfit = (
             f'the header on line {header_index + 1} has {len(header)} columns and the rows from '
             f'line {start + 1} on do not; {COLUMNS_HINT}'
         )
+        return replace(_unrecognised_table(source, head, start), misfit=misfit)
+    if labels.repeats_gyro(header):
+        header, header_index = _told_apart(header, head, header_index, separator)
     # Lines between the header and the first good row are units, or else rows to be reported.
     start = header_index + 1
     while is_filler(head[start]) and not _is_units(head[start], separator, len(header)):
@@ -73,22 +91,42 @@ def read_table(path: Path, named_by_user: bool) -> Table:
         cells = split(_HEADER_LEAD.sub('', head[start]), separator)
         header = [_with_unit(name, unit) for name, unit in zip(header, cells, strict=False)]
         start += 1
-    return Table(path, head[:start], header, separator)
+    return Table(source, head[:start], header, separator)
 
 
-def header_names(line: str) -> list[str]:
-    """The names in a line that is a header with a gyro's columns; none for any other line."""
+def header_names(
+    line: str, label: str = '', any_sensor: bool = False, above: str = ''
+) -> list[str]:
+    """The names in a line that is a header, as `read_table` takes one; none for any other line."""
     for separator in _SEPARATORS:
         names = _names(line, separator)
-        if find_groups(names)['gyro']:
+        if sum(map(labels.is_bare_axis, names)) > 3:  # of several sensors
+            names = labels.with_row_labels(names, _names(above, separator))
+        groups = find_groups(labels.with_file_label(names, label))
+        if groups['gyro'] or (any_sensor and any(groups.values())):
             return names
+    if any_sensor and _SPEED.search(line):
+        return next((names for s in _SEPARATORS if len(names := _names(line, s)) > 1), [])
     return []
 
 
-def _head(path: Path) -> list[str]:
+def _told_apart(
+    header: list[str], head: Sequence[str], index: int, separator: str
+) -> tuple[list[str], int]:
+    """Names that repeat, labelled by a line nearby or else by number; and the header's end."""
+    for near in (*range(index - 1, max(index - 1 - _LABEL_ROWS, -1), -1), index + 1):
+        row = _names(head[near], separator)
+        if near < index or not _is_data(head[near], len(header)):
+            names = labels.with_row_labels(header, row)
+            if find_groups(names)['gyro'] and not labels.repeats_gyro(names):
+                return names, max(index, near)
+    return labels.numbered(header), index
+
+
+def _head(source: Source) -> list[str]:
     """The first lines: enough for the longest preamble and some rows."""
     head: list[str] = []
-    with closing(read_blocks(path)) as blocks:
+    with closing(source()) as blocks:
         for block in islice(blocks, MAX_PREAMBLE_SIZE // MAX_LINE + 1):
             head += block.lines
             if len(head) >= MAX_PREAMBLE + _PROBE_ROWS:
@@ -105,9 +143,11 @@ def _no_data(head: Sequence[str], size: int) -> str:
     return 'the file has no row of numbers' if any(head) else 'the file is empty'
 
 
-def _unrecognised_table(path: Path, head: list[str], start: int, named_by_user: bool) -> Table:
+def _unrecognised_table(source: Source, head: list[str], start: int) -> Table:
     """The table of a file whose header, if it has one, is of no use by itself."""
     probe = [line for line in head[start : start + _PROBE_ROWS] if _is_data(line)]
+    if not probe:
+        raise RecordingError(_no_data(head[:1], 0))
     separator = next(
         s for s in _SEPARATORS if any(_holds_numbers(split(line, s)) for line in probe)
     )
@@ -116,22 +156,18 @@ def _unrecognised_table(path: Path, head: list[str], start: int, named_by_user: 
     filled = max(len(trimmed(row)) for row in rows if len(row) == width)
     above = (_names(line, separator) for line in reversed(head[:start]))
     names = next((names for names in above if filled <= len(names) <= width), [])
-    if not named_by_user:
-        found = 'no gyro among the columns ' + listing(names) if names else 'there is no header'
-        raise RecordingError(f'{found}; {COLUMNS_HINT}')
-    return Table(path, head[:start], names or [''] * filled, separator)
-
-
-def listing(names: Sequence[str], limit: int = 12) -> str:
-    """Names for a message."""
-    return ', '.join(repr(name[:80]) for name in names[:limit]) + ', ...' * (len(names) > limit)
+    if not find_groups(names)['gyro']:
+        known = messages.known_names(next(row for row in rows if len(row) == width)[:filled])
+        names = [new or old for new, old in zip_longest(known, names, fillvalue='')]
+    misfit = '' if names else f'there is no header; {COLUMNS_HINT}'
+    return Table(source, head[:start], names or [''] * filled, separator, misfit=misfit)
 
 
 def _names(line: str, separator: str) -> list[str]:
     line = _HEADER_LEAD.sub('', line)
     cells = _SPACED_NAME.findall(line) if separator == ' ' else split(line, separator)
     del cells[MAX_COLUMNS:]
-    names = trimmed([cell.strip().strip('"\'\ufeff')[:_MAX_NAME] for cell in cells])
+    names = trimmed([cell.strip().strip('"\'\ufeff')[:MAX_NAME] for cell in cells])
     # PlotJuggler writes a matrix's element as covariance[0,1], unquoted.
     for index in reversed(range(1, len(names))):
         if re.search(r'\[\d+$', names[index - 1]) and re.match(r'\d+\]', names[index]):

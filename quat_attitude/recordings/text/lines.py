@@ -9,6 +9,7 @@ from io import TextIOWrapper
 from pathlib import Path
 from typing import NamedTuple
 
+from quat_attitude.recordings.foreign import refuse_foreign
 from quat_attitude.recordings.recording import RecordingError
 
 MAX_LINE = 2**20  # characters: room for a PlotJuggler header of 10,000 series
@@ -21,11 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, 'utf-16'),
     (codecs.BOM_UTF16_BE, 'utf-16'),
 )
-_OTHER_FORMATS = {
-    b'PK\x03\x04': 'a zip archive or a spreadsheet: unpack it, or save it as CSV',
-    b'\x1f\x8b': 'compressed with gzip: unpack it first',
-    b'ULog': 'a PX4 ULog: export sensor_combined with ulog2csv',
-}
 
 
 class Block(NamedTuple):
@@ -76,9 +72,7 @@ def encoding_of(path: Path) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    for magic, what in _OTHER_FORMATS.items():
-        if head.startswith(magic):
-            raise RecordingError(f'this is {what}')
+    refuse_foreign(path)
     for encoding, high, low in (('utf-16-le', 1, 0), ('utf-16-be', 0, 1)):
         if head[high::2].count(0) - head[low::2].count(0) > len(head) / 4:
             return encoding

@@ -11,6 +11,11 @@ from quat_attitude.recordings import units
 
 BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s*)\]}][^)\]}]*)[)\]}]')
 
+LABEL_END = '::'  # between a name and the label before it, as in IMU1::gx
+MAX_NAME = 300  # characters of a column's name that count
+COLUMNS_HINT = 'name the columns with --columns, such as --columns t,gx,gy,gz,ax,ay,az'
+
+_RATE = r'rate(?!d(?!ps|eg))'  # and not the end of calibrated
 _AXIS_PLACES = 12  # letters and digits, from a name's end, that may be its axis
 _MIN_KINSHIP = 3  # characters that two names must share for it to be more than chance
 
@@ -30,7 +35,7 @@ def _letters(*letters: str) -> tuple[str, ...]:
 
 KINDS = {
     'gyro': Kind(
-        (r'gyr(o(scope)?)?', r'ang(ular)?.?(vel(ocity)?|rate|speed)|omega|ω|(rotation)?.?rate'),
+        (r'gyr(o(scope)?)?', r'ang(ular)?.?(vel(ocity)?|rate|speed)|omega|ω|(rotation)?.?' + _RATE),
         _letters('g|w|as'),
         units.GYRO,
     ),
@@ -49,6 +54,7 @@ _TOPIC = re.compile(r'.*[/.](?=angular_velocity|linear_acceleration|magnetic_fie
 _NOT_A_READING = re.compile(
     r'(?<!un)bias|cov|std|sigma|variance|noise|offset|drift|err|clip|delta|integr|setpoint|cmd'
     r'|free|user|(?<!including)(?<!including_)grav|accuracy|angular.?acc|^b_?[wag]'
+    r'|\*.*(valid|flag|status|quality|(?<![a-z])ok)|(valid|flags?|status)[\W_]*\*'
 )
 
 
@@ -66,9 +72,12 @@ def find_groups(names: Sequence[str]) -> dict[str, list[Group]]:
     """All candidates for each of KINDS."""
     groups: dict[str, list[Group]] = {kind: [] for kind in KINDS}
     for pattern, columns in _axis_sets(names):
-        bracket = BRACKETED_UNIT.search(pattern)
+        bracket = BRACKETED_UNIT.search(own_name(pattern))
+        bracket = bracket or BRACKETED_UNIT.search(pattern)
         unit_text = bracket[1] if bracket else ''
         stem = _TOPIC.sub('', BRACKETED_UNIT.sub('', pattern))
+        if LABEL_END in stem and _classify(own_name(stem), '', len(columns)):
+            stem = own_name(stem)  # the label is then a device's, and says nothing of the kind
         if not _NOT_A_READING.search(stem) and (found := _classify(stem, unit_text, len(columns))):
             kind, rank, rest = found
             known = KINDS[kind].units
@@ -94,9 +103,21 @@ def find_partial_groups(names: Sequence[str]) -> dict[str, list[Group]]:
     }
 
 
+def own_name(name: str) -> str:
+    """A name less its label."""
+    return name.rpartition(LABEL_END)[2]
+
+
+def listing(names: Sequence[str], limit: int = 12) -> str:
+    """Names for a message."""
+    return ', '.join(repr(name[:MAX_NAME]) for name in names[:limit]) + ', ...' * (
+        len(names) > limit
+    )
+
+
 def unit_among_words(text: str, known: Mapping[str, units.Unit]) -> str | None:
     """The unit that a run of words spells, as in `_x_deg_s` or `_m_s2[0]`; the longest wins."""
-    words = re.findall(r'[^\s_./*^\[\]-]+', text)
+    words = re.findall(r'[^\s_.:/*^\[\]-]+', text)
     for length in (3, 2, 1):
         for start in range(len(words) - length + 1):
             if unit := units.find(''.join(words[start : start + length]), known):

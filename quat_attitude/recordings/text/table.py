@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from quat_attitude.recordings.recording import Integers
-from quat_attitude.recordings.text.lines import Block, read_blocks
+from quat_attitude.recordings.text.lines import Block
 
 # A spreadsheet's error values start with # too, but their rows are lost data.
 # Three backticks are left over from pasting a log out of Markdown.
 COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)|//|%|```)')
-_DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d\d)')
+_DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d)')
+
+Source = Callable[[], Generator[Block, None, None]]  # a file's lines, from the start
 
 
 class Rows(NamedTuple):
@@ -30,19 +31,22 @@ class Rows(NamedTuple):
     block: Block
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """The layout of a text log."""
 
-    path: Path
+    source: Source
     preamble: Sequence[str]  # the lines above the data, header included
     names: Sequence[str]  # all empty where there is no header
     separator: str
+    file_name: str = ''
+    given: frozenset[int] = frozenset()  # the columns that the user has named
+    misfit: str = ''  # why the file cannot be read unless the user names its columns
 
     def rows(self, columns: Collection[int], short: int) -> Generator[Rows, None, None]:
         """The cells of these columns. A row may also end after `short` cells."""
         width = len(self.names)
-        for block in read_blocks(self.path):
+        for block in self.source():
             skip = max(len(self.preamble) + 1 - block.first, 0)
             lines, first = block.lines[skip:], block.first + skip
             broken: list[int] = []

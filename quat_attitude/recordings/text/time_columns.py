@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Integers, RecordingError
-from quat_attitude.recordings.text import dates, numbers
+from quat_attitude.recordings.text import dates, fractions, numbers
 from quat_attitude.recordings.text.clock import (
     MAX_STAMP,
     NO_TIME,
@@ -20,11 +21,12 @@ from quat_attitude.recordings.text.clock import (
     ClockReader,
     scaling,
 )
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, kinship, unit_among_words
+from quat_attitude.recordings.text.names import BRACKETED_UNIT, kinship, own_name, unit_among_words
+from quat_attitude.recordings.text.table import Table
+from quat_attitude.recordings.text.titles import stated_rate, stated_scale
 
 _PLAUSIBLE_STEP = (8e4, 5e8)  # ns: 12.5 kHz to 2 Hz, a little more than the filter's range
 _PLAUSIBLE_DATE = (1e18, 2.5e18)  # ns since 1970: the years 2001 to 2049
-_MAX_TITLE = 300  # characters of a line above the data that are searched for the rate
 _COUNTER_PERIODS = (2**8, 2**16, 2**32)
 _XSENS_DOT_STEP = 1500  # SampleTimeFine: over 8000 us a sample on a DOT, under 1000 ticks on an MT
 
@@ -40,11 +42,6 @@ _COUNTER = re.compile(
     r'count|sample(?!.*time)|^(n|i|k|no|nr|idx|index|frame|packet|ticks?)([\W_]?(no|id|num.*))?$'
     r'|(?<![a-z])seq'
 )
-_STATED_RATE = re.compile(
-    r'(?:(?:sampl[a-z]*|update|output)[ _]?(?:rate|freq[a-z]*)|^\W*(?:rate|fs|odr))'
-    r'\W*(?:(hz)\W*)?(\d+(?:[.,]\d+)?)\s*(k?hz)?',
-    re.IGNORECASE,
-)
 
 
 def clock_columns(names: Sequence[str]) -> list[int]:
@@ -58,33 +55,49 @@ def clock_columns(names: Sequence[str]) -> list[int]:
     ]
 
 
+def time_columns(names: Sequence[str]) -> list[int]:
+    """Those of `clock_columns` that are no counters."""
+    stems = {column: _stem(names[column]) for column in clock_columns(names)}
+    return [c for c, stem in stems.items() if _is_time(stem) or re.search(r'secs?$', stem)]
+
+
 def choose_clock(
-    names: Sequence[str],
-    preamble: Iterable[str],
+    table: Table,
     sample: Cells,
     marks: Mapping[int, str],
     gyro_name: str,
     options: ReadOptions,
+    shared: bool,
     warn: Callable[[str], None],
 ) -> Clock:
-    """The best clock, judged on `sample`: the `clock_columns` of the first rows with a rate."""
+    """The best clock, judged on `sample`: the `clock_columns` of the first rows with a rate.
+
+    If it is `shared` with other files, a time since the file's own start comes last.
+    """
+    names = table.names
     stems = {column: _stem(names[column]) for column in clock_columns(names)}
     values = {column: numbers.parse(sample[column], marks[column])[0] for column in stems}
     counters = [c for c in stems if _step(values[c]) == 1 and not np.any(values[c] % 1 > 0)]
     if options.rate:
         return _counting_clock(names, counters, marks, options.rate)
 
-    def preference(column: int) -> tuple[bool, int, bool, bool]:
+    def preference(column: int) -> tuple[int, ...]:
         name, stem = names[column], stems[column]
         vague = stem == 't'  # beside another time, it is a temperature
-        return 'header' not in stem, -kinship(name, gyro_name), not _stated_unit(name), vague
+        own = shared and 'elapsed' in stem
+        return 'header' not in stem, own, -kinship(name, gyro_name), not stated_unit(name), vague
 
     times = sorted((c for c in stems if _is_time(stems[c])), key=preference)
     faults: dict[int, str] = {}
     for column in times:
         clock = _split_clock(names, stems, column, marks) or _date_clock(names, column, sample)
-        ticks = values[column]
+        ticks, width = values[column], 0
+        if clock is None or len(clock.columns) == 1:
+            parse = (clock and clock.parse) or scaling(marks[column], NS_PER_S)
+            if width := fractions.unpadded_width(sample[column], parse):
+                ticks = numbers.parse(fractions.pad(sample[column], width), marks[column])[0]
         if clock:
+            clock = fractions.padding(clock, width)
             stamps = ClockReader(clock).stamps(sample, len(ticks))
             ticks = (stamps[stamps != NO_TIME] - stamps.max()).astype(float)
         ticks = ticks[np.isfinite(ticks)]
@@ -101,10 +114,14 @@ def choose_clock(
             for passed_over in faults:
                 if 'header' in stems[passed_over]:
                     warn(f'{faults[passed_over]}, so {name!r} gives the time')
-            return clock or _number_clock(name, column, marks[column], ticks, options)
+            if clock is None:
+                scale = stated_scale(table.preamble, 'time')
+                clock = _number_clock(name, column, marks[column], ticks, scale, options)
+                return fractions.padding(clock, width)
+            return clock
 
     counters = [column for column in counters if _COUNTER.search(stems[column])]
-    if rate := _stated_rate(preamble):
+    if rate := stated_rate(table.preamble):
         return _counting_clock(names, counters, marks, rate)
     if faults:
         cause = next(iter(faults.values()))
@@ -116,7 +133,7 @@ def choose_clock(
 
 
 def _stem(name: str) -> str:
-    return BRACKETED_UNIT.sub('', name).strip().lower()
+    return BRACKETED_UNIT.sub('', own_name(name)).strip().lower()
 
 
 def _is_time(stem: str) -> bool:
@@ -131,20 +148,11 @@ def _step(ticks: Floats) -> float:
     return float(np.sort(steps)[len(steps) // 2]) if len(steps) else 0.0
 
 
-def _stated_unit(name: str) -> str | None:
+def stated_unit(name: str) -> str | None:
+    """The unit of time in a column's name."""
     bracket = BRACKETED_UNIT.search(name)
     words = re.sub(r'.*(?=header)|time(stamp)?|stamp|elapsed', ' ', _stem(name))
     return (bracket and units.find(bracket[1], units.TIME)) or unit_among_words(words, units.TIME)
-
-
-def _stated_rate(preamble: Iterable[str]) -> float | None:
-    """The rate that the lines above the data give, if they give just one."""
-    rates = {
-        float(match[2].replace(',', '.')) * (1000 if (match[3] or '').lower() == 'khz' else 1)
-        for match in (_STATED_RATE.search(line[:_MAX_TITLE]) for line in preamble)
-        if match and (match[1] or match[3])
-    }
-    return rates.pop() if len(rates) == 1 else None
 
 
 def _counting_clock(
@@ -191,12 +199,16 @@ def _date_clock(names: Sequence[str], column: int, sample: Cells) -> Clock | Non
     return Clock(f'{names[column]!r}, a date', (column,), parse)
 
 
-def _number_clock(name: str, column: int, mark: str, ticks: Floats, options: ReadOptions) -> Clock:
+def _number_clock(
+    name: str, column: int, mark: str, ticks: Floats, scale: Decimal | None, options: ReadOptions
+) -> Clock:
     if options.time_unit != 'auto':
         unit, basis = options.time_unit, ''
+    elif scale:
+        return Clock(f'{name!r} times {scale}, in s', (column,), scaling(mark, scale * NS_PER_S))
     elif _stem(name) == 'sampletimefine' and ticks.max() < 2**32:
         return _xsens_clock(name, column, mark, is_dot=_step(ticks) > _XSENS_DOT_STEP)
-    elif stated := _stated_unit(name):
+    elif stated := stated_unit(name):
         unit, basis = stated, ''
     else:
         unit, basis = _infer_unit(name, ticks), ', judging by its values'

@@ -145,3 +145,49 @@ def test_paths_that_hold_no_recording(tmp_path):
         (tmp_path / name).touch()
     with pytest.raises(RecordingError, match='several bags'):
         read(tmp_path)
+
+
+def test_real_readings_marked_absent_are_used_with_one_warning(tmp_path):
+    gyr = GYR.copy()
+    gyr[9] = 0.0  # a parked robot's
+    recording, samples = read(Bag('mcap').motion(gyr=gyr, marked=True).write(tmp_path))
+    np.testing.assert_array_equal([samples.gyr, samples.acc], [gyr, ACC])
+    (warning,) = recording.warnings
+    assert 'covariance of -1' in warning
+
+
+@pytest.mark.parametrize('kind', ['mcap', 'sqlite3', 'ros1'])
+@pytest.mark.parametrize('cut', [0, 10], ids=['whole', 'cut off'])
+def test_imu_and_field_inside_a_custom_message(tmp_path, kind, cut):
+    bag = Bag(kind)
+    definition = 'sensor_msgs/Imu imu\nsensor_msgs/MagneticField mag\nstring raw'
+    for stamp, gyr, acc, mag in zip(STAMPS, GYR, ACC, MAG, strict=True):
+        inner = bag.imu_message(0, gyr, acc, frame=''), bag.field_message(0, mag, frame='')
+        bag.custom('/vn', stamp, definition, *inner, '$VNYMR')
+    file = storage_file(bag.write(tmp_path))
+    if cut:
+        file.write_bytes(
+            file.read_bytes() + b'x' if kind == 'sqlite3' else file.read_bytes()[:-cut]
+        )
+    recording, samples = read(file)
+    assert_motion(samples, EPOCH_NS)
+    np.testing.assert_array_equal(samples.mag, MAG)
+    assert (recording.frame_id, len(recording.warnings)) == ('outer', bool(cut))
+
+
+def test_two_imus_inside_one_message_are_offered_by_field(tmp_path):
+    bag = Bag('mcap')
+    for stamp, gyr, acc in zip(STAMPS, GYR, ACC, strict=True):
+        inner = bag.imu_message(stamp, -gyr, acc), bag.imu_message(stamp, gyr, acc)
+        bag.custom('/pair', stamp, 'sensor_msgs/Imu left\nsensor_msgs/Imu right', *inner)
+    path = bag.write(tmp_path)
+    with pytest.raises(RecordingError, match=r'/pair\.left .* /pair\.right'):
+        read(path)
+    assert_motion(read(path, topic='/pair.right')[1], EPOCH_NS)
+
+
+def test_lfs_pointer_in_place_of_a_bags_file(tmp_path):
+    folder = Bag('sqlite3').motion().write(tmp_path)
+    storage_file(folder).write_text('version https://git-lfs.github.com/spec/v1')
+    with pytest.raises(RecordingError, match='git lfs pull'):
+        read(folder)

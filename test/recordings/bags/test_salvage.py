@@ -11,7 +11,7 @@ from support.bags import Bag, storage_file
 from support.logs import EPOCH_NS, STEP_NS, read
 
 from quat_attitude.recordings import RecordingError
-from quat_attitude.recordings.bags.formats import Format
+from quat_attitude.recordings.compression import ZSTD
 
 COUNT = 7000  # fills more than two chunks
 STAMPS = EPOCH_NS + STEP_NS * np.arange(COUNT)
@@ -78,7 +78,7 @@ def test_active_ros1_bag_with_its_last_chunk_still_open(tmp_path):
 def test_damaged_mcap_chunk_costs_only_itself(tmp_path):
     file = storage_file(long_bag(tmp_path, 'mcap', 'STORAGE'))
     data = file.read_bytes()
-    _, second, _ = re.finditer(re.escape(Format.ZSTD.value), data)
+    _, second, _ = re.finditer(re.escape(ZSTD), data)
     file.write_bytes(data[: second.start()] + bytes(4) + data[second.end() :])
     assert 0.5 < count_of_right_samples(file) / COUNT < 0.6
     assert read(file)[1].stamp_ns[-1] == STAMPS[-1]

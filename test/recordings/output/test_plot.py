@@ -39,3 +39,13 @@ def test_own_orientation_is_brought_into_the_estimates_world(world):
     for panel in figure.axes[:3]:
         ours, own = panel.lines
         np.testing.assert_allclose(own.get_xydata(), ours.get_xydata(), atol=1e-9)
+
+
+@pytest.mark.parametrize('count', [400, 50_000])
+def test_lines_break_at_a_gap_however_thinned(count):
+    thinned = Thinned(max_gap=0.02)
+    thinned.add(turning(count))
+    thinned.add(turning(count, start=count + 2))
+    for panel in draw(thinned.kept, '', thinned.stretches).axes:
+        t, values = panel.lines[0].get_xydata().T
+        assert t[np.isnan(values)] == pytest.approx([count / 100], abs=0.1)

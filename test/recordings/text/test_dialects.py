@@ -1,5 +1,7 @@
 """The headers that real loggers write, each over the same motion."""
 
+import re
+
 import numpy as np
 import pytest
 from support.logs import (
@@ -37,6 +39,7 @@ def axes(*patterns, letters='xyz'):
         ('w*', 'a*'),
         ('gyro_*', 'accel_*'),
         ('Gyr*', 'Acc*'),
+        ('rate_*', 'calibrated_acc_*'),
         ('*gyro', '*acc'),
         ('imu_g*', 'imu_a*'),
         ('omega_*', 'alpha_acc_*'),
@@ -101,14 +104,14 @@ def test_px4(tmp_path):
     np.testing.assert_allclose(samples.mag, MAG * 1e-6)
 
 
-def rostopic(stamps, acc_covariance=COVARIANCE):
+def rostopic(stamps, acc_covariance=COVARIANCE, acc=ACC):
     names = ['%time', 'field.header.seq', 'field.header.stamp', 'field.header.frame_id']
     names += axes('field.orientation.*', letters='xyzw')
     for field in ('orientation', 'angular_velocity', 'linear_acceleration'):
         names += axes(f'field.{field}.*') * (field != 'orientation')
         names += axes(f'field.{field}_covariance*', letters='012345678')
     head = STAMPS + 500, np.arange(COUNT), stamps, 'my_imu', np.roll(WXYZ, -1, axis=1)
-    return [','.join(names), *rows(*head, COVARIANCE, GYR, COVARIANCE, ACC, acc_covariance)]
+    return [','.join(names), *rows(*head, COVARIANCE, GYR, COVARIANCE, acc, acc_covariance)]
 
 
 def test_rostopic_takes_the_header(tmp_path):
@@ -124,9 +127,15 @@ def test_rostopic_with_zero_stamps_says_that_it_takes_the_bag_time(tmp_path):
     assert "'field.header.stamp' are zero" in recording.warnings[0]
 
 
-def test_rostopic_reading_marked_absent(tmp_path):
-    _, samples = read(write(tmp_path, rostopic(STAMPS, COVARIANCE - np.eye(1, 9))))
+def test_rostopic_reading_marked_absent_is_so_only_if_it_is_zero(tmp_path):
+    marked = COVARIANCE - np.eye(1, 9)
+    recording, samples = read(write(tmp_path, rostopic(STAMPS, marked, 0 * ACC)))
     assert np.isnan(samples.acc).all()
+    assert recording.warnings == []
+    recording, samples = read(write(tmp_path, rostopic(STAMPS, marked)))
+    assert_motion(samples, EPOCH_NS)
+    (warning,) = recording.warnings
+    assert 'covariance of -1' in warning
 
 
 def plotjuggler(stamp_names, stamp_columns):
@@ -214,6 +223,70 @@ def test_sensors_on_alternate_rows(tmp_path):
     pairs = zip(rows(T, '', '', '', ACC), rows(T, GYR, '', '', ''), strict=True)
     lines = ['t,gx,gy,gz,ax,ay,az', *(line for pair in pairs for line in pair)]
     assert_motion(read(write(tmp_path, lines))[1])
+
+
+def test_validity_flags_are_no_second_gyro_and_are_obeyed(tmp_path):
+    names = [n + flag for n in axes('Rate*', 'Accel*', letters='XYZ') for flag in ('', ':valid')]
+    cells = np.ones((COUNT, 12))
+    cells[:, ::2], cells[7, 3] = np.hstack([GYR, ACC]), 0
+    recording, samples = read(write(tmp_path, [','.join(['Time', *names]), *rows(T, cells)]))
+    np.testing.assert_array_equal(np.delete(samples.gyr, 7, 0), np.delete(GYR, 7, 0))
+    np.testing.assert_array_equal(samples.acc, ACC)
+    assert np.isnan(samples.gyr[7]).all()
+    assert "'RateX:valid' or the like says: 1 (first at line 9)" in recording.warnings[0]
+
+
+SIX = 'gx,gy,gz,ax,ay,az'
+
+
+@pytest.mark.parametrize(
+    'header',
+    [
+        [',Left,,,,,,Right,,,,,', f'time,{SIX},{SIX}'],
+        ['time' + ',A' * 6 + ',B' * 6, f',{SIX},{SIX}'],
+        [f'time,{SIX},{SIX}', ',' + ','.join(['left'] * 6 + ['right'] * 6)],
+        ['Walk 3', f'time,{SIX},{SIX}'],
+        ['time,Gyro 1,,,Acc 1,,,Gyro 2,,,Acc 2,,', ',x,y,z' * 4],
+        ['time,' + ','.join(f'{n}_{i}' for i in (1, 2) for n in SIX.split(','))],
+        [f'time,{SIX},' + SIX.replace(',', '.1,') + '.1'],
+    ],
+    ids=['above', 'repeated above', 'below', 'none', 'bare axes', 'suffix', 'pandas'],
+)
+def test_each_gyro_that_is_offered_can_be_chosen(tmp_path, header):
+    path = write(tmp_path, [*header, *rows(T, -GYR, -ACC, GYR, ACC)])
+    with pytest.raises(RecordingError, match='2 gyros') as refusal:
+        read(path)
+    first, second = re.findall("'([^']+)'", str(refusal.value))
+    recording, samples = read(path, topic=second)
+    assert_motion(samples)
+    assert recording.warnings == []
+    samples = read(path, topic=first)[1]
+    np.testing.assert_array_equal([samples.gyr, samples.acc], [-GYR, -ACC])
+
+
+def test_of_two_accelerations_the_values_tell_which_has_gravity(tmp_path):
+    header = ','.join(['t', *axes('gyro_*', 'accel_*', 'a*')])
+    assert_motion(read(write(tmp_path, [header, *rows(T, GYR, ACC - [0, 0, G], ACC)]))[1])
+
+
+@pytest.mark.parametrize('form', ['{},{}', '{}={}', '"{}","{}",,,'])
+def test_gyroflow_scales(tmp_path, form):
+    scales = {'tscale': 0.002, 'gscale': 1e-6, 'ascale': 0.5, 'mscale': 0.01}
+    titles = [
+        'GYROFLOW IMU LOG',
+        'timestamp,1644159993',
+        *map(form.format, scales, scales.values()),
+    ]
+    body = rows(ELAPSED_NS // 2_000_000, GYR * 1e6, ACC / G * 2, MAG)
+    recording, samples = read(write(tmp_path, [*titles, f't,{SIX},mx,my,mz', *body]))
+    assert_motion(samples)
+    np.testing.assert_allclose(samples.mag, MAG * 1e-6)
+    assert not recording.gyro_unit_assumed
+
+
+def test_scale_that_is_no_number_is_refused(tmp_path):
+    with pytest.raises(RecordingError, match="tscale is '2 ms'"):
+        read(write(tmp_path, ['tscale,2 ms', 't,gx,gy,gz', *rows(T, GYR)]))
 
 
 def test_three_imus_are_not_three_axes(tmp_path):

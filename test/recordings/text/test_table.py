@@ -164,7 +164,13 @@ def test_cut_off_file_gives_its_whole_rows(tmp_path, cut, padding):
         (('x' * 500_000 + '\n') * 8 + CLEAN, 'limit for a header'),
         ('a,' * MAX_COLUMNS + CLEAN, 'line 1 is over the limit of 20000 columns'),
         ('a(' * 500_000, 'no row of numbers'),
-        (b'PK\x03\x04', 'spreadsheet'),
+        (b'PK\x03\x04', 'zip archive.*name the folder'),
+        (b'PK\x03\x04' + bytes(26) + b'[Content_Types].xml', 'is a spreadsheet: .*CSV'),
+        (b'\xd0\xcf\x11\xe0\xa1\xb1', 'is a spreadsheet: .*CSV'),
+        (b'\xa3\x95\x80\x80YFMT\0BBnNZ', 'ArduPilot log.*mavlogdump'),
+        ('FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns', 'ArduPilot log'),
+        ('version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9', 'git lfs pull'),
+        ('\n<!DOCTYPE html>', 'web page'),
         (bytes(range(256)), 'neither a text log nor a bag'),
     ],
     ids=lambda value: str(value)[:20],
@@ -189,8 +195,38 @@ def test_columns_option(tmp_path, header, columns):
 
 
 @pytest.mark.parametrize(
+    ('header', 'columns'),
+    [
+        ('t,gx,gy,gz,P,Q,R', 'ax=5,ay=6,az=7'),
+        ('A,B,C,D,ax,ay,az', 't,gx,gy,gz'),
+        ('t,A,gy,gz,ax,ay,az', 'gx=A'),
+        ('t,gy,gx,gz,ax,ay,az', 'gx=gy,gy=gx'),
+        ('t,A,B,C,ax,ay,az', '-,gx,gy,gz'),
+        ('t,Acc X,Acc Y,Acc Z,Gyro X,Gyro Y,Gyro Z', 'gx=2,gy=3,gz=4,ax=5,ay=6,az=7'),
+    ],
+)
+def test_columns_option_leaves_the_rest_to_the_header(tmp_path, header, columns):
+    recording, samples = read(write(tmp_path, [header, *BODY]), columns=columns)
+    assert_motion(samples)
+    assert recording.warnings == []
+
+
+def test_columns_option_says_what_it_skips_and_what_means_nothing(tmp_path):
+    path = write(tmp_path, CLEAN)
+    recording, samples = read(path, columns='t,gx,gy,gz,-,-,-')
+    assert (samples.acc, recording.warnings) == (None, ["--columns skips 'ax', 'ay', 'az'"])
+    assert "columns not used: 'foo'" in read(path, columns='foo=5')[0].warnings
+
+
+@pytest.mark.parametrize(
     ('columns', 'message'),
-    [('t,gx,gy,gz,a,b,c,d', 'names 8 columns'), ('t=9', "'9' is not"), ('t,gx,gy', 'no gyro')],
+    [
+        ('t,gx,gy,gz,a,b,c,d', 'names 8 columns'),
+        ('t=9', "'9' is not"),
+        ('t,gx,gy', 'no gyro'),
+        ('t=1,gx', 'needs its column'),
+        ('gx=1,gy=1', 'both gx and gy'),
+    ],
 )
 def test_bad_columns_option(tmp_path, columns, message):
     with pytest.raises(RecordingError, match=message):

@@ -118,3 +118,26 @@ def test_rate_is_asked_for_where_there_is_no_time(tmp_path, name, times, cause):
     with pytest.raises(RecordingError, match=f'{cause}.*--rate'):
         read(path)
     assert_motion(read(path, rate=100)[1])
+
+
+@pytest.mark.parametrize(
+    ('form', 'start_s', 'tick_ns'),
+    [
+        ('2025-3-13 12:40:{}.{}', 1_741_869_600, 10**6),
+        ('12:40:{}.{}', 45_600, 10**6),
+        ('{}.{}', 0, 10**6),
+        ('170000000{}.{}', 1_700_000_000, 1),
+    ],
+)
+def test_fraction_without_leading_zeros(tmp_path, form, start_s, tick_ns):
+    elapsed = 7 * 10**6 + 38 * 10**6 * INDEX
+    times = [form.format(ns // 10**9, ns % 10**9 // tick_ns) for ns in elapsed.tolist()]
+    recording, samples = read(log(tmp_path, 'time', times))
+    np.testing.assert_array_equal(samples.stamp_ns, start_s * 10**9 + elapsed)
+    assert 'lacks leading zeros' in recording.notes[0]
+
+
+def test_fraction_without_trailing_zeros_stays_a_decimal(tmp_path):
+    times = [f'12:40:{t}' for t in (0.1, 0.15, 0.2, 0.25, 0.225, 0.3, 0.35)]
+    path = write(tmp_path, ['time,gx,gy,gz', *rows(times, GYR[:7])])
+    assert read(path)[1].stamp_ns[2] % 10**9 == 200_000_000

@@ -1,0 +1,107 @@
+"""A file for each sensor, as phone apps export them."""
+
+import numpy as np
+import pytest
+from support.command import estimate_table, run_estimate
+from support.logs import ACC, ELAPSED_NS, EPOCH_NS, GYR, MAG, G, assert_motion, read, rows, write
+
+from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.text import lines as text_lines
+
+T = ELAPSED_NS / 1e9
+GRAVITY = np.tile([0.0, 0.0, G], (len(T), 1))
+
+
+def phyphox(folder, name, unit, values, t=T, axis=''):
+    header = ','.join(['"Time (s)"', *(f'"{axis}{letter} ({unit})"' for letter in 'XYZ')])
+    return write(folder, [header, *rows(t, values)], f'{name}.csv')
+
+
+def sensor_logger(folder, **sensors):
+    for name, values in sensors.items():
+        body = rows(EPOCH_NS + ELAPSED_NS, T, values[:, ::-1])
+        write(folder, ['time,seconds_elapsed,z,y,x', *body], f'{name}.csv')
+
+
+@pytest.mark.parametrize('axis', ['', 'Value '])
+def test_folder_or_its_files_in_any_order(tmp_path, axis):
+    files = [
+        phyphox(tmp_path, 'Linear Acceleration', 'm/s^2', ACC - GRAVITY, axis=axis),
+        phyphox(tmp_path, 'Accelerometer', 'm/s^2', ACC, axis=axis),
+        phyphox(tmp_path, 'Gyroscope', 'rad/s', GYR, axis=axis),
+        phyphox(tmp_path, 'Magnetometer', 'µT', MAG[::4], T[::4] + 0.005, axis),
+    ]
+    write(tmp_path, 'Recorded on the bus', 'notes.txt')
+    for source in (tmp_path, files[1:], files[:0:-1]):
+        recording, samples = read(source)
+        assert_motion(samples)
+        np.testing.assert_allclose(samples.mag[1::4], MAG[::4] * 1e-6)
+        assert np.isfinite(samples.mag[:, 0]).sum() == len(MAG[::4])
+        assert recording.warnings == []
+
+
+def test_acceleration_is_interpolated_to_the_gyros_times(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_lines, '_BLOCK', 300)
+    t, own = np.arange(400) / 100, np.arange(260) / 63 - 0.02
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', np.ones((400, 3)), t)
+    phyphox(tmp_path, 'Accelerometer', 'm/s^2', np.outer(own, [0.1, 0.2, 0]) + GRAVITY[0], own)
+    expected = np.outer(t, [0.1, 0.2, 0]) + GRAVITY[0]
+    np.testing.assert_allclose(read(tmp_path)[1].acc, expected, atol=1e-9)
+
+
+def test_sensor_logger_on_android(tmp_path):
+    sensor_logger(tmp_path, Gyroscope=GYR, GyroscopeUncalibrated=GYR + 1, Gravity=GRAVITY)
+    sensor_logger(tmp_path, Accelerometer=ACC - GRAVITY, AccelerometerUncalibrated=ACC + 0.1)
+    sensor_logger(tmp_path, TotalAcceleration=ACC)
+    write(tmp_path, ['time,seconds_elapsed,speed,latitude', *rows(T, T, 3, 50)], 'Location.csv')
+    recording, samples = read(tmp_path)
+    assert_motion(samples, EPOCH_NS)
+    assert (samples.velocity, recording.warnings) == (None, [])
+    chosen = read(tmp_path, topic='GyroscopeUncalibrated', accel_topic='Uncal')[1]
+    np.testing.assert_allclose([chosen.gyr, chosen.acc], [GYR + 1, ACC + 0.1])
+
+
+@pytest.mark.parametrize(('standardised', 'sign'), [('false', -1), ('true', 1)])
+def test_sensor_logger_on_ios_has_gravity_apart(tmp_path, standardised, sign):
+    linear, gravity = sign * (ACC - GRAVITY), sign * GRAVITY
+    sensor_logger(tmp_path, Gyroscope=GYR, Accelerometer=linear, Gravity=gravity)
+    write(tmp_path, ['version,platform,standardisation', f'3,ios,{standardised}'], 'Metadata.csv')
+    assert_motion(read(tmp_path)[1], EPOCH_NS)
+
+
+def test_gyros_file_alone_points_to_the_others(tmp_path):
+    sensor_logger(tmp_path, Gyroscope=GYR)
+    recording, samples = read(tmp_path / 'Gyroscope.csv')
+    np.testing.assert_array_equal(samples.gyr, GYR)
+    assert 'name that too, or the folder' in recording.notes[-1]
+
+
+def test_files_without_headers(tmp_path):
+    write(tmp_path, rows(T, GYR), 'gyro.txt')
+    write(tmp_path, rows(T, ACC), 'acc.txt')
+    with pytest.raises(RecordingError, match='--columns t,x,y,z'):
+        read(tmp_path)
+    assert_motion(read(tmp_path, columns='t,x,y,z')[1])
+
+
+def test_files_on_different_clocks_are_named(tmp_path):
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', GYR)
+    phyphox(tmp_path, 'Accelerometer', 'm/s^2', ACC, T + 100)
+    recording, samples = read(tmp_path)
+    assert np.isnan(samples.acc).all()
+    assert 'Accelerometer.csv has a reading near the time of only 0' in recording.warnings[0]
+
+
+def test_folder_of_several_recordings_is_refused(tmp_path):
+    for name in ('a.csv', 'b.csv'):
+        write(tmp_path, ['t,gx,gy,gz', *rows(T, GYR)], name)
+    with pytest.raises(RecordingError, match=r"2 files have a gyro: 'a\.csv', 'b\.csv'"):
+        read(tmp_path)
+
+
+def test_output_may_lie_in_the_folder_but_replaces_no_log(tmp_path):
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', GYR)
+    acc = phyphox(tmp_path, 'Accelerometer', 'm/s^2', ACC)
+    first, _ = estimate_table(tmp_path, tmp_path)
+    np.testing.assert_array_equal(estimate_table(tmp_path, tmp_path)[0], first)
+    assert 'is an input' in run_estimate(tmp_path, '-o', acc).error
