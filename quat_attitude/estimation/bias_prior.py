@@ -9,17 +9,15 @@ from quat_attitude.estimation import kalman
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.geometry.algebra import Vector, add, dot, solve
 
-USUAL_BIAS = 0.0066  # rad/s, of a gyro whose driver calibrates it
-PER_LAST_BIAS = 0.3  # more, by this share of the last result
-SIGMAS = 0.57  # and by as far as the estimate exceeds this many standard deviations
+USUAL_BIAS = 0.0057  # rad/s, of a gyro whose driver calibrates it
+SIGMAS = 0.51  # more, by as far as the estimate exceeds this many standard deviations
 
 
-def weights(k: Kalman, first: int, last_bias: Vector) -> Vector:
+def weights(k: Kalman, first: int) -> Vector:
     """Return what each state loses for each unit of its covariance with the bias at `first`."""
     bias = kalman.mean(k, first)
     a, b, c = kalman.block(k, first)
-    prior = USUAL_BIAS**2 + PER_LAST_BIAS**2 * dot(last_bias, last_bias)
-    prior += max(dot(bias, bias) - SIGMAS**2 * (a[0] + b[1] + c[2]), 0.0)
+    prior = USUAL_BIAS**2 + max(dot(bias, bias) - SIGMAS**2 * (a[0] + b[1] + c[2]), 0.0)
     return solve(
         (add(a, (prior, 0.0, 0.0)), add(b, (0.0, prior, 0.0)), add(c, (0.0, 0.0, prior))), bias
     )

@@ -1,20 +1,17 @@
 """How large a filter's corrections are, next to what its own covariance expects.
 
-The filters are tuned to survive poor sensors in hard motion, so with a good one their covariance
-is far too large. This ratio scales it to what is seen.
+Their ratio is a normalised innovation squared, taken over some seconds so that a lasting error
+counts for more than noise. It scales the published variance to the sensor and the motion at hand.
 """
 
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
+from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, dot
 
-SUM_TIME = 5.9  # s over which corrections add up, so that a steady pull counts for more than noise
+SUM_TIME = 5.9  # s over which corrections add up
 MEMORY = 15.0  # s over which the ratio is averaged
-PRIOR_TIME = 0.045  # s of evidence that the first guess, a ratio of 1, counts for
-AGE_SHARE = 0.8  # of the time so far, while that is shorter
-MAX_RATIO = 25.0
-WILD_ANGLE = 0.15  # rad of corrections ...
-WILD_RATIO = 9.0  # ... this unexpected show a filter that has learned nonsense
+MAX_RATIO = 9.0  # three standard deviations
 
 
 @dataclass(slots=True)
@@ -23,31 +20,24 @@ class Consistency:
 
     ratio: float = 1.0
     age: float = 0.0  # s of evidence
-    x: float = 0.0
-    y: float = 0.0
-    expected: float = 0.0
+    total: Vector = ZERO  # rad
+    expected: float = 0.0  # rad^2
 
 
-def note(consistency: Consistency, x: float, y: float, explained: float, dt: float) -> None:
-    """Take a correction of up to two angles, which lowered their variances by `explained`."""
+def note(consistency: Consistency, correction: Vector, explained: float, dt: float) -> None:
+    """Take a correction to some angles, which lowered their variances by `explained` in all."""
     kept = 1.0 - lowpass.weight(dt, SUM_TIME)
-    consistency.x = consistency.x * kept + x
-    consistency.y = consistency.y * kept + y
+    total = consistency.total = add_scaled(correction, consistency.total, kept)
     consistency.expected = consistency.expected * kept * kept + max(explained, 0.0)
-    ratio = (consistency.x**2 + consistency.y**2) / (consistency.expected + 1e-14)
-    weight = lowpass.weight(dt, min(PRIOR_TIME + AGE_SHARE * consistency.age, MEMORY))
-    consistency.ratio += (min(ratio, MAX_RATIO) - consistency.ratio) * weight
     consistency.age += dt
-
-
-def wild(consistency: Consistency) -> bool:
-    """Return whether the recent corrections are both large and unexplained."""
-    return consistency.x**2 + consistency.y**2 > max(
-        WILD_ANGLE**2, WILD_RATIO * consistency.expected
+    ratio = min(dot(total, total) / (consistency.expected + 1e-14), MAX_RATIO)
+    consistency.ratio += (ratio - consistency.ratio) * lowpass.weight(
+        dt, min(consistency.age, MEMORY)
     )
 
 
 def forget(consistency: Consistency) -> None:
     """Take the covariance at its word again, as after a fault."""
     consistency.ratio = max(consistency.ratio, 1.0)
-    consistency.age = consistency.x = consistency.y = consistency.expected = 0.0
+    consistency.age = consistency.expected = 0.0
+    consistency.total = ZERO

@@ -17,11 +17,8 @@ from quat_attitude.geometry.algebra import (
     normalize,
     same_side,
     scale,
-    square_distance,
     to_matrix,
 )
-
-ALIASING = 0.05  # of a step's angle, as far as the rate changes: what sampling misses
 
 
 def correct(state: State) -> None:
@@ -58,13 +55,12 @@ def _run_filters(state: State, rate: Vector) -> Vector:
     if state.heading.started:
         if state.window.fields > 0:
             heading_update.correct(state, rate)
-        state.reported_bias = heading.conclude(state.heading, state.bias)
+        state.reported_bias = heading.conclude(state.heading)
     return motion.acc
 
 
 def _motion(state: State, rate: Vector, unit: float) -> Motion:
     sums = state.window
-    aliasing = (ALIASING * state.clock.dt) ** 2 * square_distance(rate, state.last_rate)
     level_axes = window.mean_axes(sums.attitude, sums.duration, rate)
     to_sensor = to_matrix(conjugate(state.attitude))
     share = unit / sums.acc_duration if unit > 0.0 else 0.0
@@ -81,7 +77,7 @@ def _motion(state: State, rate: Vector, unit: float) -> Motion:
         force=apply(to_sensor, scale(sums.level_acc, share)),
         acc=scale(sums.acc, share),
         delay=state.acc_delay,
-        angle_noise=sums.angle_noise + aliasing,
+        angle_noise=sums.angle_noise,
         velocity_noise=sums.velocity_noise,
         has_velocity=sums.velocities > 0,
         velocity=scale(sums.velocity, each),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import anchoring, batch, core, frames, kalman
+from quat_attitude.estimation import anchoring, batch, core, frames, kalman, window
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.heading import disturbance
 from quat_attitude.estimation.heading import model as heading
@@ -189,6 +189,11 @@ class AttitudeFilter:
         if changed & {'mag_bias_x', 'mag_bias_y', 'mag_bias_z'}:
             self.restart_heading()
         self._refresh()
+
+    @property
+    def correction_due(self) -> bool:
+        """Whether `catch_up` has work to do."""
+        return self._state.window.duration >= window.PERIOD
 
     @property
     def settings(self) -> FilterSettings:

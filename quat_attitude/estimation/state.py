@@ -65,6 +65,7 @@ class State:
     since_level: float = NEVER  # s since tilt was taken from gravity
     unrested: float = 0.0  # s of motion since the last rest
     at_rest: bool = False
+    bias_proved: bool = False  # by a rest since the tilt was last lost
     since_acc: float = NEVER  # s
     since_mag: float = NEVER  # s
     last_field: Vector = ZERO  # for `stateless`

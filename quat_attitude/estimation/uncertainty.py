@@ -3,13 +3,17 @@
 from quat_attitude.estimation import kalman, slew, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.model import Heading
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
 from quat_attitude.estimation.tilt import bank
 from quat_attitude.estimation.tilt import model as tilt
+from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.geometry.algebra import Vector, dot
 
 TIMING = 0.002  # s by which a stamp may miss the moment that its sample describes
-TILT_SHARE = 1.0
+TILT_SHARE = 0.4
+TILT_PER_NIS = 0.6
+TILT_PER_ACC_ERROR = 0.7
 
 # Likewise for heading
 HEADING_PER_NIS = 0.55
@@ -51,13 +55,19 @@ def _filtered(state: State) -> Vector:
     x, y, z = slew.owed(state.slew)
     timing = TIMING**2 * dot(state.last_rate, state.last_rate) / 3.0
     # The same about both level axes, so that it holds at any heading
-    level = TILT_SHARE**2 * state.tilt_variance + 0.5 * (x * x + y * y) + timing
+    level = state.tilt_variance + 0.5 * (x * x + y * y) + timing
     # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
     state.yaw_variance += max(state.yaw_growth, state.coefficients.gyro_noise**2 * window.PERIOD)
     state.yaw_growth = 0.0
     if state.heading.started:
         return level, level, _heading_variance(state.heading, level) + z * z + timing
     return level, level, state.yaw_variance
+
+
+def tilt_variance(own: Hypothesis) -> float:
+    """Return one hypothesis's variance about a level axis."""
+    hidden = (TILT_PER_ACC_ERROR / STANDARD_GRAVITY) ** 2 * tilt.acc_error(own)
+    return tilt.variance(own) * (TILT_SHARE + TILT_PER_NIS * own.consistency.ratio) + hidden
 
 
 def _heading_variance(own: Heading, level: float) -> float:

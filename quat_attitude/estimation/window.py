@@ -16,7 +16,7 @@ from quat_attitude.geometry.algebra import (
     to_matrix,
 )
 
-PERIOD = 0.078  # s between corrections; just short of eight samples at 100 Hz
+PERIOD = 0.118  # s between corrections; just short of twelve samples at 100 Hz
 NO_TIME = 1e-100  # s; too short to divide by
 
 _NO_SUM: Wxyz = (0.0, 0.0, 0.0, 0.0)

@@ -42,7 +42,7 @@ class Layout:
         """Return a new buffer that holds a state."""
         space = np.empty((self._size + _CACHE_LINE) // 8)
         buffer = space[-space.ctypes.data % _CACHE_LINE // 8 :]
-        values = []
+        values: list[Any] = []
         for owner, name, _, length in self._fields:
             value = getattr(owner(state), name)
             values += value if length else (value,)

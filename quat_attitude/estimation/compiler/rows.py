@@ -7,7 +7,7 @@ an LLVM vector, which makes these several times faster than loops over the eleme
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
 
@@ -137,7 +137,8 @@ def update(covariance: Any, error: Any, link: Any, factor: float, step: float) -
     _store(link, 0, scaled)
     _store(error, 0, _add_scaled(_load(error, 0), scaled, step))
     for i in range(len(link)):
-        _store(covariance, i, _add_scaled(_load(covariance, i), scaled, -link[i]))
+        if link[i] != 0.0:
+            _store(covariance, i, _add_scaled(_load(covariance, i), scaled, -link[i]))
 
 
 def transfer(state: Any, error: Any, kept: Any) -> None:

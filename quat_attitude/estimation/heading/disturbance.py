@@ -19,9 +19,7 @@ from quat_attitude.geometry.algebra import (
 
 # Parts of a reading's noise density, in sqrt(s) times the part's own unit
 NOISE_FLOOR = 0.067  # far above any sensor's own: a room's errors do not average out
-NOISE_MOVING = 0.034  # a sensor that moves meets other fields, and shows its calibration errors
 NOISE_PER_POWER = 1.4  # a disturbance lasts, so it counts for more than its size
-MOVING_RATE = 1.3  # rad/s at which a sensor counts as half moving
 
 POWER_RISE = 0.087  # s; distrust comes at once and goes slowly
 POWER_FALL = 0.33  # s
@@ -30,7 +28,6 @@ MISFIT_KNEE = 0.036  # a smaller misfit is noise
 # A field that the readings have seldom agreed with may be the disturbance itself.
 AGREEMENT = 0.11  # the largest anomaly that supports the field
 SUPPORT_TIME = 5.4  # s of support that halve its likely error
-SUPPORT_LOSS = 0.6  # s of it that a second of disagreement takes away
 MAX_SUPPORT = 60.0  # s
 MAX_FIELD_ERROR = 0.52  # a larger anomaly is a magnet, and says no more against the field
 
@@ -72,19 +69,14 @@ def note_anomaly(disturbance: Disturbance, anomaly: Vector, east: Vector, dt: fl
     anomaly = blend(disturbance.anomaly, anomaly, lowpass.weight(dt, ANOMALY_TIME))
     square = min(dot(anomaly, anomaly) - dot(anomaly, east) ** 2, MAX_WANDER**2)
     disturbance.anomaly = anomaly
-    gain = dt if length(anomaly) < AGREEMENT else -SUPPORT_LOSS * dt
+    gain = dt if length(anomaly) < AGREEMENT else -dt
     disturbance.support = min(max(disturbance.support + gain, 0.0), MAX_SUPPORT)
     disturbance.wander += (square - disturbance.wander) * lowpass.weight(dt, WANDER_TIME)
 
 
-def noise_density(disturbance: Disturbance, rate: Vector) -> float:
+def noise_density(disturbance: Disturbance) -> float:
     """Return the variance of the mean of one second's readings."""
-    square = dot(rate, rate)
-    return (
-        NOISE_FLOOR**2
-        + NOISE_MOVING**2 * square / (square + MOVING_RATE**2)
-        + NOISE_PER_POWER**2 * disturbance.power
-    )
+    return NOISE_FLOOR**2 + NOISE_PER_POWER**2 * disturbance.power
 
 
 def new_iron(disturbance: Disturbance) -> float:

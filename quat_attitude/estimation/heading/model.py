@@ -7,7 +7,7 @@ in units of that field's strength.
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import bias_prior, consistency, frames, kalman
+from quat_attitude.estimation import bias_prior, consistency, frames, kalman, lowpass
 from quat_attitude.estimation.consistency import Consistency
 from quat_attitude.estimation.heading import disturbance, iron_fit
 from quat_attitude.estimation.heading.disturbance import Disturbance
@@ -16,6 +16,7 @@ from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
+    AXES,
     ZERO,
     Matrix,
     Vector,
@@ -23,11 +24,14 @@ from quat_attitude.geometry.algebra import (
     add,
     add_scaled,
     apply,
+    blend,
+    conjugate,
     cross,
     dot,
     length,
     rotate,
     scale,
+    square_distance,
     subtract,
 )
 
@@ -44,20 +48,19 @@ START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
 FOUND_IRON = 0.19  # around what the iron fit has found
 START_LAG = 0.017  # s
-START_SCALE = 0.005
+START_SCALE = 0.02
 TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
 YAW_PER_RATE = 0.0051  # sqrt(s), for the gyro's errors that grow with the rate
 FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
 FIELD_PER_ERROR = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
-IRON_NOISE = 1e-4  # 1/sqrt(s), likewise
 IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reopens the iron
 
 QUIET_FIELD = 0.015  # wander below which the bias that the field shows is not held back
 MOTION_DISTRUST = 5.8  # times its variance: in motion, the tilt filter's errors are not white
-EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many ...
-EAST_WEIGHT = 0.52  # ... and the rest of its square counts this much as disturbance
+EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many
+PLANAR = 0.2  # rad of tilting, up to which the sensor turns about one axis
 MAX_RESIDUAL = 5.0  # bounds what one absurd reading can do
 
 
@@ -68,6 +71,8 @@ class Heading:
     started: bool = False
     unit: float = 1.0  # from the driver's unit to the field's strength
     held: float = 0.0  # rad of heading that rest on a bias which is held back
+    mean_up: Vector = ZERO  # the vertical's recent mean in the sensor's axes
+    tilting: float = 0.0  # rad^2, how far it has lately been from that
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE, IRON))
     fit: IronFit = field(default_factory=IronFit)
     disturbance: Disturbance = field(default_factory=Disturbance)
@@ -84,11 +89,11 @@ def angle(heading: Heading) -> float:
     return frames.heading_of(earth(heading)) - heading.held
 
 
-def conclude(heading: Heading, tilt_bias: Vector) -> Vector:
+def conclude(heading: Heading) -> Vector:
     """Bring `angle` up to date, and return the bias."""
     k = heading.filter
     kalman.commit(k)
-    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS, tilt_bias))
+    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS))
     kalman.expect(k)
     x, y, _ = earth(heading)
     held = y * float(k.link[FIELD]) - x * float(k.link[FIELD + 1])
@@ -117,6 +122,7 @@ def start(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     """Begin from a first reading in the level frame."""
     k = heading.filter
     heading.started = True
+    heading.mean_up = rotate(conjugate(attitude), AXES[2])
     heading.unit = 1.0 / length(reading)
     heading.fit.known_iron = ZERO
     kalman.forget(k, IRON, 3, START_IRON**2)
@@ -162,7 +168,13 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     if motion.angle_noise > variance(heading):
         consistency.forget(heading.consistency)
     up = scale(motion.level_axes[2], dt)
-    turned = dot(up, motion.rate)
+    # Where the sensor also tilts, the tilt filters see the scale better, and have taken it out.
+    heading.mean_up = blend(
+        heading.mean_up, motion.level_axes[2], lowpass.weight(dt, consistency.SUM_TIME)
+    )
+    tilting = square_distance(heading.mean_up, motion.level_axes[2])
+    heading.tilting = lowpass.follow(heading.tilting, tilting, dt, dt, consistency.MEMORY)
+    turned = dot(up, motion.rate) / (1.0 + (heading.tilting / PLANAR**2) ** 2)
     drift = dot(up, subtract(kalman.get(k, BIAS), motion.bias)) + k.state[SCALE] * turned
     cos, sin = math.cos(drift), math.sin(drift)
     x, y, z = earth(heading)
@@ -180,7 +192,7 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     iron_fit.turn(heading.fit, drift)
 
     reopened = (IRON_PER_MISFIT * disturbance.new_iron(heading.disturbance)) ** 2
-    kalman.add_noise(k, IRON, 3, (IRON_NOISE**2 + reopened) * dt)
+    kalman.add_noise(k, IRON, 3, (FIELD_NOISE**2 + reopened) * dt)
     noise = FIELD_PER_ERROR * disturbance.field_error(heading.disturbance)
     kalman.add_noise(k, FIELD, 3, (FIELD_NOISE**2 + noise * noise) * dt)
     kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
@@ -211,7 +223,7 @@ def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: f
     residual = scale(residual, MAX_RESIDUAL / max(length(residual), MAX_RESIDUAL))
     _note_disturbance(heading, timely, residual, axes, dt)
 
-    noise = disturbance.noise_density(heading.disturbance, rate) / dt
+    noise = disturbance.noise_density(heading.disturbance) / dt
     for axis in range(3):
         k.row[FIELD + axis] = 1.0
         kalman.put(k.row, IRON, axes[axis])
@@ -220,7 +232,9 @@ def observe(heading: Heading, reading: Vector, axes: Matrix, rate: Vector, dt: f
     kalman.commit(k)
     x, y, _ = before
     turned = (k.state[FIELD] * y - k.state[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
-    consistency.note(heading.consistency, turned, 0.0, variance_before - variance(heading), dt)
+    consistency.note(
+        heading.consistency, (0.0, 0.0, turned), variance_before - variance(heading), dt
+    )
 
     iron_fit.include(heading.fit, timely, axes, dt)
     return _follow_fit(heading, axes[2])
@@ -233,7 +247,7 @@ def _note_disturbance(
     east = scale((y, -x, 0.0), 1.0 / max(math.sqrt(x * x + y * y), 1e-9))
     sideways = dot(residual, east) ** 2
     excess = sideways - EAST_SIGMAS**2 * kalman.variance_along(heading.filter, FIELD, east)
-    square = max(dot(residual, residual) - sideways, 0.0) + EAST_WEIGHT * max(excess, 0.0)
+    square = max(dot(residual, residual) - sideways, 0.0) + max(excess, 0.0)
     disturbance.note_residual(heading.disturbance, residual, square, axes, dt)
     anomaly = subtract(reading, add(known, apply(axes, heading.fit.known_iron)))
     disturbance.note_anomaly(heading.disturbance, anomaly, east, dt)

@@ -1,8 +1,9 @@
 """A bank of filters, one for each platform that may carry the sensor, and the odds between them.
 
-Each runs by itself, so a wrong model cannot spoil a right one. A vehicle gains odds while its
-misfit is smaller than that of free motion. One that has lost sleeps, and tries again later from
-the leader's knowledge of the sensor. The result is the mean of all, weighted by their odds.
+Each runs by itself, so a wrong model cannot spoil a right one. A hypothesis loses odds by its
+normalised innovations squared, which show how far it must bend tilt and bias to fit, and by the
+cost of motion that is unusual for its platform. One that has lost sleeps, and tries again later
+from the leader's knowledge of the sensor. The result is the mean of all, weighted by their odds.
 """
 
 import math
@@ -22,28 +23,29 @@ from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import AXES, Vector, Wxyz, conjugate, cross, dot, rotate
 
-EVIDENCE_RATE = 1.0  # 1/s, independent looks at the misfits
-MAX_ODDS = 12.0  # in nats; a hypothesis this far behind sleeps
-START_ODDS = 1.0
-WAKE_ODDS = 5.0
-RETRY = 3.0  # s of sleep
-PARALLEL = 0.95
-ASTRAY = 0.02
-NIS_WEIGHT = 0.3
-OCCAM = 0.02
-HOPELESS = 1.0
-SEED_TILT = 0.01
+NIS_WEIGHT = 0.4  # nats; a Gaussian's would be 0.5
+COST_RATE = 0.7  # 1/s, how often the motion is a new sample of its cost
+OCCAM = 0.15  # nats a second that a vehicle loses while free motion explains all
+START_ODDS = 1.1  # nats by which a vehicle starts behind free motion
+RETRY_ODDS = 7.0  # and behind the leader, once it has lost
+MAX_ODDS = 12.0  # nats behind from which it has lost ...
+HOPELESS = 0.6  # ... if its cost is also this much the higher
+RETRY = 10.0  # s of sleep, once the bank has run for RETRY / RETRY_SHARE
+RETRY_SHARE = 0.3
+STRUGGLING = 3.0  # the cost at which a leader no longer holds
+PARALLEL = 0.95  # cosine from which two forward axes are the same
 
 
 @dataclass(slots=True)
 class Bank:
-    """Two wheeled hypotheses look for the forward axis, at right angles to each other."""
+    """Two wheeled hypotheses look for the forward axis, starting at right angles to each other."""
 
     free: Hypothesis = field(default_factory=Hypothesis)
     along: Hypothesis = field(default_factory=lambda: Hypothesis(platform=WHEELED))
     across: Hypothesis = field(default_factory=lambda: Hypothesis(platform=WHEELED))
     rotors: Hypothesis = field(default_factory=lambda: Hypothesis(platform=MULTIROTOR))
     lead: int = 0  # the leader's place among `members`
+    age: float = 0.0  # s since the start
 
 
 def members(bank: Bank) -> tuple[Hypothesis, Hypothesis, Hypothesis, Hypothesis]:
@@ -58,65 +60,58 @@ def leader(bank: Bank) -> Hypothesis:
 
 def start(bank: Bank, coefficients: Coefficients, attitude: Wxyz, variance: float) -> None:
     """Begin from a tilt of this variance, keeping what the leader knows of the sensor."""
-    first, free = leader(bank), bank.free
-    model.inherit(free, first)
+    free = bank.free
+    model.inherit(free, leader(bank))
     free.attitude = attitude
     kalman.forget(free.filter, model.ANGLE, 2, variance)
+    bank.lead, bank.age = 0, 0.0
     for own in members(bank):
         own.awake = False
-        own.weight = 0.0
-    bank.lead = 0
-    if coefficients.platform == AUTO:
-        for own in members(bank):
-            _wake(bank, own, coefficients, 0.0 if own.platform == FREE else -START_ODDS)
-    else:
-        bank.lead = (0, 0, 1, 1, 3)[coefficients.platform]
+        own.age, own.log_odds = RETRY, -START_ODDS
+    if coefficients.platform not in (AUTO, FREE):
+        bank.lead = 3 if coefficients.platform == MULTIROTOR else 1
         own = leader(bank)
         model.inherit(own, free)
         own.platform, own.declared, own.mount = coefficients.platform, True, coefficients.mount
-        platforms.start(own)
+    platforms.start(leader(bank))
     _weigh(bank)
 
 
-def step(bank: Bank, coefficients: Coefficients, motion: Motion) -> float:
-    """Take each waking hypothesis through a window. Return the leader's drift in yaw."""
-    yaw_drift = 0.0
-    for index in range(4):
-        own = members(bank)[index]
+def step(bank: Bank, coefficients: Coefficients, motion: Motion, at_rest: bool) -> None:
+    """Take each waking hypothesis through a window."""
+    bank.age += motion.dt
+    if coefficients.platform == AUTO and motion.has_force:
+        for own in members(bank):
+            if not own.awake and _due(bank, own, at_rest):
+                _wake(bank, own, coefficients)
+    for own in members(bank):
         own.age += motion.dt
         if own.awake:
             now = model.predict(own, coefficients, motion)
             if motion.has_force:
                 own.cost = platforms.observe(own, now, motion)
-                own.log_odds -= (
-                    EVIDENCE_RATE * own.cost * motion.dt + NIS_WEIGHT * own.nis + OCCAM * own.occam
-                )
-            if index == bank.lead:
-                yaw_drift = now.yaw_drift
-    return yaw_drift
+                if at_rest and own.platform == MULTIROTOR:  # it has landed
+                    own.cost += STRUGGLING
+                occam = 0.0 if own.platform == FREE else OCCAM
+                own.log_odds -= (COST_RATE * own.cost + occam) * motion.dt + NIS_WEIGHT * own.nis
 
 
-def judge(bank: Bank, coefficients: Coefficients) -> None:
-    """Bring the odds up to date, and with them who leads, sleeps and wakes."""
-    if coefficients.platform != AUTO:
-        leader(bank).log_odds = 0.0
-        return
+def judge(bank: Bank, at_rest: bool) -> None:
+    """Follow the odds: who leads, who sleeps, and with what weight each counts."""
     for index in range(4):
         own = members(bank)[index]
         if own.awake and own.log_odds > leader(bank).log_odds:
             bank.lead = index
     first = leader(bank)
     top = first.log_odds
-    for own in members(bank):
-        own.log_odds = max(own.log_odds - top, -MAX_ODDS)
-        if own.platform == FREE:
-            if own.log_odds == -MAX_ODDS and model.apart(own, first) > ASTRAY**2:
-                _wake(bank, own, coefficients, -MAX_ODDS)
-        elif not own.awake:
-            if own.age > RETRY:
-                _wake(bank, own, coefficients, -WAKE_ODDS)
-        elif own.log_odds == -MAX_ODDS and own.cost > first.cost + HOPELESS:
-            _sleep(own)
+    for index in range(4):
+        own = members(bank)[index]
+        if own.awake:
+            own.log_odds = max(own.log_odds - top, -MAX_ODDS)
+            if at_rest and index != bank.lead and own.platform != FREE:
+                own.awake, own.age = False, RETRY  # rest tells no platform from another
+            elif own.log_odds == -MAX_ODDS and own.cost > first.cost + HOPELESS:
+                _sleep(own)
     along, across = bank.along, bank.across
     if along.awake and across.awake and abs(dot(_forward(along), _forward(across))) > PARALLEL:
         _sleep(along if along.log_odds < across.log_odds or bank.lead == 2 else across)
@@ -137,17 +132,21 @@ def _forward(own: Hypothesis) -> Vector:
 
 
 def _sleep(own: Hypothesis) -> None:
-    own.awake, own.age = False, 0.0
+    own.awake, own.age, own.log_odds = False, 0.0, -RETRY_ODDS
 
 
-def _wake(bank: Bank, own: Hypothesis, coefficients: Coefficients, log_odds: float) -> None:
-    first = leader(bank)
-    power = own.power
+def _due(bank: Bank, own: Hypothesis, at_rest: bool) -> bool:
+    if own.platform == FREE and leader(bank).cost > STRUGGLING:
+        return True
+    return own.age >= min(RETRY_SHARE * bank.age, RETRY) and (own.platform == FREE or not at_rest)
+
+
+def _wake(bank: Bank, own: Hypothesis, coefficients: Coefficients) -> None:
+    first, log_odds = leader(bank), max(own.log_odds, -RETRY_ODDS)
     model.inherit(own, first)
-    kalman.add_noise(own.filter, model.ANGLE, 2, SEED_TILT**2 * first.cost)
     up = model.up(first)
     forward = rotate(conjugate(coefficients.mount), AXES[0])
-    if own.platform == WHEELED or own.platform == FIXED_WING:
+    if own.platform in (WHEELED, FIXED_WING):
         own.platform = WHEELED
         other = bank.along if bank.along.awake else bank.across
         if other.awake:
@@ -157,5 +156,3 @@ def _wake(bank: Bank, own: Hypothesis, coefficients: Coefficients, log_odds: flo
     own.mount = model.mount_from(up, forward)
     platforms.start(own)
     own.log_odds = log_odds
-    if own.platform == FREE:
-        own.power = power

@@ -20,7 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.estimation import bias_prior, frames, kalman, lowpass
+from quat_attitude.estimation import bias_prior, consistency, frames, kalman, lowpass
+from quat_attitude.estimation.consistency import Consistency
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
 from quat_attitude.estimation.window import Motion
@@ -36,18 +37,17 @@ from quat_attitude.geometry.algebra import (
     add_scaled,
     apply,
     apply_transposed,
-    clamp,
     compose,
     conjugate,
     cross,
     dot,
     from_rotvec,
+    length,
     multiply,
     normalize,
     rotate,
     scale,
     solve,
-    square_distance,
     subtract,
     to_matrix,
 )
@@ -68,25 +68,29 @@ OWN = 29  # three that each platform names
 SIZE = 32
 
 # Priors, as standard deviations
-START_ACC_BIAS = 0.05  # m/s^2
-START_GAIN = 0.0073  # as factory calibration leaves it
-START_DELAY = 0.0075  # s; the two sensors' low-pass filters differ by about this
-START_GRAVITY = 0.05  # m/s^2
+START_ACC_BIAS = 0.055  # m/s^2
+START_GAIN = 0.0051  # as factory calibration leaves it
+START_DELAY = 0.0051  # s; the two sensors' low-pass filters differ by about this
+START_GRAVITY = 0.047  # m/s^2
+START_MOUNT = 0.046  # rad, of a mount that was declared
+GUESSED_MOUNT = 0.4  # rad, of one that was not
 
 # Process noise densities
-ANGLE_NOISE = 0.00027  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
-ANGLE_PER_RATE = 0.0034  # sqrt(s), for errors that grow with the rate and that GAIN leaves
-VELOCITY_NOISE = 0.0019  # m/s/sqrt(s), the accelerometer's
-ACC_BIAS_WALK = 0.0005  # m/s^2/sqrt(s)
-SECOND_ORDER = 0.3  # s; how long the product of the errors of bias and velocity lasts
+ANGLE_NOISE = 0.0003  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
+ANGLE_PER_RATE = 0.0023  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+VELOCITY_NOISE = 0.0017  # m/s/sqrt(s), the accelerometer's
+ACC_BIAS_WALK = 0.00046  # m/s^2/sqrt(s)
+SECOND_ORDER = 3.0  # s; how long the product of the errors of bias and velocity lasts
 
-START_MOUNT = 0.05  # rad, of a mount that was declared
-MOUNT_WALK = 0.001  # rad/sqrt(s)
-POWER_RISE = 0.4  # s
-POWER_FALL = 1.7  # s
-USUAL_ACC = 0.5  # m/s^2
+MOUNT_WALK = 0.0013  # rad/sqrt(s), as loads shift
 
-MAX_SIGMAS = 8.0  # of its prior; bounds a sensor's error, so that garbage does no lasting harm
+# How the platforms' measurements follow the motion
+POWER_RISE = 0.22  # s; a noise grows at once ...
+POWER_FALL = 1.3  # s; ... and shrinks slowly
+USUAL_ACC = 0.4  # m/s^2
+ACC_COST = 0.6  # of an acceleration that a model leaves free
+
+MAX_BIAS = 0.25  # rad/s; no working gyro has more
 MAX_EVIDENCE = 16  # measurements in a window
 
 
@@ -97,13 +101,20 @@ class Hypothesis:
     filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE, BIAS))
     platform: int = FREE
     declared: bool = False
+    has_gain: bool = True
     attitude: Wxyz = IDENTITY  # R
     mount: Wxyz = IDENTITY  # C
     cost: float = 0.0  # nats a second: how unusual the recent motion is for its platform
     nis: float = 0.0  # the window's normalised innovations squared, summed
-    occam: float = 0.0
     power: Vector = ZERO  # mean squares that its measurements' noises follow
     smooth: Vector = ZERO  # a low-passed residual
+    consistency: Consistency = field(default_factory=Consistency)
+    prior_variance: float = 0.0  # rad^2 of tilt, before the window's measurements
+    held: Vector = ZERO  # rad, its error then
+    pace_prior: float = 0.0  # (m/s)^2 that free motion's pace has been allowed so far
+    mean_turn: float = 0.0  # rad/s, the recent mean of a vehicle's rate of turn
+    steering: float = 0.0  # (rad/s)^2, its variance; negative before the first
+    yaw_drift: float = 0.0  # rad that its gain adds to the quaternion loop's yaw in the last window
     yaw_growth: float = 0.0  # rad^2 that the last window added to the variance of yaw
 
     # Its place in the bank
@@ -130,7 +141,6 @@ class Kinematics(NamedTuple):
     acceleration: Vector  # m/s^2, the mean in the world, without gravity
     rate: Vector  # rad/s, carrier axes, the mean
     end_rate: Vector  # the same of the last sample
-    yaw_drift: float  # rad that the gain adds to the quaternion loop's yaw
 
 
 def forget_sensor(own: Hypothesis, coefficients: Coefficients) -> None:
@@ -138,15 +148,29 @@ def forget_sensor(own: Hypothesis, coefficients: Coefficients) -> None:
     k = own.filter
     kalman.forget(k, BIAS, 3, coefficients.gyro_bias_stddev**2)
     kalman.forget(k, ACC_BIAS, 3, START_ACC_BIAS**2)
-    kalman.forget(k, GAIN, 9, START_GAIN**2)
+    kalman.forget(k, GAIN, 9, START_GAIN**2 if own.has_gain else 0.0)
     kalman.forget(k, DELAY, 1, START_DELAY**2)
     kalman.forget(k, GRAVITY, 1, START_GRAVITY**2)
+
+
+def allow_for_gain(own: Hypothesis, wanted: bool) -> None:
+    """Estimate the gyro's gain or not. A carrier that turns about one axis cannot show it."""
+    if wanted != own.has_gain:
+        own.has_gain = wanted
+        kalman.forget(own.filter, GAIN, 9, START_GAIN**2 if wanted else 0.0)
+
+
+def mount_prior(own: Hypothesis) -> float:
+    """Return the variance of each of the mount's angles at the start."""
+    return START_MOUNT**2 if own.declared else GUESSED_MOUNT**2
 
 
 def inherit(own: Hypothesis, source: Hypothesis) -> None:
     """Take over another's attitude and knowledge of the sensor, but not of the carrier."""
     kalman.copy(own.filter, source.filter)
-    own.attitude = source.attitude
+    own.attitude, own.has_gain = source.attitude, source.has_gain
+    consistency.forget(own.consistency)
+    own.consistency.ratio = source.consistency.ratio
 
 
 def mount_from(up: Vector, forward: Vector) -> Wxyz:
@@ -154,11 +178,6 @@ def mount_from(up: Vector, forward: Vector) -> Wxyz:
     level = frames.upright(up)
     x, y, _ = rotate(level, forward)
     return multiply(about_z(-math.atan2(y, x)), level)
-
-
-def apart(one: Hypothesis, other: Hypothesis) -> float:
-    """Return the square of the angle between two verticals."""
-    return square_distance(up(one), up(other))
 
 
 def up(own: Hypothesis) -> Vector:
@@ -169,6 +188,12 @@ def up(own: Hypothesis) -> Vector:
 def variance(own: Hypothesis) -> float:
     """Return the variance of the tilt about a level axis, in rad^2."""
     return 0.5 * (kalman.variance(own.filter, ANGLE) + kalman.variance(own.filter, ANGLE + 1))
+
+
+def acc_error(own: Hypothesis) -> float:
+    """Return the square of the accelerometer's errors so far, which hints at those still hidden."""
+    bias = kalman.get(own.filter, ACC_BIAS)
+    return dot(bias, bias) + own.filter.state[GRAVITY] ** 2
 
 
 def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kinematics:
@@ -204,9 +229,11 @@ def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kine
     middle = add_scaled(velocity, push, -0.5 * dt)
     for i in range(3):
         row = k.jacobian[ANGLE + i]
-        _by_rate_error(row, scale(apply_transposed(axes, world[i]), -dt), motion.rate)
+        _by_rate_error(own, row, scale(apply_transposed(axes, world[i]), -dt), motion.rate)
         row = k.jacobian[VELOCITY + i]
-        _by_rate_error(row, scale(apply_transposed(axes, cross(middle, AXES[i])), dt), motion.rate)
+        _by_rate_error(
+            own, row, scale(apply_transposed(axes, cross(middle, AXES[i])), dt), motion.rate
+        )
         kalman.put(row, VELOCITY, subtract(turn[i], AXES[i]))
         kalman.put(row, ACC_BIAS, scale(axes[i], -dt))
         row[ANGLE] = -STANDARD_GRAVITY * dt * world[1][i]
@@ -219,8 +246,11 @@ def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kine
     kalman.propagate(k)
     _add_process_noise(own, coefficients, motion, velocity)
     own.yaw_growth = kalman.variance(k, ANGLE + 2) - yaw_variance
+    own.prior_variance = variance(own)
+    own.held = kalman.part(k.error, ANGLE)
+    own.yaw_drift = -dt * dot(world[2], apply(axes, by_gain))
     own.reports = 0
-    own.nis = own.occam = 0.0
+    own.nis = 0.0
 
     return Kinematics(
         dt,
@@ -231,14 +261,13 @@ def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kine
         apply(world, push),
         apply(mount, subtract(motion.rate, excess)),
         apply(mount, subtract(motion.end_rate, excess)),
-        -dt * dot(world[2], apply(axes, by_gain)),
     )
 
 
-def _by_rate_error(row: Array, weights: Vector, rate: Vector) -> None:
+def _by_rate_error(own: Hypothesis, row: Array, weights: Vector, rate: Vector) -> None:
     """Fill in the derivatives of `weights` . dw."""
     kalman.put(row, BIAS, weights)
-    for i in range(3):
+    for i in range(3 if own.has_gain else 0):
         kalman.put(row, GAIN + 3 * i, scale(rate, weights[i]))
 
 
@@ -273,6 +302,17 @@ def note_power(own: Hypothesis, squares: Vector, dt: float) -> None:
     )
 
 
+def cost(power: float, usual: float) -> float:
+    """Return the cost of a mean square: next to none below the usual size, then its logarithm."""
+    ratio = power / (usual * usual)
+    return 0.5 * math.log1p(ratio * ratio)
+
+
+def acceleration_cost(power: float) -> float:
+    """Return the cost of an acceleration's mean square."""
+    return ACC_COST * cost(power, USUAL_ACC)
+
+
 def observe(own: Hypothesis, residual: float, noise: float) -> float:
     """Take in the measurement whose derivatives are in the filter's row; return its innovation."""
     expected, spread = kalman.expect(own.filter)
@@ -292,14 +332,16 @@ def absorb(own: Hypothesis, innovation: float, spread: float, noise: float) -> N
         report[4] = max(spread - dot(weights, link), 0.0) + noise
         own.reports += 1
     own.nis += innovation * innovation / (spread + noise)
-    own.occam += math.log1p(spread / noise)
     kalman.absorb(k, innovation, spread + noise)
 
 
-def conclude(own: Hypothesis, coefficients: Coefficients) -> None:
+def conclude(own: Hypothesis, dt: float) -> None:
     """Move the window's corrections into the state, R and C."""
     k = own.filter
-    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS, kalman.get(k, BIAS)))
+    x, y, _ = kalman.part(k.error, ANGLE)
+    correction = rotate(conjugate(own.attitude), (x - own.held[0], y - own.held[1], 0.0))
+    consistency.note(own.consistency, correction, 2.0 * (own.prior_variance - variance(own)), dt)
+    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS))
     kalman.commit(k)
     x, y, _ = kalman.get(k, ANGLE)
     own.attitude = multiply(from_rotvec((x, y, 0.0)), own.attitude)
@@ -308,14 +350,5 @@ def conclude(own: Hypothesis, coefficients: Coefficients) -> None:
     if own.platform != FREE:
         own.mount = normalize(multiply(from_rotvec(kalman.get(k, MOUNT)), own.mount))
         kalman.put(k.state, MOUNT, ZERO)
-    _bound(k, BIAS, 3, max(coefficients.gyro_bias_stddev, 0.025))
-    _bound(k, ACC_BIAS, 3, 0.2)
-    _bound(k, GAIN, 9, START_GAIN)
-    _bound(k, DELAY, 1, START_DELAY)
-
-
-def _bound(k: Kalman, first: int, count: int, prior: float) -> None:
-    limit = MAX_SIGMAS * prior
-    for i in range(first, first + count):
-        if not -limit <= k.state[i] <= limit:
-            k.state[i] = clamp(k.state[i], limit)
+    bias = kalman.get(k, BIAS)
+    kalman.put(k.state, BIAS, scale(bias, MAX_BIAS / max(length(bias), MAX_BIAS)))

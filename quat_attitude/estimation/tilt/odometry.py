@@ -15,7 +15,7 @@ from quat_attitude.estimation.settings import (
     Coefficients,
 )
 from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.tilt import model, platforms
+from quat_attitude.estimation.tilt import bank, model, platforms
 from quat_attitude.estimation.tilt.aids import velocity, wheels
 from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.estimation.window import Motion
@@ -37,7 +37,6 @@ COAST = 5.0  # s for which it outlasts its last good reading
 SLIP_TIME = 0.3  # s of refused readings that are reported
 INHERITED_TILT = 0.03  # rad by which the bank may be further off than it knows
 PROOF = 1.0  # m^2/s^3 of `alignment` from which it outweighs the mount
-NAMED_LAG = 0.04
 
 
 @dataclass(slots=True)
@@ -62,8 +61,8 @@ def step(
     counts: Counts,
     motion: Motion,
     at_rest: bool,
-) -> float:
-    """Take a window, beside the bank's leader `first`. Return the drift in yaw."""
+) -> None:
+    """Take a window, beside the bank's leader `first`."""
     own, dt = odometry.own, motion.dt
     has_reading = motion.has_velocity and motion.has_force
     odometry.since_reading += dt
@@ -79,7 +78,7 @@ def step(
     if not own.awake:
         if has_reading:
             _wake(odometry, first, coefficients, motion.velocity)
-        return 0.0
+        return
 
     now = model.predict(own, coefficients, motion)
     if has_reading:
@@ -88,11 +87,11 @@ def step(
         _, y, z = odometry.last
         wheels.constrain(own, now, y != y, z != z)
         if z != z and coefficients.platform != FIXED_WING and first.platform != FIXED_WING:
-            wheels.bound_attitude(own, now)
-        own.cost = wheels.cost(own, now)
-    supported = odometry.refused == 0.0 or own.cost < first.cost + 1.0
+            wheels.bound_slope(own, now)
+            wheels.bound_yaw_rate(own, now)
+        own.cost = wheels.cost(own, now, wheels.USUAL_SLIP_ANGLE)
+    supported = odometry.refused == 0.0 or own.cost < first.cost + bank.HOPELESS
     odometry.trusted = odometry.moved and own.age >= odometry.probation and supported
-    return now.yaw_drift
 
 
 def stop(odometry: Odometry) -> None:

@@ -24,7 +24,7 @@ from quat_attitude.geometry.algebra import (
     scale,
 )
 
-START_TILT = 0.2  # rad that one window's acceleration may be off the vertical
+START_TILT = 0.33  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
@@ -85,31 +85,32 @@ def correct(state: State, motion: Motion) -> None:
         state.since_acc = 0.0
     for own in _all(state):
         own.reporting = False
-    speaker, aided = in_use(state), state.odometry.trusted
+    speaker = in_use(state)
     speaker.reporting = state.heading.started and not state.slow_turn.found
 
-    yaw_drift = bank.step(state.bank, state.coefficients, motion)
+    bank.step(state.bank, state.coefficients, motion, state.at_rest)
     first = bank.leader(state.bank)
-    aided_drift = odometry.step(
-        state.odometry, first, state.coefficients, state.counts, motion, state.at_rest
-    )
+    odometry.step(state.odometry, first, state.coefficients, state.counts, motion, state.at_rest)
     moving = speaker.reports
     _watch_rest(state, motion)
     for own in _all(state):
         if own.awake:
-            model.conclude(own, state.coefficients)
+            model.conclude(own, motion.dt)
     for i in range(speaker.reports):
         report = speaker.evidence[i]
         weights, value, noise = kalman.part(report, 0), float(report[3]), float(report[4])
         heading.observe_bias(state.heading, weights, value, noise, i >= moving)
     state.yaw_growth += speaker.yaw_growth
     if motion.has_force:
-        bank.judge(state.bank, state.coefficients)
-    _follow(state, aided_drift if aided else yaw_drift)
+        bank.judge(state.bank, state.at_rest)
+    _follow(state, speaker.yaw_drift)
     if motion.has_force:
         level = rotate(state.attitude, motion.force)
         if levelling.lost(state.levelling, level, state.at_rest, motion.dt):
             state.counts.tilt_lost += 1
+            if not state.bias_proved:  # so it may be the cause
+                _forget_sensor(state)
+            state.bias_proved = False
             _relevel(state, level)
 
 
@@ -137,7 +138,7 @@ def _follow(state: State, yaw_drift: float) -> None:
             bias = add_scaled(bias, kalman.get(own.filter, model.BIAS), weight)
             acc_bias = add_scaled(acc_bias, kalman.get(own.filter, model.ACC_BIAS), weight)
             delay += weight * own.filter.state[model.DELAY]
-            variance += weight * model.variance(own)
+            variance += weight * uncertainty.tilt_variance(own)
     state.bias, state.acc_bias, state.acc_delay = bias, acc_bias, delay
     state.tilt_variance = variance + max(1.0 - length(up), 0.0)  # their spread shortens the mean
     if state.levelled:
@@ -186,7 +187,7 @@ def _use_steady_block(state: State) -> None:
         for own in _all(state):
             if own.awake:
                 rest.observe(own, steady, state.unrested)
-        state.unrested = 0.0
+        state.unrested, state.bias_proved = 0.0, True
     elif steady.steady > DISPROOF_TIME and length(steady.rate) < DISPROOF_SHARE * length(
         state.bias
     ):

@@ -18,8 +18,9 @@ RATE_NOISE_UP = 1e-4  # rad/s about the vertical
 RATE_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
 SIGMAS = 4.0  # times that uncertainty
 WARMING = 1.5e-5  # rad/s^2 at which the bias may move with temperature, unseen until the next rest
-ACC_NOISE = 0.03  # m/s^2
-ACC_GATE = 0.05
+ACC_NOISE = 0.025  # m/s^2
+ACC_WAIT = 2.0
+ACC_GATE = 0.034
 
 
 def could_be_bias(own: Hypothesis, rate: Vector, unrested: float) -> bool:
@@ -42,7 +43,7 @@ def observe(own: Hypothesis, steady: Steadiness, unrested: float) -> None:
         floor = RATE_NOISE_UP if i == 2 else RATE_NOISE_ACROSS
         kalman.put(k.row, BIAS, axes[i])
         model.observe(own, residual[i], steady.rate_variance + floor * floor)
-    if own.platform != FREE:  # whose bounded velocity says as much
+    if own.platform != FREE and steady.steady > ACC_WAIT:  # whose bounded velocity says as much
         _observe_gravity(own, axes, steady.acc)
 
 

@@ -13,11 +13,11 @@ from quat_attitude.geometry.algebra import AXES, Vector, add_scaled, cross, scal
 SCALE = OWN + 1
 LAG = OWN + 2  # s by which the readings trail the IMU's
 
-START_SCALE = 0.03  # as tyres wear and lose air
-START_LAG = 0.05  # s
-NOISE_FLOOR = 0.05  # m/s
-NOISE_PER_SPEED = 0.003
-NOISE_PER_ACC = 0.03  # s; tyres creep under load
+START_SCALE = 0.051  # as tyres wear and lose air
+START_LAG = 0.047  # s
+NOISE_FLOOR = 0.023  # m/s
+NOISE_PER_SPEED = 0.0044
+NOISE_PER_ACC = 0.022  # s; tyres creep under load
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
 
 

@@ -13,15 +13,15 @@ from quat_attitude.estimation.tilt.aids import wheels
 from quat_attitude.estimation.tilt.model import Hypothesis, Kinematics
 from quat_attitude.geometry.algebra import Vector, blend, dot
 
+USUAL_SLIP_ANGLE = 0.03  # rad
 TELLING_TURN = 1.0  # m/s^2 across the track; a road's camber balances less
-BANKED = 0.5  # of that, below which the force along the wings shows a banked turn
 
 
 def observe(own: Hypothesis, now: Kinematics) -> float:
-    """Take in the model, and return its cost."""
+    """Take in the model, and return the motion's cost."""
     wheels.constrain(own, now, True, True)
     wheels.bound_speed(own, now)
-    return wheels.cost(own, now)
+    return wheels.cost(own, now, USUAL_SLIP_ANGLE)
 
 
 def recognise(own: Hypothesis, now: Kinematics, acc: Vector) -> None:
@@ -31,4 +31,4 @@ def recognise(own: Hypothesis, now: Kinematics, acc: Vector) -> None:
     own.smooth = blend(own.smooth, (side, turn, 0.0), lowpass.weight(now.dt, model.POWER_RISE))
     side, turn, _ = own.smooth
     if abs(turn) > TELLING_TURN:
-        own.platform = FIXED_WING if abs(side) < BANKED * abs(turn) else WHEELED
+        own.platform = FIXED_WING if abs(side) < abs(turn - side) else WHEELED
