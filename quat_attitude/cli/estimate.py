@@ -32,6 +32,7 @@ _OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap')
 _PLOT_SUFFIXES = ('.png', '.svg', '.pdf')
 _UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
 _WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics')
+_FROM_THE_BAG = ('velocity_type',)  # a bag states each topic's type
 _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 
 
@@ -56,7 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--node', default='', help='The node to take, if that file has several.')
     add_input_arguments(parser)
     add_settings(parser, FilterSettings, 'the filter', skip=_UNITS)
-    add_settings(parser, NodeSettings, 'frames and the MCAP output', skip=_WITHOUT_EFFECT)
+    add_settings(
+        parser, NodeSettings, 'frames and the MCAP output', skip=(*_WITHOUT_EFFECT, *_FROM_THE_BAG)
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -17,7 +17,7 @@ from quat_attitude.printable import printable
 SUBCOMMANDS = ('estimate', 'compile', 'demo')  # each a module of this package
 
 # argparse takes these values for options: -1e-3, and the -,-,gx of --columns.
-_DASHED_VALUE = re.compile(r'-,.*|-[\d.]+[eE][-+]?\d+|-\d+\.')
+_DASHED_VALUE = re.compile(r'-[,=].*|-[\d.]+[eE][-+]?\d+|-\d+\.')
 
 
 class _Parser(argparse.ArgumentParser):

@@ -18,12 +18,16 @@ from quat_attitude.recordings.text.names import (
     listing,
 )
 
+NAME_THE_GYRO = "name the gyro's file too, or its folder"
+
 _VALIDITY = r'[\W_]*(is[\W_]?)?valid'
 
 
 def choose_gyro(names: Sequence[str], topic: str) -> Group:
     """The gyro on this topic. The only one is taken in any case: the topic may pick rows."""
     gyros = find_groups(names)['gyro']
+    if not gyros and any(LABEL_END in name for name in names):
+        raise RecordingError(f'no gyro among the columns {listing(names)}; {NAME_THE_GYRO}')
     if not gyros:
         raise RecordingError(f'no gyro among the columns {listing(names)}; {COLUMNS_HINT}')
     best = closest(matching(gyros, topic) or gyros, '')

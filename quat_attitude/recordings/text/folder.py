@@ -82,7 +82,7 @@ def choose_gyro_table(tables: Sequence[Table], topic: str) -> Table:
     held = [table for table in tables if find_groups(table.names)['gyro']]
     if not held:
         names = listing([table.file_name for table in tables]) or 'the files'
-        raise RecordingError(f"no gyro in {names}; name the gyro's file too, or its folder")
+        raise RecordingError(f'no gyro in {names}; {columns.NAME_THE_GYRO}')
     held = [table for table in held if 'uncal' not in table.file_name.lower() or topic] or held
     held = on_topic([(table, find_groups(table.names)['gyro'][0]) for table in held], topic) or held
     if len(held) > 1:

@@ -20,7 +20,7 @@ _NAMES_A_SENSOR = re.compile(
     re.IGNORECASE,
 )
 _MAY_NAME_ONE = re.compile(
-    rf'(i|id|name|source|src|unit|tag|channel|ch|serial|location|position){_SUFFIX}', re.IGNORECASE
+    rf'(id|name|source|src|unit|tag|channel|ch|serial|location|position){_SUFFIX}', re.IGNORECASE
 )
 _MAX_SENSORS = 24
 _MAX_OTHERS = 64  # columns of any other name that are looked at
@@ -39,7 +39,8 @@ class Instance(NamedTuple):
 def candidate_columns(names: Sequence[str], readings: Collection[int]) -> list[int]:
     """The columns that may tell sensors apart, the likeliest first."""
     others = [column for column in range(len(names)) if column not in readings]
-    named = [c for p in (_NAMES_A_SENSOR, _MAY_NAME_ONE) for c in others if p.fullmatch(names[c])]
+    named = [c for c in others if names_sensors(names[c], [])]
+    named += [c for c in others if _MAY_NAME_ONE.fullmatch(names[c])]
     return list(dict.fromkeys(named + others[:_MAX_OTHERS]))
 
 
@@ -50,7 +51,7 @@ def watched_columns(
     return [
         Instance(column, values[0])
         for column in candidates
-        if _NAMES_A_SENSOR.fullmatch(names[column]) and len(values := _ids(sample[column])) == 1
+        if len(values := _ids(sample[column])) == 1 and names_sensors(names[column], values)
     ]
 
 
@@ -85,6 +86,13 @@ def choose_instance(
     return Instance(watched[0], topic) if topic and watched and not topic_is_spent else None
 
 
+def names_sensors(name: str, values: Sequence[str]) -> bool:
+    """Whether a column's name says that its values are sensors. An I may also be a current."""
+    if name.lower() == 'i':
+        return all(re.fullmatch(r'[0-7]([.,]0*)?', value) for value in values)
+    return _NAMES_A_SENSOR.fullmatch(name) is not None
+
+
 def several_sensors(names: Sequence[str], column: int, values: Sequence[str]) -> RecordingError:
     """The refusal of a table that holds several sensors."""
     title = repr(names[column]) if names[column] else str(column + 1)
@@ -114,7 +122,7 @@ def _tells_apart(name: str, cells: Sequence[str], readings: Sequence[Floats]) ->
     owners = np.array([values.index(cell.strip()) if cell.strip() else -1 for cell in cells])
     turns = owners[1:] != owners[:-1]
     all_differ = len(values) == len(cells)
-    if _NAMES_A_SENSOR.fullmatch(name):
+    if names_sensors(name, values):
         return not (all_differ and len(values) > 2 and values[0].isdecimal())  # a row's number
     if _MAY_NAME_ONE.fullmatch(name):
         return not all_differ and turns.sum() >= min(3 * len(values), len(turns))

@@ -247,7 +247,8 @@ class SensorFile:
         for column, value in self._watched:
             ids = [cell.strip() for cell in compress(rows.cells[column], leads)]
             # One odd value is a damaged row.
-            if others := [v for v, n in Counter(ids).items() if n > 1 and v not in ('', value)]:
+            others = [v for v, n in Counter(ids).items() if n > 1 and v not in ('', value)]
+            if others and instances.names_sensors(self.table.names[column], others):
                 raise instances.several_sensors(self.table.names, column, [value, *others])
 
 

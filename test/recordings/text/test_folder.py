@@ -74,6 +74,8 @@ def test_gyros_file_alone_points_to_the_others(tmp_path):
     recording, samples = read(tmp_path / 'Gyroscope.csv')
     np.testing.assert_array_equal(samples.gyr, GYR)
     assert 'name that too, or the folder' in recording.notes[-1]
+    with pytest.raises(RecordingError, match="name the gyro's file too"):
+        read(phyphox(tmp_path, 'Accelerometer', 'm/s^2', ACC))
 
 
 def test_files_without_headers(tmp_path):

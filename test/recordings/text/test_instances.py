@@ -26,6 +26,8 @@ def two_sensors(folder, name, first, second, burst=1, lag=0.0):
         ('Device name', 'WT901(d1:0a)', 'WT901(e7:55)', {'burst': 10}),
         ('sensor_id', 1, 10, {'burst': COUNT}),
         ('I', 0, 1, {}),
+        ('I', 0, 1, {'burst': COUNT}),
+        ('id', 104, 105, {'burst': 5}),
         ('Gerät', 'links', 'rechts', {}),
     ],
 )
@@ -61,6 +63,7 @@ def test_second_sensor_far_down_the_file(tmp_path, monkeypatch):
     [
         ('id', INDEX),
         ('I', 0.5 + INDEX % 2 / 10),
+        ('I', 100 + INDEX % 2),
         ('Device', 'A'),
         ('temp', 25 + INDEX % 2),
         ('name', np.where(INDEX < 30, 'walking', 'running')),
@@ -69,3 +72,8 @@ def test_second_sensor_far_down_the_file(tmp_path, monkeypatch):
 def test_other_columns_of_few_values_are_no_sensors(tmp_path, name, values):
     lines = [f'time,{name},gx,gy,gz,ax,ay,az', *rows(T, values, GYR, ACC)]
     assert_motion(read(write(tmp_path, lines))[1])
+
+
+def test_column_that_only_seems_to_name_sensors_can_be_skipped(tmp_path):
+    path = write(tmp_path, ['time,node,gx,gy,gz,ax,ay,az', *rows(T, INDEX % 2, GYR, ACC)])
+    assert_motion(read(path, columns='-=node')[1])
