@@ -157,7 +157,8 @@ def _unrecognised_table(source: Source, head: list[str], start: int) -> Table:
     above = (_names(line, separator) for line in reversed(head[:start]))
     names = next((names for names in above if filled <= len(names) <= width), [])
     if not find_groups(names)['gyro']:
-        known = messages.known_names(next(row for row in rows if len(row) == width)[:filled])
+        forms = (messages.known_names(row[:filled]) for row in rows if len(row) == width)
+        known = next(filter(None, forms), [])
         names = [new or old for new, old in zip_longest(known, names, fillvalue='')]
     misfit = '' if names else f'there is no header; {COLUMNS_HINT}'
     return Table(source, head[:start], names or [''] * filled, separator, misfit=misfit)

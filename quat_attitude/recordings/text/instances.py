@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -105,9 +106,11 @@ def several_sensors(names: Sequence[str], column: int, values: Sequence[str]) ->
 
 def _ids(cells: Sequence[str]) -> list[str]:
     """A column's different values, if they are few, and words or whole numbers."""
-    values = list(dict.fromkeys(filter(None, map(str.strip, cells))))
-    if len(values) > _MAX_SENSORS:
+    counts = Counter(filter(None, map(str.strip, cells)))
+    if len(counts) > _MAX_SENSORS:
         return []
+    # Among many rows, a value that stands once is a damaged row's.
+    values = [value for value, count in counts.items() if count > 1 or len(cells) < _MIN_ROWS]
     return (
         []
         if any(re.search(r'[.,]0*[1-9]', v) for v in filter(numbers.is_number, values))
@@ -119,14 +122,14 @@ def _tells_apart(name: str, cells: Sequence[str], readings: Sequence[Floats]) ->
     values = _ids(cells)
     if len(values) < 2:
         return False
-    owners = np.array([values.index(cell.strip()) if cell.strip() else -1 for cell in cells])
+    owners = np.array([values.index(c) if c in values else -1 for c in map(str.strip, cells)])
     turns = owners[1:] != owners[:-1]
     all_differ = len(values) == len(cells)
     if names_sensors(name, values):
         return not (all_differ and len(values) > 2 and values[0].isdecimal())  # a row's number
     if _MAY_NAME_ONE.fullmatch(name):
         return not all_differ and turns.sum() >= min(3 * len(values), len(turns))
-    if turns.mean() < _MIN_TURNS or np.unique(owners, return_counts=True)[1].min() < _MIN_ROWS:
+    if turns.mean() < _MIN_TURNS or np.bincount(owners[owners >= 0]).min() < _MIN_ROWS:
         return False
     order = np.argsort(owners, kind='stable')
     same = np.diff(owners[order]) == 0

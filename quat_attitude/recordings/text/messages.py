@@ -13,6 +13,7 @@ from typing import Any
 
 import yaml
 
+from quat_attitude.recordings.text import numbers
 from quat_attitude.recordings.text.lines import Block, read_blocks
 from quat_attitude.recordings.text.table import Source
 
@@ -53,9 +54,12 @@ _SENTENCE_FIELDS = {  # VectorNav's
 def known_names(row: Sequence[str]) -> list[str]:
     """The names of a row's columns, if its form gives them away."""
     cells = [cell.strip() for cell in row]
-    if len(cells) == len(_IMU_FIELDS) and cells[0].isdecimal() and cells[1].isdecimal():
-        is_frame = not re.fullmatch(r'[-+\d.,e]+', cells[2])
-        return list(_IMU_FIELDS) if is_frame else []
+    if len(cells) == len(_IMU_FIELDS):
+        texts = [column for column, cell in enumerate(cells) if not numbers.is_number(cell)]
+        if texts == [_IMU_FIELDS.index('header.frame_id')] and not any(
+            map(_has_fraction, cells[:2])
+        ):
+            return list(_IMU_FIELDS)
     for column, cell in enumerate(cells):
         fields = _SENTENCE_FIELDS.get(cell.upper())
         if fields and len(fields) < len(cells) - column:
@@ -121,6 +125,10 @@ def without_checksums(source: Source, head: Sequence[str]) -> Source:
     return blocks
 
 
+def _has_fraction(cell: str) -> bool:
+    return re.search(r'[.,](?!\d{3}\b)0*[1-9]', cell) is not None
+
+
 def _is_whole(sentence: re.Match[str]) -> bool:
     return reduce(xor, map(ord, sentence[1])) == int(sentence[2], 16)
 
@@ -137,7 +145,8 @@ def _fields(text: str) -> dict[str, str]:
     start = _FIRST_FIELD.search(text, max(text.find('header:'), 0))  # after any log lines
     if start and len(text) <= _MAX_MESSAGE:
         with suppress(yaml.YAMLError, RecursionError):
-            tree = yaml.load(text[start.start() :], _LOADER)
+            plain = text[start.start() :].replace('\N{NO-BREAK SPACE}', ' ').expandtabs(2)
+            tree = yaml.load(plain, _LOADER)
             return dict(islice(_leaves(tree, '', _MAX_DEPTH), _MAX_FIELDS))
     return {}
 

@@ -65,6 +65,7 @@ def test_second_sensor_far_down_the_file(tmp_path, monkeypatch):
         ('I', 0.5 + INDEX % 2 / 10),
         ('I', 100 + INDEX % 2),
         ('Device', 'A'),
+        ('Device', np.where(INDEX == 5, 'A?', 'A')),
         ('temp', 25 + INDEX % 2),
         ('name', np.where(INDEX < 30, 'walking', 'running')),
     ],
