@@ -22,6 +22,7 @@ from quat_attitude.ros.transport.messages import Flat
 from quat_attitude.settings import SettingError
 
 _LOOK_PERIOD = 0.02  # s between looks at who is connected: shorter than discovery takes
+_LOOK_SLACK = 0.012  # s by which a look may be late, so that it comes after the outputs
 _WARN_PERIOD = 0.05  # s: a drop is told at once, yet a flood of them costs little
 
 
@@ -54,12 +55,14 @@ class AttitudeNode(RoutedNode):
         self.create_service(Trigger, '~/zero_yaw', self._on_zero_yaw)
         self._imu = self.route.stream(Imu, 'imu/data_raw', self._on_imu)
         self._health = Health(self, self._filter, self._imu)
-        self.every(REPORT_PERIOD, self._report)
+        self.route.every(REPORT_PERIOD, self._report)
 
         route = 'fast path' if self.route.fast else 'ordinary route'
         self.get_logger().info(f'Listening to {self._imu.topic} on the {route}')
         if self.parameters.given.keys() & {'gain', 'zeta'}:
             self.get_logger().info('gain and zeta have no effect here: this filter sets its own')
+        if 'time_jump_threshold' in self.parameters.given:
+            self.get_logger().info('time_jump_threshold has no effect here: the stamps decide')
 
     def finish(self) -> None:
         self._report()
@@ -79,18 +82,24 @@ class AttitudeNode(RoutedNode):
             self._new_frames += self._frame_id is not None
             self._frame_id = frame_id
             self._place_imu()
-        if (now := monotonic()) > self._look_time:
-            self._look_time = now + _LOOK_PERIOD
-            self._inputs.look()
-            self._outputs.find_listeners()
+        if (now := monotonic()) > self._look_time + _LOOK_SLACK:
+            self._look(now)
         sec, nanosec, filter_sec, filter_nanosec = self._stamps.read(sec, nanosec)
         values, readings = self._inputs.read(sec * NS_PER_S + nanosec, values)
         if self._filter.step(filter_sec, filter_nanosec, *readings):
             self._outputs.publish(sec, nanosec, values, readings)
-            self._filter.catch_up()
+            if self._filter.correction_due:
+                self.route.after_delivery(self._filter.catch_up)
+            if now > self._look_time:
+                self._look(now)
         elif now > self._warn_time:
             self._warn_time = now + _WARN_PERIOD
             self._warn()
+
+    def _look(self, now: float) -> None:
+        self._look_time = now + _LOOK_PERIOD
+        self._inputs.look()
+        self._outputs.find_listeners()
 
     def _place_imu(self) -> None:
         if self._frame_id is None:

@@ -58,7 +58,7 @@ class EulerConverterNode(RoutedNode):
             self.route.stream(kind, 'quaternion_in', self._on_quaternion),
             self.route.stream(Vector3Stamped, 'euler_in', self._on_angles),
         )
-        self.every(_WARN_PERIOD, self._warn_of_losses)
+        self.route.every(_WARN_PERIOD, self._warn_of_losses)
 
     def _on_quaternion(self, message: Flat) -> None:
         sec, nanosec, frame_id, values = message

@@ -26,10 +26,15 @@ live can also change while the node runs:
 ros2 param set /attitude use_mag false
 ```
 
-A whole number serves for a float, and `[0, 0, 1]` for three floats; ROS itself refuses a list that
-mixes the two, such as `[0, 0.5, 1]`. A bad value stops the start with one line that gives the name
-and the range, and at run time it leaves the old value in force. An unknown name gets a warning with
-the nearest known one. Every node also takes `use_sim_time` and [`qos_overrides`](nodes.md#qos).
+A whole number serves for a float, and `[0, 0, 1]` for three floats; at the start ROS itself refuses
+a list that mixes the two, such as `[0, 0.5, 1]`. Numbers that `ros2 param` sends as text, such as
+`1e-2`, are read as numbers. The file from `ros2 param dump` starts a node; `ros2 param load`
+sets its live parameters, and ROS reports the others as read-only.
+
+A bad value stops the start with one line that gives the name and the range, and at run time it
+leaves the old value in force. An unknown name gets a warning with the nearest known one, though the
+converter and the simulator pass over attitude_node's. Every node also takes `use_sim_time` and
+[`qos_overrides`](nodes.md#qos).
 
 This page is generated. After a change to a setting's declaration, run:
 

@@ -97,3 +97,10 @@ def test_use_mag_and_publish_tf_switch_off(graph):
     assert angle_between(data.orientation, from_rpy([0.3, -0.2, 0.0])) < 1e-6
     assert not rig.transforms
     assert not graph.node.count_publishers('/imu/rpy/filtered')
+
+
+@pytest.mark.parametrize(('world_frame', 'yaw'), [('nwu', -math.pi / 2), ('ned', math.pi / 2)])
+def test_initial_rpy_gives_madgwicks_start_without_a_field(graph, world_frame, yaw):
+    rig = Rig(graph, world_frame=world_frame, initial_rpy=[0.0, 0.0, yaw])
+    roll = math.pi if world_frame == 'ned' else 0.0  # z is up on the sensor
+    assert angle_between(rig.feed(acc=UP).orientation, from_rpy([roll, 0.0, yaw])) < 1e-9

@@ -33,7 +33,7 @@ class Inputs:
         self._node = node
         self._filter = estimator
         self._velocity_type = velocity_type
-        self.magnetometer = Magnetometer(node.route, estimator.reset)
+        self.magnetometer = Magnetometer(node.route, estimator.restart_heading)
         self._accelerometer = Accelerometer(node.route, estimator.reset)
         self._odometer = Odometer(node.route, velocity_type)
         self._has_field = self._has_acceleration = self._has_velocity = False

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
 from typing import Any
 
 import rclpy
-from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -39,10 +39,6 @@ class RoutedNode(Node):
 
     def finish(self) -> None:
         """Have the last word, once no callback runs any more."""
-
-    def every(self, period: float, callback: Callable[[], None]) -> None:
-        """Call back periodically in real time, whatever a simulated clock does."""
-        self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def now_ns(self) -> int:
         """Return the ROS time, having caught up with /clock under use_sim_time."""
@@ -79,6 +75,7 @@ def run(make_node: Callable[[], RoutedNode], *user_errors: type[Exception]) -> N
             _init_ros()
             node = make_node()
         node.parameters.warn_of_unknown()
+        gc.freeze()  # else a full collection walks all that was imported, while samples wait
         with node.route.serving():
             node.work()
         node.finish()

@@ -1,22 +1,25 @@
 """How flat values reach and leave a node: by the fast path, or by rclpy's ordinary route.
 
 The fast path moves serialized bytes, and waits for them on a wait set of its own that holds nothing
-else. On both routes rclpy's executor serves timers, services and parameters from a second thread.
+else. On both routes rclpy's executor serves services and parameters from a second thread.
 One lock keeps all callbacks apart, so a node is written as if it had a single thread.
 """
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from time import monotonic, sleep
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -43,6 +46,9 @@ _NO_SLEEP = 15e-6
 # After a full burst the main thread sleeps this long (s). Neither the GIL nor a lock is fair, so
 # the executor's thread would otherwise get its turn only by luck under overload.
 _BREATH = 20e-6
+# Long work waits this long (s) after a message. Linux wakes the threads that deliver the outputs
+# on this core, where they would otherwise queue behind that work.
+_DELIVERY = 300e-6
 # Frame ids per topic whose encoders are kept.
 _ENCODERS = 16
 
@@ -139,6 +145,13 @@ class Outlet:
         self.publish(self.encoder(frame_id)(sec, nanosec, values))
 
 
+@dataclass
+class _Chore:
+    callback: Callable[[], None]
+    period: float  # s
+    due: float  # on the monotonic clock
+
+
 class Route:
     """Makes a node's high-rate topics, and runs its callbacks until `running` is cleared."""
 
@@ -148,6 +161,8 @@ class Route:
         self._node = node
         self._lock = threading.Lock()
         self._streams: list[tuple[Inlet, Callable[[Flat], None]]] = []
+        self._chores: list[_Chore] = []
+        self._deferred: Callable[[], None] | None = None
 
     def outlet(self, kind: type, topic: str) -> Outlet:
         """Advertise a topic."""
@@ -178,6 +193,23 @@ class Route:
         inlet = self._subscribe(kind, topic, callback, None)
         return inlet
 
+    def every(self, period: float, callback: Callable[[], None]) -> None:
+        """Call back periodically in real time, whatever a simulated clock does.
+
+        Behind streams on the fast path, that is just after a message, where it delays none.
+        """
+        if self._streams:
+            self._chores.append(_Chore(callback, period, monotonic() + period))
+        else:
+            self._node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def after_delivery(self, work: Callable[[], None]) -> None:
+        """From a stream's handler: do long work once what it published has reached its readers."""
+        if self.fast:
+            self._deferred = work
+        else:
+            work()
+
     def spin(self) -> None:
         """Deliver the streams on this thread; on the ordinary route the executor does that."""
         if not self._streams:
@@ -188,20 +220,25 @@ class Route:
         wait_set = rclpy_implementation.WaitSet(len(self._streams), 0, 0, 0, 0, 0, context)
         clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
         subscriptions = [inlet.subscription.handle for inlet, _ in self._streams]
-        timeout_ns = round(WAKE_PERIOD * 1e9)
+        idle_ns, delivery_ns = round(WAKE_PERIOD * 1e9), round(_DELIVERY * 1e9)
+        chore_time, work_waits = 0.0, False
         while self.running:
             clear()
             for subscription in subscriptions:
                 add(subscription)
             wake_time = monotonic() + _NO_SLEEP
-            wait(timeout_ns)
-            behind, swamped = monotonic() < wake_time, False
+            wait(delivery_ns if work_waits else idle_ns)
+            now = monotonic()
+            behind, swamped = now < wake_time, False
             with self._lock:
                 for inlet, handle in self._streams:
                     if behind:
                         swamped |= inlet.catch_up(handle)
                     elif flat := inlet.take():  # to look for a second would cost as much again
                         handle(flat)
+                if work_waits:
+                    chore_time = self._do_work(now)
+            work_waits = now >= chore_time or self._deferred is not None
             if swamped:
                 sleep(_BREATH)
 
@@ -219,6 +256,17 @@ class Route:
                 executor.create_task(lambda: None)  # ends its wait
         executor.shutdown()
         served.result()
+
+    def _do_work(self, now: float) -> float:
+        """Do what was deferred and the chores that are due; return when the next one will be."""
+        if work := self._deferred:
+            self._deferred = None
+            work()
+        for chore in self._chores:
+            if now >= chore.due:
+                chore.due = now + chore.period - (now - chore.due) % chore.period
+                chore.callback()
+        return min((chore.due for chore in self._chores), default=math.inf)
 
     def _serve(self, executor: SingleThreadedExecutor) -> None:
         try:
