@@ -12,6 +12,7 @@ import numpy as np
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.geometry.arrays import inclination_error, total_error
 from quat_attitude.geometry.checks import Array
+from quat_attitude.printable import printable
 from quat_attitude.recordings import ReadOptions, Recording, open_recording
 from quat_attitude.recordings.output.attitudes import reference_readings
 from quat_attitude.ros.demo.processes import node_command
@@ -56,7 +57,7 @@ def plan_recording(
     player = {'recording': str(path), 'duration': limit, 'speed': speed}
     player.update({f'recording_{name}': value for name, value in options.items()})
     part = f' up to {limit:.4g} s' if limit else ''
-    title = f'{path.name}{part}{_pace(speed)}'
+    title = f'{printable(path.name)}{part}{_pace(speed)}'
     return Plan(title, _commands(player), 'recorded', 'tilt error', _tilt_error)
 
 

@@ -20,7 +20,7 @@ WHILE_STARTING = 'No input on'  # the attitude node's warning while the simulato
 
 
 class _Interruption:
-    """Notes the first Ctrl-C or SIGTERM, so that none can break into the nodes' shutdown."""
+    """Notes the first Ctrl-C, SIGTERM or SIGHUP, so that none breaks into the nodes' shutdown."""
 
     def __init__(self) -> None:
         self.happened = False
@@ -34,6 +34,8 @@ class _Interruption:
     def _handle_with(handler: signal._HANDLER) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, handler)
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as it is under nohup
+            signal.signal(signal.SIGHUP, handler)
 
 
 def run_session(plan: Plan) -> list[Heard]:

@@ -45,7 +45,9 @@ class ImuSimNode(RoutedNode):
         self._recording: Recording | None = None
         if self._settings.recording:
             self._recording = open_recording(self._settings.recording, options)
-            self._source = sim_sources.recorded(self._recording, model.gyro_only)
+            self._source = sim_sources.recorded(
+                self._recording, model.gyro_only, self._settings.base_frame
+            )
             self._announce(self._recording)
         else:
             self._source = sim_sources.simulated(model, self._settings.velocity_rate)

@@ -129,7 +129,7 @@ class PlayerSettings(Settings):
     base_frame: str = setting(
         '',
         "Frame of the odometry's velocity. Empty means base_link for a simulated IMU with a mount, "
-        "the IMU's frame for one without, and no name for a recording.",
+        "the IMU's frame for one without, and the root of a recording's static tree.",
     )
     velocity_rate: float = setting(
         20.0,

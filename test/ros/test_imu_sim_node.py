@@ -10,10 +10,12 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
-from support.messages import rotation_of, stamp_of, xyz_of
+from support.bags import Bag
+from support.messages import EPOCH_NS, rotation_of, stamp_of, xyz_of
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.simulation import simulate
+from quat_attitude import Quaternion
+from quat_attitude.simulation import Simulator, simulate
 
 PLAYBACK_SPEED = 8  # 800 Hz, which the ordinary route manages on a loaded machine too
 
@@ -117,6 +119,7 @@ def assert_live_equals_offline(graph, tmp_path, recording, count, params, **play
     data, _ = played(graph, recording, count, '--params-file', str(params_file), **player)
     live = rotations_of(one.orientation for one in data[:count])
     assert (live * Rotation.from_quat(offline).inv()).magnitude().max() < 1e-8
+    return live
 
 
 def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
@@ -128,6 +131,23 @@ def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
     log = tmp_path / 'log.csv'
     np.savetxt(log, rows, delimiter=',', header='t,gx,gy,gz,ax,ay,az,mx,my,mz', comments='')
     assert_live_equals_offline(graph, tmp_path, log, 999, {'latency': 0.004, 'yaw_offset': 1})
+
+
+def test_they_agree_on_a_bag_with_odometry_in_a_frame_of_its_own(graph, tmp_path):
+    xyz, mount, arm = (0.8, -0.3, 0.5), (0.4, -1.1, 2.0), np.array([-1.0, 0.0, 0.3])
+    simulator = Simulator(motion='drive', mount_xyz=xyz, mount_rpy=mount)
+    simulator.generate(1000)
+    run = simulator.generate(800)  # speeding up from the first sample, which looks like pitch
+    stamps = EPOCH_NS + 10**7 * np.arange(800)
+    bag = Bag('mcap').motion('/imu', stamps, run.gyr, run.acc)
+    bag.static_link('base', 'imu', xyz, Quaternion.from_rpy(*mount).wxyz)
+    bag.static_link('base', 'axle', arm, Quaternion.from_rpy(0.0, 0.0, np.pi).wxyz)
+    for stamp, forward in zip(stamps[::5].tolist(), run.velocity[::5, 0], strict=True):
+        bag.twist('/attitude/velocity', stamp - 1000, (-forward, 0, 0), frame='axle')
+
+    live = assert_live_equals_offline(graph, tmp_path, bag.write(tmp_path), 800, {'max_gap': 0.5})
+    up = Rotation.from_quat(np.roll(run.wxyz[-1], -1)).inv().apply([0.0, 0.0, 1.0])
+    assert np.degrees(np.arccos(live[-1].apply(up)[2])) < 1.0  # of 8.7 that the push suggests
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from quat_attitude.geometry import Transform
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings import Recording
+from quat_attitude.recordings.pairing import locate
 from quat_attitude.simulation import SimSettings, Simulation, Simulator
 from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
 
@@ -63,15 +65,26 @@ def simulated(settings: SimSettings, velocity_rate: float) -> Source:
     )
 
 
-def recorded(recording: Recording, gyro_only: bool) -> Source:
-    """Return a recording, whose truth is the orientation recorded with it, if any."""
+def recorded(recording: Recording, gyro_only: bool, base_frame: str) -> Source:
+    """Return a recording, whose truth is the orientation recorded with it, if any.
+
+    Its velocity is that of `base_frame`, or else of the root of the IMU's static tree.
+    """
+    tree, imu = recording.static_tree(), recording.frame_id.lstrip('/')
+    base = base_frame.lstrip('/') or tree.root(imu)
+    xi_base_imu = tree.lookup(base, imu) or Transform()
+    recording.locate = lambda frame: locate(tree, base, imu, xi_base_imu, frame.lstrip('/'))
 
     def samples() -> Iterator[Sample]:
         for chunk in recording.chunks():
             acc, mag = (None, None) if gyro_only else (chunk.acc, chunk.mag)
-            yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference, None)
+            twist = None
+            if chunk.velocity is not None:  # a message has zeros for the parts that it lacks
+                twist = np.hstack([chunk.velocity, np.zeros_like(chunk.velocity)])
+                twist[:, 1:] = np.nan_to_num(twist[:, 1:])
+            yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference, twist)
 
-    return Source(samples(), recording.frame_id)
+    return Source(samples(), recording.frame_id, '' if base == imu else base)
 
 
 def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -> Array | None:

@@ -34,7 +34,7 @@ def library(run, aided):
     if aided:
         rows[::EVERY] = run.velocity[::EVERY]
     t = (EPOCH_NS + STEP_NS * np.arange(COUNT)).view('timedelta64[ns]')
-    return estimator.update_batch(t, run.gyr, run.acc, velocity=rows).wxyz
+    return estimator.update_batch(t, run.gyr, run.acc, velocity=rows)
 
 
 def live(rig, run, message_for):
@@ -64,9 +64,13 @@ def test_each_type_gives_the_librarys_result(graph, velocity_type, kind, frame_i
     run = under_way('drive', 23.0)
     rig = mounted(graph, kind, velocity_type=velocity_type)
     wxyz = live(rig, run, lambda ns, i: velocity(ns, run.velocity[i], frame_id=frame_id, kind=kind))
-    np.testing.assert_allclose(wxyz, library(run, aided=True), atol=1e-9)
+    expected = library(run, aided=True)
+    np.testing.assert_allclose(wxyz, expected.wxyz, atol=1e-9)
+    assert np.abs(wxyz - library(run, aided=False).wxyz).max() > 1e-3
     status = rig.settled_status()
-    assert status.level == DiagnosticStatus.OK
+    assert (status.message, status.values['using velocity']) == ('OK', 'True')
+    assert status.values['platform'] == expected.status.platform
+    assert status.values['vibration (m/s^2)'] == f'{expected.status.vibration:.3f}'
 
 
 def test_a_twist_in_another_frame_is_moved_to_the_base(graph):
@@ -78,7 +82,7 @@ def test_a_twist_in_another_frame_is_moved_to_the_base(graph):
     rig = Rig(graph, inputs={TOPIC: Odometry})
     rig.start_once_placed('base_link')
     wxyz = live(rig, run, lambda ns, i: velocity(ns, linear[i], angular[i], 'log'))
-    np.testing.assert_allclose(wxyz, library(run, aided=True), atol=1e-7)
+    np.testing.assert_allclose(wxyz, library(run, aided=True).wxyz, atol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -86,6 +90,7 @@ def test_a_twist_in_another_frame_is_moved_to_the_base(graph):
     [
         ('non_finite_velocity', 0, math.nan, 'base_link'),
         ('non_finite_velocity', 0, -math.inf, 'base_link'),
+        ('bad_velocity', 0, 1e6, 'base_link'),
         ('stale_velocity', 10**9, 5.0, 'base_link'),
         ('stale_velocity', -(10**12), 5.0, 'base_link'),
         ('unplaced_velocity', 0, 5.0, 'map'),
@@ -97,7 +102,7 @@ def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(
     run = under_way('drive', 23.0)
     rig = mounted(graph)
     wxyz = live(rig, run, lambda ns, _: velocity(ns - age_ns, (speed, 0, 0), frame_id=frame_id))
-    np.testing.assert_allclose(wxyz, library(run, aided=False), atol=1e-9)
+    np.testing.assert_allclose(wxyz, library(run, aided=False).wxyz, atol=1e-9)
     status = rig.settled_status()
     assert (status.values[cause], status.values['using velocity']) == (str(COUNT // EVERY), 'False')
     detail = " It is in 'map', and the base is 'base_link'." if frame_id == 'map' else ''
