@@ -20,8 +20,6 @@ from quat_attitude.recordings.text.names import (
 
 NAME_THE_GYRO = "name the gyro's file too, or its folder"
 
-_VALIDITY = r'[\W_]*(is[\W_]?)?valid'
-
 
 def choose_gyro(names: Sequence[str], topic: str) -> Group:
     """The gyro on this topic. The only one is taken in any case: the topic may pick rows."""
@@ -78,19 +76,6 @@ def warn_of_partial(
         if partial and kind not in kinds:
             two = listing([names[column] for column in partial[0].columns])
             warn(f'{two} are not used: the third axis is missing, or needs --columns')
-
-
-def covariance_column(names: Sequence[str], group: Group) -> int | None:
-    """The column of a ROS export in which -1 marks this reading as absent."""
-    first_covariance = re.escape(group.name[:-2]) + r'_covariance[\W_]*0([,;]0)?\]?'
-    return next((i for i, name in enumerate(names) if re.fullmatch(first_covariance, name)), None)
-
-
-def validity_columns(names: Sequence[str], group: Group) -> list[int]:
-    """The columns in which 0 marks an axis of this reading as not valid."""
-    axes = '|'.join(re.escape(names[column]) for column in group.columns)
-    flag = re.compile(f'({axes}){_VALIDITY}', re.IGNORECASE)
-    return [column for column, name in enumerate(names) if flag.fullmatch(name)]
 
 
 def names_of(groups: Sequence[Group]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -12,10 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.pairing import ABSENT
 from quat_attitude.recordings.recording import (
-    MARKED_BUT_REAL,
-    NO_RATE,
     Flags,
     Floats,
     Integers,
@@ -26,6 +22,7 @@ from quat_attitude.recordings.text import columns, instances, numbers
 from quat_attitude.recordings.text.clock import NO_TIME, Cells, Clock, ClockReader
 from quat_attitude.recordings.text.header import header_names
 from quat_attitude.recordings.text.instances import Instance
+from quat_attitude.recordings.text.marks import Marks
 from quat_attitude.recordings.text.names import Group
 from quat_attitude.recordings.text.table import Rows, Table
 from quat_attitude.recordings.text.time_columns import choose_clock, clock_columns, time_columns
@@ -33,7 +30,6 @@ from quat_attitude.recordings.text.time_columns import choose_clock, clock_colum
 _SAMPLE_ROWS = 1000  # rows from which units, decimal marks and the clock are judged
 _EXCERPT = 60  # characters of an unreadable line that a warning shows
 _MIN_ROWS_TO_JUDGE_CUT = 20  # with fewer, a short last value may well be chance
-_FALSE = re.compile(r'\s*(0([.,]0*)?|false)\s*', re.IGNORECASE)
 _READINGS = {'gyro': 'angular rate', 'acc': 'acceleration', 'mag': 'field', 'velocity': 'speed'}
 
 
@@ -67,8 +63,6 @@ class SensorFile:
         self.table, self.kind, self.lead = table, kind, lead
         self._options, self._report, self._prefix = options, report, prefix
         names, groups = table.names, [lead, *others]
-        self._covariances = {group: columns.covariance_column(names, group) for group in groups}
-        self._flags = {group: columns.validity_columns(names, group) for group in groups}
         readings = self.columns_of(groups)
         # A logger may leave off the cells of a slower sensor that comes last.
         last = [g.columns[0] for g in others if g.columns[0] + len(g.columns) == len(names)]
@@ -93,11 +87,8 @@ class SensorFile:
 
     def columns_of(self, groups: Collection[Group]) -> set[int]:
         """The columns of these sensors, and of their marks."""
-        marks = (self._covariances[group] for group in groups)
-        return {
-            *(column for group in groups for column in (*group.columns, *self._flags[group])),
-            *(column for column in marks if column is not None),
-        }
+        names = self.table.names
+        return {c for group in groups for c in (*group.columns, *Marks(names, group).columns)}
 
     def sampled(self, group: Group) -> Floats:
         """A sensor's values in the sample."""
@@ -105,13 +96,18 @@ class SensorFile:
 
     def choose_clock(self, shared: bool) -> Clock:
         """The file's clock. `shared` says that other files must be on the same one."""
-        return choose_clock(
-            self.table, self.sample, self._marks, self.lead.name, self._options, shared, self._warn
-        )
+        name, options = self.lead.name, self._options
+        try:
+            return choose_clock(
+                self.table, self.sample, self._decimals, name, options, shared, self._warn
+            )
+        except RecordingError as error:
+            raise RecordingError(f'{self._prefix}{error}') from None
 
     def read(self, clock: Clock, sensors: Mapping[str, Group]) -> Iterator[Readings]:
         """Read these sensors from the start, counting the rows that are lost."""
-        reader, unreadable, marked_rates = ClockReader(clock), '', _MarkedRates()
+        reader, unreadable = ClockReader(clock), ''
+        marks = {kind: Marks(self.table.names, group) for kind, group in sensors.items()}
         watched = (instance.column for instance in self._watched)
         for rows in self._rows({*self.columns_of(sensors.values()), *clock.columns, *watched}):
             stamps = reader.stamps(rows.cells, len(rows.lines))
@@ -128,8 +124,8 @@ class SensorFile:
             if 'acc' in sensors:
                 nan_acc = _filled(rows.cells[sensors['acc'].columns[0]], values['acc'])
                 nan_acc &= np.isnan(values['acc']).all(axis=1)
-            for kind, group in sensors.items():
-                self._apply_marks(kind, group, values[kind], rows, marked_rates)
+            for kind in sensors:
+                marks[kind].apply(kind, values[kind], rows, self._count)
             bad |= leads & (stamps == NO_TIME)
             self._refuse_new_header(rows, bad)
             self._refuse_new_sensor(rows, leads & ~bad)
@@ -196,35 +192,13 @@ class SensorFile:
             chain.from_iterable(self.sample[column] for column in used),
             ',' if self.table.separator == ';' else '.',
         )
-        self._marks = {c: numbers.decimal_mark(self.sample[c], usual) for c in used}
+        self._decimals = {c: numbers.decimal_mark(self.sample[c], usual) for c in used}
 
     def _values(self, group: Group, cells: Cells) -> tuple[Floats, Flags]:
         """A sensor's values, and the rows in which they are garbled."""
-        axes = [numbers.parse(cells[c], self._marks[c]) for c in group.columns]
+        axes = [numbers.parse(cells[c], self._decimals[c]) for c in group.columns]
         values = np.column_stack([axis for axis, _ in axes])
         return values, np.any([garbled for _, garbled in axes], axis=0)
-
-    def _apply_marks(
-        self, kind: str, group: Group, values: Floats, rows: Rows, rates: _MarkedRates
-    ) -> None:
-        """Make NaN of the readings that another column disowns."""
-        if flags := self._flags[group]:
-            cells = zip(*(rows.cells[column] for column in flags), strict=True)
-            invalid = np.array([any(map(_FALSE.fullmatch, row)) for row in cells], bool)
-            values[invalid] = np.nan
-            words = (
-                f'readings left unused, as {self.table.names[flags[0]]!r} or the like says: {{}}'
-            )
-            self._count(words, rows.lines[invalid])
-        if (mark := self._covariances[group]) is None:
-            return
-        marked = numbers.parse(rows.cells[mark], self._marks[mark])[0] == ABSENT
-        real = marked & (abs(values) > 0.0).any(axis=1) & (kind != 'reference')
-        if kind == 'gyro':
-            real = rates.real(marked, real)
-            self._count(NO_RATE, rows.lines[marked & ~real])
-        self._count(MARKED_BUT_REAL, rows.lines[real])
-        values[marked & ~real] = np.nan
 
     def _last_value_is_cut(self, rows: Rows, last: int) -> bool:
         """Whether the file ends in a value shorter than any above it."""
@@ -258,16 +232,3 @@ def _filled(cells: Sequence[str], values: Floats) -> Flags:
     for row in np.flatnonzero(~filled).tolist():
         filled[row] = cells[row].strip().lower() not in numbers.ABSENT
     return filled
-
-
-class _MarkedRates:
-    """Once a real rate has come marked absent, so may a real one of exactly zero."""
-
-    def __init__(self) -> None:
-        self._overruled = False
-
-    def real(self, marked: Flags, not_zero: Flags) -> Flags:
-        """Which of the next marked rates are readings."""
-        overruled = np.logical_or.accumulate(not_zero) | self._overruled
-        self._overruled |= bool(not_zero.any())
-        return np.asarray(marked & overruled)
