@@ -61,9 +61,9 @@ class Inputs:
 
     def look(self) -> None:
         """See which topics have a publisher. The others cost nothing."""
-        self._has_field = self._filter.settings.use_mag and self.magnetometer.inlet.publishers() > 0
-        self._has_acceleration = self._accelerometer.inlet.publishers() > 0
-        self._has_velocity = self._odometer.inlet.publishers() > 0
+        self._has_field = self._filter.settings.use_mag and self.magnetometer.may_give()
+        self._has_acceleration = self._accelerometer.may_give()
+        self._has_velocity = self._odometer.may_give()
 
     def read(self, stamp_ns: int, values: Any) -> tuple[Any, Readings]:
         """Return an Imu's flat values, with imu/accel's acceleration in them, and its readings."""
@@ -110,7 +110,7 @@ class Inputs:
         return problems
 
     def counts(self) -> dict[str, int]:
-        """Return the number of each fault. A magnetometer that stops is none."""
+        """Return the number of each fault. The estimator names odometry that stops."""
         field, acceleration = self.magnetometer.counts, self._accelerometer.counts
         velocity = self._odometer.counts
         marked = self._acceleration_marked or self._accelerometer.marked
@@ -125,7 +125,6 @@ class Inputs:
             'unreadable_velocity': velocity['unreadable'],
             'non_finite_velocity': velocity['not_finite'],
             'unplaced_velocity': velocity['unplaced'],
-            'velocity_stopped': velocity['stopped'],
         }
 
     def details(self) -> dict[str, str]:

@@ -38,8 +38,7 @@ from quat_attitude.ros.transport.route import Inlet, Route
 
 Locate = Callable[[str], Transform | None]  # from a message's frame id to that frame's pose
 
-_SILENCE_NS = 2 * NS_PER_S  # a topic has stopped after this long without a message ...
-_SILENT_PERIODS = 3  # ... and this many of its own periods, as it may have any rate
+_SILENCE_NS = 2 * NS_PER_S  # a topic has stopped after this long without a reading
 _NEW_TURN = 0.05  # rad: the estimator follows a smaller change of axes by itself
 _FRAMES = 16  # frame ids per topic whose poses are kept
 
@@ -63,8 +62,10 @@ class SideTopic:
         self._locate: Locate = lambda _: None
         self._asked_ns = self._given_ns = -_SILENCE_NS
         self._paused = False  # whether the IMU has been since the last review
-        self._heard_ns: int | None = None
-        self._period_ns = 0
+
+    def may_give(self) -> bool:
+        """Tell whether to ask it. A publisher that has gone may have left readings behind."""
+        return self.latest is not None or self.inlet.publishers() > 0
 
     def place(self, locate: Locate) -> None:
         """Take up a new tree of frames."""
@@ -77,9 +78,6 @@ class SideTopic:
         while message := self.inlet.take():
             sec, nanosec, frame_id, values = message
             self._push(sec * NS_PER_S + nanosec or stamp_ns, frame_id, values)
-            if self._heard_ns is not None and stamp_ns > self._heard_ns:
-                self._period_ns = stamp_ns - self._heard_ns
-            self._heard_ns = stamp_ns
         if not -MAX_AGE_NS <= stamp_ns - self._asked_ns <= MAX_AGE_NS:
             self._paused = True
         self._asked_ns = stamp_ns
@@ -89,17 +87,13 @@ class SideTopic:
 
     def review(self, stamp_ns: int) -> None:
         """Update `counts` and `latest`. What piled up while the IMU paused is no fault."""
-        if abs(stamp_ns - self._given_ns) >= _SILENCE_NS:
+        if self.latest and abs(stamp_ns - self._given_ns) >= _SILENCE_NS:
             self.latest = None
+            self.counts['stopped'] += not self._queue.stale
         if not (self._paused and self.latest):
             self.counts['stale'] += self._queue.stale
         self._queue.stale, self._paused = 0, False
         self.counts['unreadable'] = self.inlet.counts()['unreadable']
-        if self._heard_ns is not None and self._period_ns:
-            patience_ns = max(_SILENCE_NS, _SILENT_PERIODS * self._period_ns)
-            if stamp_ns - self._heard_ns > patience_ns:
-                self.counts['stopped'] += 1
-                self._heard_ns, self._period_ns = None, 0
 
     def _push(self, stamp_ns: int, frame_id: str, values: Any) -> None:
         raise NotImplementedError

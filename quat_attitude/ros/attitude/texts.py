@@ -52,7 +52,4 @@ TEXTS = {
         'Ignoring velocities in a frame that /tf_static does not link to the base. Publish that '
         "link, or set base_frame and the mount; a velocity must be in the robot's own axes."
     ),
-    'velocity_stopped': (
-        'The velocity has stopped coming, so tilt is estimated without it. Check its publisher.'
-    ),
 }

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from support.messages import EPOCH_NS, UP, from_rpy, link, velocity
+from support.messages import EPOCH_NS, from_rpy, link, velocity
 from support.rig import STEP_NS, Rig, announce
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform
@@ -110,14 +109,22 @@ def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(
     assert rig.process.output.count(TEXTS[cause]) == 1
 
 
-def test_a_slow_source_is_no_fault_and_one_that_stops_is_named(graph):
+def test_velocities_outlast_their_publisher_and_their_end_is_named(graph):
+    run = under_way('drive', 23.0)
     rig = mounted(graph)
-    for _ in range(3):
-        rig.inputs[TOPIC].publish(velocity(rig.stamp_ns, (0, 0, 0)))
-        rig.feed(250, acc=UP)
-        assert rig.settled_status().level == DiagnosticStatus.OK
-    rig.feed(550, acc=UP)
-    assert rig.settled_status().message == TEXTS['velocity_stopped']
+    for index in range(0, COUNT, EVERY):  # all at once, as for a node that has fallen behind
+        message = velocity(rig.stamp_ns + index * STEP_NS, run.velocity[index])
+        rig.inputs[TOPIC].publish(message)
+    rig.feed(gyr=run.gyr[0], acc=run.acc[0])
+    graph.node.destroy_publisher(rig.inputs[TOPIC])
+    rig.settled_status()
+    for gyr, acc in zip(run.gyr[1:], run.acc[1:], strict=True):
+        last = rig.feed(gyr=gyr, acc=acc).orientation
+    expected = library(run, aided=True).wxyz[-1]
+    np.testing.assert_allclose([last.w, last.x, last.y, last.z], expected, atol=1e-9)
+
+    rig.feed(600, gyr=run.gyr[-1], acc=run.acc[-1])  # on round the bend
+    assert TEXTS['velocity_stopped'] in rig.settled_status().message
 
 
 def test_a_topic_of_another_type_is_named(graph):
