@@ -15,10 +15,14 @@
     mount_xyz: [0.0, 0.0, 0.0]  # m
     mount_rpy: [0.0, 0.0, 0.0]  # rad
 
+    # What carries the IMU. auto tells it from the motion; a declared vehicle needs the mount.
+    platform: auto  # or free, wheeled, fixed_wing, multirotor
+
     # Sensors. Each is used when its data is there, and never waited for.
     use_acc: true
     use_mag: true  # false among motors and steel, where a drifting yaw is the lesser evil
     declination: 0.0  # rad
+    velocity_type: odometry  # or twist, twist_with_covariance
     gyro_unit: rad/s  # or deg/s
     acc_unit: auto  # or m/s^2, g
 

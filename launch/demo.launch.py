@@ -26,7 +26,11 @@ ARGUMENTS = {
 }
 
 # argument: the simulator's topic
-OUTPUTS = {'imu_topic': 'imu/data_raw', 'mag_topic': 'imu/mag'}
+OUTPUTS = {
+    'imu_topic': 'imu/data_raw',
+    'mag_topic': 'imu/mag',
+    'velocity_topic': 'attitude/velocity',
+}
 
 # Each of these can lead DDS to another host, whatever the discovery range.
 WAYS_OUT = (
