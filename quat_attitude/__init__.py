@@ -5,7 +5,36 @@ Units are SI and angles are radians. Quaternions follow Hamilton and are ordered
 world is east, north, up, so a level accelerometer at rest reads +g on z.
 """
 
-from quat_attitude.estimation import AttitudeFilter, Estimate, estimate
-from quat_attitude.geometry import Quaternion, Transform
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ['AttitudeFilter', 'Estimate', 'Quaternion', 'Transform', 'estimate']
+if TYPE_CHECKING:
+    from quat_attitude.calibration import calibrate
+    from quat_attitude.estimation import AttitudeFilter, Estimate, estimate
+    from quat_attitude.geometry import Quaternion, Transform
+
+__all__ = ['AttitudeFilter', 'Estimate', 'Quaternion', 'Transform', 'calibrate', 'estimate']
+
+# Names load on first use, so that a command can handle Ctrl-C before numpy's slow import begins.
+_HOMES = {
+    'AttitudeFilter': 'estimation',
+    'Estimate': 'estimation',
+    'Quaternion': 'geometry',
+    'Transform': 'geometry',
+    'calibrate': 'calibration',
+    'estimate': 'estimation',
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            globals()[name] = getattr(importlib.import_module(f'{__name__}.{_HOMES[name]}'), name)
+            return globals()[name]
+        if name in (*_HOMES.values(), 'settings'):
+            return importlib.import_module(f'{__name__}.{name}')
+        raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -14,7 +14,7 @@ from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.terminal import PROGRAM, complain, interrupted, quiet_exit_on_signals
 from quat_attitude.printable import printable
 
-SUBCOMMANDS = ('estimate', 'compile', 'demo')  # each a module of this package
+SUBCOMMANDS = ('estimate', 'calibrate', 'compile', 'demo')  # each a module of this package
 
 # argparse takes these values for options: -1e-3, and the -,-,gx of --columns.
 _DASHED_VALUE = re.compile(r'-[,=].*|-[\d.]+[eE][-+]?\d+|-\d+\.')

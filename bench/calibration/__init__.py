@@ -1,0 +1,1 @@
+"""Accuracy and speed of `calibrate`: `python -m bench.calibration --help`."""
