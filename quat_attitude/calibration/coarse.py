@@ -25,6 +25,8 @@ MAX_REST_SCATTER = 0.05  # rad/s
 TURNING = 0.05  # rad/s
 MIN_TURN = 1.0  # rad in all, for the recording to count as turned
 MOVING = 0.2  # m/s^2 of scatter, or rad/s, at which a sensor counts as half in motion
+YAW_SHARE = 0.93  # of the squared rate, for a robot to count as one that only yaws
+UPRIGHT = math.radians(10.0)
 SWEPT = 0.25  # share of the turning that must sweep a direction for its hard iron to be guessed
 
 
@@ -34,6 +36,7 @@ class Coarse:
 
     rests: list[slice]
     turned: bool
+    yaw_axis: Array | None  # the vertical, if the sensor turned about little else
     layout: Layout
     gyro_offset: Array
     gyro_gain: float
@@ -98,8 +101,10 @@ def find(samples: Samples) -> Coarse:
                 f'the gyro reads a steady {vertical:.2g} about the vertical, which is a turn or '
                 'is not in rad/s: put the sensor down for some seconds, and then turn it over'
             )
-    hard_iron, strength = _iron(samples, found, rate @ found.gyro.T)
-    return Coarse(rests, turned, found, offset, gain, acc_gain, hard_iron, strength)
+    rate = rate @ found.gyro.T
+    hard_iron, strength = _iron(samples, found, rate)
+    yaw_axis = None if found.tilted else _yaw_axis(samples, rate)
+    return Coarse(rests, turned, yaw_axis, found, offset, gain, acc_gain, hard_iron, strength)
 
 
 def _gravity(samples: Samples) -> float:
@@ -130,6 +135,15 @@ def _could_be_rest(rate: Array) -> bool:
     return bool(
         abs(rate.mean(axis=0)).max() < MAX_OFFSET and rate.std(axis=0).max() < MAX_REST_SCATTER
     )
+
+
+def _yaw_axis(samples: Samples, rate: Array) -> Array | None:
+    """The gyro gives the vertical more truly than an uncalibrated accelerometer does."""
+    slow = uniform_filter1d(rate, samples.count(rest.SPAN), axis=0)  # without a floor's bumps
+    squares, axes = np.linalg.eigh(slow.T @ slow)
+    up = samples.acc.mean(axis=0)
+    upright = abs(axes[:, -1] @ up) > math.cos(UPRIGHT) * np.linalg.norm(up)
+    return axes[:, -1] if upright and squares[-1] > YAW_SHARE * squares.sum() else None
 
 
 def _iron(samples: Samples, found: Layout, rate: Array) -> tuple[Array, float]:

@@ -18,7 +18,7 @@ from quat_attitude.geometry.checks import Array
 TURNED_OVER = 1.0  # rad of tilt
 # The share of their prior deviation that the accelerometer's errors must be known to, by whether
 # it was turned over. If not, only pauses tell them from a walker's habits.
-ACC_SHOWN = {False: 0.1, True: 0.5}
+ACC_SHOWN = {False: 0.1, True: 0.8}
 IRON_SHOWN = 0.5  # likewise
 PLANAR_IRON = 4  # numbers that describe iron in a plane
 
@@ -66,15 +66,15 @@ def _mag(data: Samples, first: Coarse, fitted: Fit | None) -> dict[str, Any]:
     x, count, significance = fitted.shown(
         model.indices(*model.IRON), IRON_SHOWN, real=bool(first.hard_iron.any())
     )
-    if fitted.level and count >= PLANAR_IRON:  # what is unknown then drops out in the plane
+    if (
+        first.yaw_axis is not None and count >= PLANAR_IRON
+    ):  # what is unknown then drops out in the plane
         x = fitted.x * significance
     hard_iron = first.hard_iron + first.strength * x[PLACES['hard_iron']] @ first.layout.mag
     matrix = model.mag_matrix(x) @ first.layout.mag
-    if fitted.level:
-        rate = (data.gyr - first.gyro_offset) @ first.gyro_matrix.T
-        up = np.linalg.eigh(rate.T @ rate)[1][:, -1]  # truer than an uncalibrated accelerometer's
+    if first.yaw_axis is not None:
         mean = np.nanmedian(data.mag, axis=0)
-        matrix, hard_iron = _planar(matrix, hard_iron, first.layout.mag, up, mean)
+        matrix, hard_iron = _planar(matrix, hard_iron, first.layout.mag, first.yaw_axis, mean)
     settings: dict[str, Any] = dict(zip(HARD_IRON, _numbers(hard_iron), strict=True))
     return {**settings, 'mag_matrix': _numbers(matrix)}
 

@@ -12,7 +12,6 @@ from quat_attitude.calibration.model import COUNT, Model
 from quat_attitude.geometry.checks import Array
 
 MAX_EVALUATIONS = 8  # of one round; the next goes on from there with better weights
-LEVEL = 0.25  # rad
 SHOWN = 0.25  # the share of its prior deviation that an error must be known to
 SIGNIFICANT = (
     1.5  # deviations under which an error is taken for none; from twice that it counts whole
@@ -35,11 +34,6 @@ class Fit:
     covariance: Array
     prior: Array  # standard deviations; zero for a parameter that was held
     tilt: float  # rad that the vertical moved in the sensor's axes
-
-    @property
-    def level(self) -> bool:
-        """Whether the sensor turned about little but the vertical."""
-        return self.tilt < LEVEL
 
     def shown(self, places: list[int], limit: float = SHOWN, real: bool = False) -> Shown:
         """Return the part of these parameters that is known to `limit` times its prior deviation.

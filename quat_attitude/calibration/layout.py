@@ -24,6 +24,7 @@ WALKING = 1.2  # m/s that the right layout may leave unexplained
 LEAN = np.radians(25.0)  # more than a vehicle's push fakes
 FAR_LEAN = np.radians(70.0)  # which the gyro has to explain
 LEAN_TIME = 2.0  # s
+REFUTED = 1.8  # times the best layout's squared misfit
 SHAKEN = 2.0  # m/s of swing, which the gyro has to explain
 SHORT_WINDOW, LONG_WINDOW = 3.0, 10.0  # s
 SPEEDS = np.geomspace(0.15, 8.0, 13)  # rad/s at which a hand may have turned the sensor
@@ -64,7 +65,7 @@ def find(samples: Samples, rate: Array, force: Array) -> Layout:
     pairs = np.zeros(_RELATIVE.shape, dtype=bool)
     if field is not None:
         pairs = _plausible(field.cost)[_RELATIVE]
-        judges = [gravity.cost] if decisive or not pairs[0, 0] else []
+        judges = [gravity.cost] if decisive or not pairs[0, 0] or _refutes(gravity) else []
         if judges and not decisive:
             judges.append(short.rocking(gain or 1.0))
         left = pairs.any(axis=1)
@@ -98,6 +99,12 @@ def describe(permutation: Array) -> str:
 
 def _decisive(short: Integration, gravity: Scores) -> bool:
     return short.swing > MIN_SWING and bool(gravity.explained.max() > GRAVITY_EXPLAINED)
+
+
+def _refutes(gravity: Scores) -> bool:
+    """Whether some other layout does far better than the gyro's own, and than no turning."""
+    best = gravity.explained.max()
+    return bool(best > 0 and 1 - gravity.explained[0] > REFUTED * (1 - best))
 
 
 def _range(gain: float) -> float:

@@ -85,16 +85,21 @@ def _fit(values: Array, others: list[Array], drift: Array, fixed: Array) -> Weig
     least = np.r_[1.0, 1.0, np.full(len(others), 1e-12)]
     spread = values.var(axis=1).mean(axis=1, keepdims=True)
     sizes = np.maximum(spread / (np.einsum('wcii->wc', kernels) / len(unit) + 1e-12) / 10, least)
-    known = fixed[:, :, None] * unit
+
+    def covariance(sizes: Array) -> Array:
+        total = np.einsum('wc,wcij->wij', sizes, kernels)
+        rounding = 1e-10 * np.einsum('wii->w', total)[:, None]  # keeps it positive definite
+        return np.asarray(total + (fixed + rounding)[:, :, None] * unit)
+
     for _ in range(_ITERATIONS):
-        inverse = np.linalg.inv(known + np.einsum('wc,wcij->wij', sizes, kernels))
+        inverse = np.linalg.inv(covariance(sizes))
         total = inverse.sum(axis=2)
         projected = inverse - _outer(total) / total.sum(axis=1)[:, None, None]
         scores = projected @ values
         found = np.einsum('wij,wcij->wc', scores @ scores.swapaxes(1, 2), kernels)
         expected = 3 * np.einsum('wij,wcij->wc', projected, kernels)
         sizes = np.maximum(sizes * np.clip(found / np.maximum(expected, 1e-30), 0.01, 100), least)
-    root = np.linalg.inv(np.linalg.cholesky(known + np.einsum('wc,wcij->wij', sizes, kernels)))
+    root = np.linalg.inv(np.linalg.cholesky(covariance(sizes)))
     ones = root.sum(axis=2, keepdims=True)
     information = np.sum(ones**2, axis=1, keepdims=True)
     average = ones.swapaxes(1, 2) @ root / information

@@ -124,7 +124,7 @@ def _on_mag(data: Samples, first: Coarse, fitted: Fit | None) -> list[str]:
             'fitted: record well away from steel, magnets and motors, and turn some full circles.'
         ]
     unknown = _unknown(fitted, 'hard_iron', IRON_KNOWN)
-    if fitted.level:
+    if first.yaw_axis is not None:
         return [
             'Iron is fitted in the plane of turning, which serves a robot that stays level. For '
             'the rest, turn it full circles while it lies on its side.'
