@@ -47,6 +47,7 @@ def _draw_field(panel: Axes, result: Calibration, pair: list[int]) -> None:
         panel.plot(*circle, color='C0', linewidth=1, label='sphere')
     panel.set(xlabel=f'field {"xyz"[pair[0]]}', ylabel=f'field {"xyz"[pair[1]]}')
     panel.set_aspect('equal', adjustable='datalim')
+    panel.ticklabel_format(scilimits=(-3, 4))
     panel.grid(alpha=0.3)
 
 
