@@ -9,7 +9,6 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 
@@ -18,34 +17,25 @@ from quat_attitude.cli import calibrate_file
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.inputs import add_input_arguments, input_files, open_input
 from quat_attitude.cli.options import given
+from quat_attitude.cli.outputs import add_output_arguments, check_outputs
 from quat_attitude.cli.terminal import say, signals_as_interrupt
 from quat_attitude.estimation import FilterSettings
-from quat_attitude.extras import require
 from quat_attitude.recordings import ReadOptions, Recording
-from quat_attitude.recordings.output.staging import check_target, staged
+from quat_attitude.recordings.output.staging import staged
 
 _OUTPUT_SUFFIXES = ('.yaml', '.yml')
-_PLOT_SUFFIXES = ('.png', '.svg', '.pdf')
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
     parser.usage = '%(prog)s INPUT... -o FILE.yaml [options]'
-    parser.add_argument('-o', '--output', type=Path, required=True, help='The parameter file.')
-    parser.add_argument(
-        '--plot',
-        nargs='?',
-        const='',
-        metavar='FILE',
-        help="Draw the field's ellipsoid and the Allan curve to a .png, .svg or .pdf "
-        '(default OUTPUT as .png).',
-    )
+    add_output_arguments(parser, 'The parameter file.', "the field's ellipsoid and the Allan curve")
     add_input_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Calibrate, write, and print the summary."""
-    plot = _check_outputs(args)
+    plot = check_outputs(args, input_files(args), _OUTPUT_SUFFIXES)
     title = ', '.join(path.name for path in args.input)
     with signals_as_interrupt(), ExitStack() as stack:
         output, *pictures = [stack.enter_context(staged(p)) for p in (args.output, plot) if p]
@@ -112,16 +102,3 @@ def _figures(result: Calibration) -> Iterator[str]:
     yield f'{"residual, RMS":<34}{"before":>9}{"after":>9}'
     for name, unit, before, after in result.residuals:
         yield f'{f"{name} ({unit})":<34}{before:9.3f}{after:9.3f}'
-
-
-def _check_outputs(args: argparse.Namespace) -> Path | None:
-    """Refuse before any work what could not be written after it. Returns the plot's path."""
-    plot = None if args.plot is None else Path(args.plot or args.output.with_suffix('.png'))
-    for path, suffixes in ((args.output, _OUTPUT_SUFFIXES), (plot, _PLOT_SUFFIXES)):
-        if path is not None:
-            check_target(path, input_files(args))
-            if path.suffix.lower() not in suffixes:
-                raise CommandError(f'{path}: the name must end in one of {", ".join(suffixes)}')
-    if plot:
-        require('matplotlib', 'plot')
-    return plot
