@@ -33,6 +33,7 @@ LEAST_OFFSET_ERROR = 1e-4  # rad/s: the bias wanders this much, however long the
 DISTURBED = 0.12  # share of the field that is left unexplained
 MAX_DISTURBED = 0.3  # share of the time in motion
 ROOM = 0.6  # share of a room's uneven field that may pass for iron, as place goes with heading
+ROOM_IN_GYRO = 0.2  # and for an error of the gyro's scale
 
 
 def run(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None) -> Calibration:
@@ -79,6 +80,8 @@ def _fit(data: Samples) -> tuple[Coarse, Fit | None]:
         return _fit(dataclasses.replace(data, mag=data.mag * np.nan))
     room = np.zeros(model.COUNT)
     room[model.indices(*model.IRON)] = ROOM * usual
+    if fitted.tilt < extraction.TURNED_OVER:  # the gyro's scale then rests on the field too
+        room[PLACES['gyro_matrix']] = ROOM_IN_GYRO * usual
     return first, dataclasses.replace(fitted, covariance=fitted.covariance + np.diag(room**2))
 
 
