@@ -4,7 +4,7 @@ import math
 
 from quat_attitude.estimation import corrections, integration, slew, window
 from quat_attitude.estimation.heading import update as heading_update
-from quat_attitude.estimation.inputs import calibration, gravity, gyro, outages, stamps
+from quat_attitude.estimation.inputs import calibration, checks, gravity, outages, screening, stamps
 from quat_attitude.estimation.inputs.calibration import Calibration
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED, Outcome
@@ -19,6 +19,7 @@ from quat_attitude.geometry.algebra import (
     multiply,
     rotate,
     scale,
+    square_distance,
 )
 
 # Bounds on squared sizes, in the driver's units. NaN fails every comparison with them.
@@ -27,8 +28,6 @@ MAX_ACC_SQUARE = 1e6  # 100 g
 MAX_SPEED = 400.0  # m/s
 MIN_FIELD_SQUARE = 1e-24  # wide enough for tesla and for counts
 MAX_FIELD_SQUARE = 1e24
-
-_SLOW_SQUARE = gyro.NARROWEST_RANGE**2  # below it no gyro saturates
 
 
 def step(
@@ -48,7 +47,7 @@ def step(
     If `state.clock.went_back` is then set, the caller must give it again to a fresh state.
     """
     if state.window.duration >= window.PERIOD:  # as `catch_up` does
-        corrections.correct(state)
+        _close_window(state)
     coefficients = state.coefficients
     unit = coefficients.gyro_scale
     x, y, z = gyr[0] * unit, gyr[1] * unit, gyr[2] * unit
@@ -64,26 +63,36 @@ def step(
         return outcome
     state.accepted += 1
 
-    dt = state.clock.dt
+    dt, findings = state.clock.dt, state.findings
+    lost = dt > stamps.LONG_STEP and stamps.lost_samples(state.clock)
+    has_acc = has_acc and coefficients.use_acc
+    jolt = 0.0
+    if has_acc:
+        raw, size = acc, dot(acc, acc)
+        if coefficients.acc_calibration.active and size > MIN_ACC_SQUARE:
+            acc = calibration.apply(coefficients.acc_calibration, raw, acc_unit(state, raw))
+            size = dot(acc, acc)
+        if MIN_ACC_SQUARE < size < MAX_ACC_SQUARE:
+            jolt = square_distance(acc, findings.scatter.acc) if state.corrected else 0.0
+            findings.scatter.acc = acc
+            if size > findings.clipping.gate:
+                acc = screening.restore_clipped(state, raw, size, jolt, acc_unit(state, raw))
+        else:
+            state.counts.bad_acc += 1
+            has_acc = False
+
+    x, y, z = screening.screen_rate(state, gyr, (x, y, z), square, jolt, dt)
     bias = state.bias
     rate = (x - bias[0], y - bias[1], z - bias[2])
-    lost = dt > stamps.LONG_STEP and stamps.lost_samples(state.clock)
     _integrate(state, _rate_across_pause(state, rate) if lost else rate, dt)
-    suspect = square >= _SLOW_SQUARE or not state.watch.varied or state.watch.pinned > 0
-    if suspect and gyro.saturated(state.watch, state.counts, (x, y, z)):
-        outages.allow_for_saturation(state, dt)
     if state.clock.skipped > 0.0:
         outages.allow_for_gap(state, rate, state.clock.skipped)
     elif lost:
         outages.allow_for_lost_samples(state, rate, dt)
         has_acc = False
+    if findings.blind and not coefficients.stateless:
+        has_acc = has_mag = False
 
-    has_acc = has_acc and coefficients.use_acc
-    if has_acc and not MIN_ACC_SQUARE < dot(acc, acc) < MAX_ACC_SQUARE:
-        state.counts.bad_acc += 1
-        has_acc = False
-    if has_acc and coefficients.acc_calibration.active:
-        acc = calibration.apply(coefficients.acc_calibration, acc, acc_unit(state, acc))
     has_mag = has_mag and coefficients.use_mag
     if has_mag:
         mag = calibrated(mag, coefficients.mag_calibration)
@@ -105,7 +114,7 @@ def step(
         if has_velocity:
             _add_velocity(state, velocity)
         if state.clock.steps == 0:
-            corrections.correct(state)
+            _close_window(state)
 
     if state.slew.remaining > 0.0:
         slew.advance(state.slew, dt)
@@ -118,11 +127,20 @@ def step(
 def catch_up(state: State) -> None:
     """Close the window if it is full. That waits until its last sample's output has left."""
     if state.window.duration >= window.PERIOD:
-        corrections.correct(state)
+        _close_window(state)
+
+
+def _close_window(state: State) -> None:
+    counts = state.counts
+    tilt_lost, new_field, duration = counts.tilt_lost, counts.new_field, state.window.duration
+    corrections.correct(state)
+    checks.settle(state, tilt_lost, new_field, duration)
 
 
 def acc_unit(state: State, acc: Vector) -> float:
     """Return the factor from the driver's acceleration to m/s^2, as far as it is known."""
+    if state.gravity.seen == 0.0:  # the matrix may hold a scale, and the offset is small
+        acc = calibration.apply(state.coefficients.acc_calibration, acc, math.inf)
     return gravity.unit(state.gravity, state.coefficients, acc)
 
 
@@ -138,7 +156,7 @@ def _rate_across_pause(state: State, rate: Vector) -> Vector:
     # An instant step looks back already, and a gyro alone is integrated just as it is given.
     if state.coefficients.instant or not state.corrected:
         return rate
-    return blend(state.last_rate, rate, 0.5)
+    return blend(state.history.rate, rate, 0.5)
 
 
 def _integrate(state: State, rate: Vector, dt: float) -> None:
@@ -186,6 +204,8 @@ def _add_field(state: State, mag: Vector) -> None:
     lx, ly, lz = rotate(attitude, mag)
     sums = state.window
     sums.fields += 1
+    x, y, z = state.findings.field_sum
+    state.findings.field_sum = (x + mag[0], y + mag[1], z + mag[2])
     x, y, z = sums.level_field
     sums.level_field = (x + lx, y + ly, z + lz)
     w, x, y, z = sums.field_attitude

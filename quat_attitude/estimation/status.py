@@ -38,11 +38,18 @@ class Counts:
     no_gravity: int = 0
     rate_in_degrees: int = 0
     saturation: int = 0
+    gyro_spike: int = 0
+    frozen: int = 0
+    acc_clipping: int = 0
+    bunched_stamps: int = 0
+    gyro_contradicts_gravity: int = 0
+    gyro_contradicts_field: int = 0
     tilt_lost: int = 0
     new_field: int = 0
     bad_velocity: int = 0
     velocity_mismatch: int = 0
     velocity_stopped: int = 0
+    velocity_late: int = 0
 
 
 NOTICES = {
@@ -62,7 +69,8 @@ NOTICES = {
     'look for a stalled driver or a clock that was set forward.',
     'restart': 'Time went back, as when a bag loops or a simulator resets; started afresh.',
     'bad_acc': 'Ignored an acceleration that is zero, not finite or absurd, and used the gyro '
-    'alone; check the driver, or set use_acc to false.',
+    'alone; check the driver, or set use_acc to false. If the driver sends acceleration on a topic '
+    'of its own, remap imu/accel to it.',
     'bad_mag': 'Ignored a magnetic field that is zero or not finite; '
     'check the driver, or set use_mag to false.',
     'acc_in_g': 'The acceleration appears to be in g, and is converted; '
@@ -72,6 +80,20 @@ NOTICES = {
     'rate_in_degrees': 'The angular velocity appears to be in deg/s; set gyro_unit to deg/s.',
     'saturation': 'The gyro saturated, so the attitude is uncertain for a while; '
     'choose a wider range in the driver.',
+    'gyro_spike': 'Replaced an angular velocity that leapt for a single sample, as when a bit '
+    'flips; check the wiring and the bus speed.',
+    'frozen': 'The IMU repeats one reading under fresh stamps, so the attitude is held and is '
+    'uncertain; restart the driver, and check the wiring and the power.',
+    'acc_clipping': 'The accelerometer is clipping at the end of its range, so the tilt is less '
+    'certain; damp the vibration, or choose a wider range in the driver.',
+    'bunched_stamps': 'The samples are stamped in bunches, as they arrive, so their steps are '
+    'evened out; stamp them when they are taken, or set constant_dt.',
+    'gyro_contradicts_gravity': 'Gravity turns otherwise than the gyro says, so the attitude is '
+    "unreliable: the gyro's range, signs or axes are wrong. Run quat-attitude calibrate; "
+    'for a simulator that stamps by the wall clock, set constant_dt.',
+    'gyro_contradicts_field': 'The magnetic field turns otherwise than the gyro says, so the '
+    "heading is unreliable: the gyro's range or signs, or the magnetometer's axes, are wrong. Run "
+    'quat-attitude calibrate; for a simulator that stamps by the wall clock, set constant_dt.',
     'tilt_lost': 'The tilt disagreed with gravity for too long, and was taken from it again; '
     "if this recurs, check gyro_unit and that the gyro's axes match the accelerometer's.",
     'new_field': 'The magnetic field has changed for good, and heading now follows the new one; '
@@ -80,6 +102,8 @@ NOTICES = {
     'slip, or odometry is stuck or stays at zero. If this recurs, check its unit and the mount.',
     'velocity_stopped': 'The velocity stopped coming while the robot moves, so the IMU is used '
     'alone; check its source.',
+    'velocity_late': 'The velocity trails the IMU by over 35 ms, which is allowed for; '
+    'stamp it with the time of its measurement.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
 }
 

@@ -75,7 +75,7 @@ def test_lost_samples_are_bridged_from_both_sides():
     result = estimate(t, gyr, np.tile((0.0, 0.0, 9.81), (len(t), 1)))
     step = np.diff(np.unwrap(arrays.to_rpy(result.wxyz)[:, 2]))[299]
     # The rate after the pause, taken for all of it, would be 0.048 rad off.
-    assert step == pytest.approx((1.3**2 - 0.99**2) / 2, abs=0.02)
+    assert step == pytest.approx((1.3**2 - 0.99**2) / 2, abs=0.002)
 
 
 def test_a_looping_bag_starts_afresh():

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from support.scenes import tilt
+from support import situations
+from support.scenes import run, tilt
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.simulation import simulate
@@ -56,3 +57,74 @@ def test_tilt_recovers_from_noise_of_any_size_in_the_midst_of_good_data(seed):
     result = attitude.update_batch(t, *(noise * 10.0 ** random.uniform(-3, 2, (3, 1, 1))))
     assert_sound(result.wxyz, result.variance, result.bias)
     assert_recovers(attitude, t[-1] + 0.05, scene)
+
+
+def spikes(scene, rows, random):
+    struck = random.choice(rows, 5)
+    scene.gyr[struck, random.integers(3, size=5)] += random.choice((-35.0, -4.4, 8.7), 5)
+
+
+def saturation(scene, rows, random):
+    axis = random.integers(3)
+    scene.gyr[rows, axis] = scene.gyr[rows, axis].clip(*random.uniform(2.1, 2.2, 2) * (-1, 1))
+
+
+def clipping(scene, rows, random):
+    buzz = np.diff(random.normal(0.0, random.uniform(10.0, 40.0), (len(rows) + 1, 3)), axis=0)
+    scene.acc[rows] = (scene.acc[rows] + buzz).clip(-39.0, 39.0)
+
+
+def bunching(scene, rows, random):
+    burst = random.integers(2, 12)
+    place = np.arange(len(rows)) % burst
+    scene.t[rows] = scene.t[np.minimum(rows - place + burst - 1, rows[-1])] + 1e-5 * place
+
+
+def freeze(scene, rows, _):
+    scene.gyr[rows], scene.acc[rows] = scene.gyr[rows[0]], scene.acc[rows[0]]
+
+
+def wrong_range(scene, rows, random):
+    scene.gyr[rows] *= random.choice((0.125, 0.5, 2.0, 8.0))
+
+
+def reversed_axis(scene, rows, random):
+    scene.gyr[rows, random.integers(3)] *= -1.0
+
+
+def other_field_axes(scene, rows, random):
+    scene.mag[rows] = scene.mag[rows][:, random.permutation(3)] * (1, 1, -1)
+
+
+FAULTS = (
+    spikes,
+    saturation,
+    clipping,
+    bunching,
+    freeze,
+    wrong_range,
+    reversed_axis,
+    other_field_axes,
+)
+
+
+def mixed_faults(seed):
+    """A rover or a hand with three faults, which may overlap and are over at 30 s."""
+    random = np.random.default_rng(seed)
+    if seed % 2:
+        scene = situations.rover(seed, seconds=55, turn_rate=random.uniform(0.5, 3.0), mag=True)
+    else:
+        scene = situations.handheld(seed, seconds=55, size=random.uniform(0.3, 2.5), mag=True)
+    for fault in random.choice(FAULTS, 3, replace=False):
+        start = random.integers(500, 2900)
+        fault(scene, np.arange(start, random.integers(start + 50, 3000)), random)
+    return scene
+
+
+@pytest.mark.parametrize('seed', range(40))
+def test_after_mixed_faults_tilt_is_right_within_ten_seconds_or_the_variance_says_so(seed):
+    scene = mixed_faults(seed)
+    result = run(scene, mag=scene.mag if seed % 3 else None)
+    assert_sound(result.wxyz, result.variance, result.bias)
+    allowed = np.maximum(2.0, 4.0 * np.degrees(np.sqrt(result.variance[:, :2].sum(axis=1))))
+    assert (tilt(result, scene) < allowed)[scene.t >= 40.0].all()

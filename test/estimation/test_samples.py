@@ -2,7 +2,7 @@ import logging
 
 import numpy as np
 import pytest
-from support.scenes import between, felt, noticed, run, tilt, total, turning
+from support.scenes import between, felt, noticed, run, tilt, total
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.estimation import Outcome
@@ -20,8 +20,17 @@ def spoiled(values, rows, value):
 
 
 @pytest.mark.parametrize('motion', MOTIONS)
-def test_good_data_raises_no_notice(motion):
-    assert noticed(run(simulate(80.0, motion=motion, rate=50.0))) == {}
+@pytest.mark.parametrize(
+    'sensor',
+    [
+        {},
+        {'gyro_noise': 0.0, 'acc_noise': 0.0, 'mag_noise': 0.0, 'mount_xyz': (0.3, 0.2, 0.1)},
+        {'stamp_jitter': 0.45, 'mag_rate': 5.0, 'hard_iron': (4e-5, -2e-5, 1e-5)},
+    ],
+    ids=['usual', 'noise-free', 'rough'],
+)
+def test_good_data_raises_no_notice(motion, sensor):
+    assert noticed(run(simulate(80.0, motion=motion, rate=50.0, **sensor))) == {}
 
 
 @pytest.mark.parametrize('value', [np.nan, np.inf, -np.inf, 1e4, 1e300])
@@ -84,17 +93,6 @@ def test_free_fall_is_not_a_missing_gravity():
     result = run(SCENE, acc=spoiled(SCENE.acc, between(SCENE, 10.0, 10.8), 0.01))
     assert noticed(result) == {}
     assert tilt(result, SCENE)[1000:].max() < 1.0
-
-
-@pytest.mark.parametrize('true_rate', [400.0, 600.0])
-def test_tilt_recovers_from_saturation_and_the_variance_shows_it(true_rate):
-    scene = turning([(10.0, 0.0), (0.3, true_rate), (10.0, 0.0)], axis=(1, 0, 0))
-    result = run(scene, gyr=scene.gyr.clip(max=np.radians(250.0)), mag=None)
-    error = tilt(result, scene)
-    assert noticed(result)['saturation'] == 1
-    assert error[1029] > 10.0
-    assert np.degrees(np.sqrt(result.variance[1029, 0])) > 10.0
-    assert error[scene.t > 14.0].max() < 1.0
 
 
 @pytest.mark.parametrize('factor', [1e4, 1e6, 6.6e7])  # gauss, microtesla, counts

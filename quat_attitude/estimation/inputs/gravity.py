@@ -25,6 +25,7 @@ class Gravity:
     seen: float = 0.0  # s of acceleration so far
     held: float = 0.0  # s of evidence for the verdict
     contested: float = 0.0  # s of unbroken evidence against it
+    clipped: bool = False  # whether the sensor's stops shrink the mean, which then proves nothing
     # Either mean may shrink, the first in a turn and the second if the gyro is wrong; not both.
     sensor_mean: Vector = ZERO
     level_mean: Vector = ZERO
@@ -47,6 +48,8 @@ def judge(
     size = max(length(gravity.sensor_mean), length(gravity.level_mean))
     scale = _scale_for(size, coefficients.acc_scale, MAX_FIRST_IN_G if first else MAX_GRAVITY_IN_G)
 
+    if gravity.clipped and gravity.scale > 0.0:
+        return
     if scale == gravity.scale:
         if gravity.held < CONFIRMATION <= gravity.held + dt:
             _report(scale, coefficients, counts)

@@ -4,8 +4,10 @@ A stamp is a whole number of seconds and a fraction, so that steps stay exact at
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from quat_attitude.estimation.inputs import bunches
+from quat_attitude.estimation.inputs.bunches import SHORT, Bunches
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.status import ACCEPTED, Counts, Outcome
 
@@ -34,6 +36,7 @@ class Clock:
     missed: int = 0  # samples dropped since the last accepted one
     mean_step: float = 0.0
     step_variance: float = 0.0
+    bunches: Bunches = field(default_factory=Bunches)
 
 
 def advance(
@@ -55,9 +58,13 @@ def advance(
             elapsed <= USUAL_PAUSE
             or elapsed <= USUAL_STEPS * clock.mean_step
             or clock.steps < USUAL_STEPS
+            or elapsed <= bunches.LONG * clock.bunches.pause
         )
     ):
-        _accept(clock, whole, fraction, elapsed, 0.0)
+        if clock.steps > 0 and (elapsed < SHORT * clock.mean_step or clock.bunches.share > 0.0):
+            _accept_bunched(clock, counts, whole, fraction, elapsed)
+        else:
+            _accept(clock, whole, fraction, elapsed, 0.0)
         return ACCEPTED
     if elapsed == 0.0:
         counts.repeated_stamp += 1
@@ -93,9 +100,24 @@ def _judge_jump(
     elif elapsed - since_unconfirmed > coefficients.max_gap:
         counts.gap += 1
         _accept(clock, whole, fraction, since_unconfirmed, elapsed - since_unconfirmed)
+    elif clock.bunches.share > 0.0:
+        clock.missed += 1
+        _accept_bunched(clock, counts, whole, fraction, elapsed)
     else:
         _accept(clock, whole, fraction, elapsed, 0.0)
     return ACCEPTED
+
+
+def _accept_bunched(
+    clock: Clock, counts: Counts, whole: float, fraction: float, elapsed: float
+) -> None:
+    own, samples, short = clock.bunches, 1 + clock.missed, elapsed < SHORT * clock.mean_step
+    _accept(clock, whole, fraction, elapsed, 0.0)
+    lost = bunches.note(own, counts, elapsed, samples, short)
+    if own.period > 0.0:
+        # The samples of a long pause may yet come, so it is not integrated.
+        clock.dt = own.period * samples
+        clock.skipped = max(elapsed - clock.dt, 0.0) if lost else 0.0
 
 
 def _accept(clock: Clock, whole: float, fraction: float, dt: float, skipped: float) -> None:
