@@ -11,9 +11,10 @@ from quat_attitude.estimation.core import step
 from quat_attitude.estimation.settings import FilterSettings, derive
 from quat_attitude.estimation.state import State, fresh
 from quat_attitude.estimation.status import Counts, Outcome, Status
-from quat_attitude.geometry.algebra import ZERO
+from quat_attitude.geometry.algebra import ZERO, conjugate, multiply
 from quat_attitude.geometry.checks import Array, as_array
 
+_NO_LOOP = np.empty((0, 4))
 _PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
 
 
@@ -56,9 +57,17 @@ def columns(
     return tuple(_read_only(array) for array in times + vectors)
 
 
-def run(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ...]) -> int:
-    """Fill the outputs up to the end, or to where time goes back; return the rows filled."""
-    count = len(inputs[0])
+def run(
+    state: State,
+    inputs: tuple[Array, ...],
+    outputs: tuple[NDArray[Any], ...],
+    loop: Array = _NO_LOOP,
+) -> int:
+    """Fill the outputs up to the end, or to where time goes back; return the rows filled.
+
+    `loop` gets the attitude that the gyro alone has led to, less its bias.
+    """
+    count, outputs = len(inputs[0]), (*outputs, loop)
     if kernel := _accelerator.choose(count):
         return kernel(state, *inputs, *outputs)
     for start in range(0, count, _PLAIN_CHUNK):
@@ -71,7 +80,7 @@ def run(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ..
 
 
 def _run_rows(state: State, *arrays: Any) -> int:
-    whole, fraction, gyr, acc, mag, velocity, wxyz, bias, variance, outcome = arrays
+    whole, fraction, gyr, acc, mag, velocity, wxyz, bias, variance, outcome, loop = arrays
     has_acc, has_velocity = len(acc) > 0, len(velocity) > 0
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
@@ -92,6 +101,9 @@ def _run_rows(state: State, *arrays: Any) -> int:
         wxyz[i, 0], wxyz[i, 1], wxyz[i, 2], wxyz[i, 3] = state.output
         bias[i, 0], bias[i, 1], bias[i, 2] = state.reported_bias
         variance[i, 0], variance[i, 1], variance[i, 2] = state.variance
+        if len(loop) > 0:
+            turned = multiply(conjugate(state.tilt_turns), state.attitude)
+            loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = turned
     return len(whole)
 
 
@@ -105,7 +117,7 @@ def precompile() -> bool:
     """
     if kernel := _accelerator.kernel:
         inputs = columns([], [], None, None, None)
-        kernel(fresh(derive(FilterSettings()), Counts()), *inputs, *outputs(0))
+        kernel(fresh(derive(FilterSettings()), Counts()), *inputs, *outputs(0), _NO_LOOP)
     return kernel is not None
 
 

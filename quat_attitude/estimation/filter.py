@@ -16,9 +16,10 @@ from quat_attitude.estimation.heading.model import Heading
 from quat_attitude.estimation.inputs import calibration, gravity
 from quat_attitude.estimation.inputs.gravity import Gravity
 from quat_attitude.estimation.settings import PLATFORMS, STANDARD_GRAVITY, FilterSettings, derive
+from quat_attitude.estimation.smoother import passes
 from quat_attitude.estimation.state import fresh
 from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
-from quat_attitude.estimation.tilt import bank
+from quat_attitude.estimation.tilt import bank, update
 from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -127,20 +128,23 @@ class AttitudeFilter:
         acc: ArrayLike | None = None,
         mag: ArrayLike | None = None,
         velocity: ArrayLike | None = None,
+        smooth: bool = False,
     ) -> Estimate:
         """Take arrays of samples, as `estimate` does, but carry on from the present state."""
         inputs = batch.columns(t, gyr, acc, mag, velocity)
         count = len(inputs[0])
-        wxyz, bias, variance, outcome = batch.outputs(count)
-        done = 0
-        while done < count:
-            done += batch.run(
-                self._state,
-                tuple(array[done:] for array in inputs),
-                tuple(array[done:] for array in (wxyz, bias, variance, outcome)),
-            )
+        outputs = batch.outputs(count)
+        start = 0
+        while start < count:  # once more each time that the stamps go back
+            rows = slice(start, None)
+            end = start + batch.run(self._state, _cut(inputs, rows), _cut(outputs, rows))
+            if smooth:
+                rows = slice(start, end)
+                passes.smooth(self._state, _cut(inputs, rows), _cut(outputs, rows))
             if self._state.clock.went_back:
                 self.reset()
+            start = end
+        wxyz, bias, variance, outcome = outputs
         return Estimate(wxyz, bias, variance, outcome, self.status)
 
     def reset(self) -> None:
@@ -155,8 +159,10 @@ class AttitudeFilter:
         self._refresh()
 
     def set_mount(self, base_sensor: Quaternion | Transform) -> None:
-        """Set the sensor's rotation on the base, as if it had been known from the start."""
+        """Set the sensor's place on the base, as if it had been known from the start."""
+        self.catch_up()
         state = self._state
+        old_mount = state.coefficients.mount
         if isinstance(base_sensor, Transform):
             state.coefficients.arm = base_sensor.translation
             base_sensor = base_sensor.rotation
@@ -168,12 +174,16 @@ class AttitudeFilter:
                 state.coefficients, state.first_level, start
             )
         else:
-            state.attitude = multiply(start, multiply(conjugate(old_start), state.attitude))
+            turned = multiply(start, multiply(conjugate(old_start), state.attitude))
+            anchoring.turn(state, multiply(turned, conjugate(state.attitude)))
             state.heading = Heading()
+        if state.levelled and Quaternion(*old_mount).angle_to(base_sensor) > tilt.START_MOUNT:
+            update.remount(state)
         self._refresh()
 
     def configure(self, **settings: Any) -> None:
         """Change settings that are declared live. If one is refused, none changes."""
+        self.catch_up()
         new = FilterSettings.from_mapping(self._settings.as_dict() | settings)
         changed = set()
         for setting in new.declared():
@@ -223,12 +233,12 @@ class AttitudeFilter:
     @property
     def bias_variance(self) -> Vector:
         """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
-        return kalman.variances(bank.leader(self._state.bank).filter, tilt.BIAS)
+        return kalman.variances(update.in_use(self._state).filter, tilt.BIAS)
 
     @property
     def acc_bias_variance(self) -> Vector:
         """The variance of the accelerometer's bias on each of the sensor's axes, in (m/s^2)^2."""
-        return kalman.variances(bank.leader(self._state.bank).filter, tilt.ACC_BIAS)
+        return kalman.variances(update.in_use(self._state).filter, tilt.ACC_BIAS)
 
     @property
     def gyro_scale(self) -> float:
@@ -296,15 +306,18 @@ def estimate(
     acc: ArrayLike | None = None,
     mag: ArrayLike | None = None,
     velocity: ArrayLike | None = None,
+    smooth: bool = False,
     **settings: Any,
 ) -> Estimate:
     """Return the attitude at each sample, as `AttitudeFilter.update` would in a loop.
 
     `t` is (N,) in seconds, or numpy dates or durations, which keep their nanoseconds. The others
-    are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then.
+    are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then. `velocity`
+    is the base's in its own axes, with NaN for what is not measured. With `smooth`, later samples
+    are used too.
     """
     attitude_filter = AttitudeFilter(**settings)
-    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity)
+    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity, smooth)
     attitude_filter._log_notices()
     return result
 
@@ -320,6 +333,10 @@ def attitude_from_vectors(acc: Vector, mag: Vector | None, settings: FilterSetti
     )
     world_enu = frames.world_from_level(coefficients, 0.0, 0.0)
     return multiply(world_enu, frames.from_vectors(coefficients, acc, field))
+
+
+def _cut(arrays: tuple[Any, ...], rows: slice) -> tuple[Any, ...]:
+    return tuple(array[rows] for array in arrays)
 
 
 def _vector(value: Any, name: str) -> Vector:

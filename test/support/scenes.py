@@ -11,7 +11,7 @@ from quat_attitude.simulation.sensor import EARTH_FIELD, GRAVITY
 
 
 def run(scene, **changes):
-    """Estimate on a scene; keywords replace its arrays or are settings."""
+    """Estimate on a scene; keywords replace its arrays or go to `estimate`."""
     data = {key: changes.pop(key, getattr(scene, key)) for key in ('t', 'gyr', 'acc', 'mag')}
     return estimate(**data, **changes)
 

@@ -139,6 +139,15 @@ def realign(heading: Heading, reading: Vector, attitude: Wxyz) -> None:
     _set_field(heading, subtract(reading, iron))
 
 
+def keep_only_proved_iron(heading: Heading, attitude: Wxyz) -> None:
+    """Take the field anew, with the iron that the fit knows. The rest may be a room's own field."""
+    k, known = heading.filter, heading.fit.known_iron
+    field = add(earth(heading), rotate(attitude, subtract(kalman.get(k, IRON), known)))
+    kalman.forget(k, IRON, 3, START_IRON**2)
+    kalman.put(k.state, IRON, known)
+    _set_field(heading, field)
+
+
 def _set_field(heading: Heading, value: Vector) -> None:
     kalman.forget(heading.filter, FIELD, 3, START_FIELD**2)
     kalman.put(heading.filter.state, FIELD, value)

@@ -23,16 +23,16 @@ from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import AXES, Vector, Wxyz, conjugate, cross, dot, rotate
 
-NIS_WEIGHT = 0.4  # nats; a Gaussian's would be 0.5
-COST_RATE = 0.7  # 1/s, how often the motion is a new sample of its cost
-OCCAM = 0.15  # nats a second that a vehicle loses while free motion explains all
-START_ODDS = 1.1  # nats by which a vehicle starts behind free motion
-RETRY_ODDS = 7.0  # and behind the leader, once it has lost
+NIS_WEIGHT = 0.55  # nats; a Gaussian's would be 0.5
+COST_RATE = 0.51  # 1/s, how often the motion is a new sample of its cost
+OCCAM = 0.18  # nats a second that a vehicle loses while free motion explains all
+START_ODDS = 1.5  # nats by which a vehicle starts behind free motion
+RETRY_ODDS = 9.0  # and behind the leader, once it has lost
 MAX_ODDS = 12.0  # nats behind from which it has lost ...
-HOPELESS = 0.6  # ... if its cost is also this much the higher
-RETRY = 10.0  # s of sleep, once the bank has run for RETRY / RETRY_SHARE
-RETRY_SHARE = 0.3
-STRUGGLING = 3.0  # the cost at which a leader no longer holds
+HOPELESS = 0.32  # ... if its cost is also this much the higher
+RETRY = 11.0  # s of sleep, once the bank has run for RETRY / RETRY_SHARE
+RETRY_SHARE = 0.51
+STRUGGLING = 4.3  # the cost at which a leader no longer holds
 PARALLEL = 0.95  # cosine from which two forward axes are the same
 
 

@@ -24,7 +24,7 @@ from quat_attitude.geometry.algebra import (
     scale,
 )
 
-START_TILT = 0.33  # rad that one window's acceleration may be off the vertical
+START_TILT = 0.29  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
@@ -83,7 +83,7 @@ def correct(state: State, motion: Motion) -> None:
             bank.start(state.bank, state.coefficients, first.attitude, model.variance(first))
             odometry.stop(state.odometry)
         state.since_acc = 0.0
-    for own in _all(state):
+    for own in hypotheses(state):
         own.reporting = False
     speaker = in_use(state)
     speaker.reporting = state.heading.started and not state.slow_turn.found
@@ -93,7 +93,7 @@ def correct(state: State, motion: Motion) -> None:
     odometry.step(state.odometry, first, state.coefficients, state.counts, motion, state.at_rest)
     moving = speaker.reports
     _watch_rest(state, motion)
-    for own in _all(state):
+    for own in hypotheses(state):
         if own.awake:
             model.conclude(own, motion.dt)
     for i in range(speaker.reports):
@@ -119,7 +119,8 @@ def in_use(state: State) -> Hypothesis:
     return state.odometry.own if state.odometry.trusted else bank.leader(state.bank)
 
 
-def _all(state: State) -> tuple[Hypothesis, Hypothesis, Hypothesis, Hypothesis, Hypothesis]:
+def hypotheses(state: State) -> tuple[Hypothesis, Hypothesis, Hypothesis, Hypothesis, Hypothesis]:
+    """Return those of the bank, and last that of the odometry."""
     own = state.bank
     return own.free, own.along, own.across, own.rotors, state.odometry.own
 
@@ -129,9 +130,8 @@ def _follow(state: State, yaw_drift: float) -> None:
     up = bias = acc_bias = ZERO
     delay = variance = 0.0
     aided = state.odometry.trusted
-    hypotheses = _all(state)
     for index in range(5):
-        own = hypotheses[index]
+        own = hypotheses(state)[index]
         weight = (1.0 if index == 4 else 0.0) if aided else own.weight
         if weight > 0.0:
             up = add_scaled(up, model.up(own), weight)
@@ -159,8 +159,16 @@ def _relevel(state: State, level: Vector) -> None:
     state.tilt_variance = START_TILT**2
 
 
+def remount(state: State) -> None:
+    """Void what rested on a mount that has proved wrong."""
+    odometry.stop(state.odometry)
+    if bank.leader(state.bank).declared:
+        _forget_sensor(state)
+        state.relevel = True
+
+
 def _forget_sensor(state: State) -> None:
-    for own in _all(state):
+    for own in hypotheses(state):
         model.forget_sensor(own, state.coefficients)
     heading_update.share_bias(state)
 
@@ -184,13 +192,13 @@ def _use_steady_block(state: State) -> None:
     if state.at_rest:
         if kalman.variance_along(first.filter, model.BIAS, model.up(first)) > UNKNOWN_BIAS**2:
             slow_turn.arm(state.slow_turn)
-        for own in _all(state):
+        for own in hypotheses(state):
             if own.awake:
                 rest.observe(own, steady, state.unrested)
         state.unrested, state.bias_proved = 0.0, True
     elif steady.steady > DISPROOF_TIME and length(steady.rate) < DISPROOF_SHARE * length(
         state.bias
     ):
-        for own in _all(state):
+        for own in hypotheses(state):
             kalman.forget(own.filter, model.BIAS, 3, state.coefficients.gyro_bias_stddev**2)
         heading_update.share_bias(state)

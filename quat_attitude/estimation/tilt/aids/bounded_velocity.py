@@ -14,18 +14,18 @@ from quat_attitude.geometry.algebra import IDENTITY, add, apply, cross, scale, s
 PACE = MOUNT  # m/s, sensor axes
 
 # Priors, as standard deviations
-START_VELOCITY = 1.3  # m/s
-START_ARM = 0.081  # m: a wrist
-USUAL_PACE = 0.43  # m/s
-PACE_TIME = 99.0  # s over which the pace is forgotten
+START_VELOCITY = 1.8  # m/s
+START_ARM = 0.13  # m: a wrist
+USUAL_PACE = 0.85  # m/s
+PACE_TIME = 82.0  # s over which the pace is forgotten
 
 # The measurement's noise density
-NOISE_FLOOR = 0.0033  # m/s sqrt(s)
+NOISE_FLOOR = 0.0016  # m/s sqrt(s)
 NOISE_PER_SPEED = 0.4  # sqrt(s)
-NOISE_PER_ACC = 0.13  # s sqrt(s); acceleration announces speed
-VERTICAL = 2.6  # times as much upwards, where scale errors and lifts add up
+NOISE_PER_ACC = 0.26  # s sqrt(s); acceleration announces speed
+VERTICAL = 2.4  # times as much upwards, where scale errors and lifts add up
 
-USUAL_SPEED = 0.17  # m/s
+USUAL_SPEED = 0.14  # m/s
 
 
 def start(own: Hypothesis) -> None:

@@ -13,14 +13,13 @@ from quat_attitude.estimation.tilt import model
 from quat_attitude.estimation.tilt.model import ACC_BIAS, ANGLE, BIAS, Hypothesis
 from quat_attitude.geometry.algebra import Matrix, Vector, apply, dot, scale, subtract, to_matrix
 
-RATE_NOISE_ACROSS = 0.0012  # rad/s about level axes, where gravity is the better witness
+RATE_NOISE_ACROSS = 0.0026  # rad/s about level axes, where gravity is the better witness
 RATE_NOISE_UP = 1e-4  # rad/s about the vertical
 RATE_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
 SIGMAS = 4.0  # times that uncertainty
 WARMING = 1.5e-5  # rad/s^2 at which the bias may move with temperature, unseen until the next rest
 ACC_NOISE = 0.025  # m/s^2
 ACC_WAIT = 2.0
-ACC_GATE = 0.034
 
 
 def could_be_bias(own: Hypothesis, rate: Vector, unrested: float) -> bool:
@@ -55,5 +54,5 @@ def _observe_gravity(own: Hypothesis, axes: Matrix, acc: Vector) -> None:
         kalman.put(k.row, ACC_BIAS, scale(axes[i], -1.0))
         expected, spread = kalman.expect(k)
         innovation = -level[i] - expected
-        if abs(innovation) < ACC_GATE + SIGMAS * math.sqrt(spread):
+        if abs(innovation) < SIGMAS * math.sqrt(spread + ACC_NOISE**2):
             model.absorb(own, innovation, spread, ACC_NOISE**2)

@@ -29,17 +29,17 @@ from quat_attitude.geometry.algebra import (
 
 DRAG = OWN  # 1/s, k
 
-USUAL_DRAG = 0.29  # 1/s
-DRAG_SPREAD = 0.33  # of that: its prior's standard deviation, and its least value
-START_VELOCITY = 4.1  # m/s
+USUAL_DRAG = 0.3  # 1/s
+DRAG_SPREAD = 0.23  # of that: its prior's standard deviation, and its least value
+START_VELOCITY = 4.5  # m/s
 
 # Noise densities
-NOISE_FLOOR = 0.04  # m/s^2 sqrt(s)
-NOISE_PER_RESIDUAL = 0.56  # sqrt(s)
+NOISE_FLOOR = 0.049  # m/s^2 sqrt(s)
+NOISE_PER_RESIDUAL = 0.46  # sqrt(s)
 BOUND = 1.5  # m/s sqrt(s), of the velocity; it grows with the speed, as over one second
 
-USUAL_RESIDUAL = 0.16  # m/s^2
-COST = 1.4  # of a residual, as it is all that this model can fail by
+USUAL_RESIDUAL = 0.21  # m/s^2
+COST = 1.6  # of a residual, as it is all that this model can fail by
 
 
 def start(own: Hypothesis) -> None:
@@ -54,7 +54,8 @@ def start(own: Hypothesis) -> None:
 def observe(own: Hypothesis, now: Kinematics, acc: Vector) -> float:
     """Measure the drag in `acc`, a window's mean reading, and return the motion's cost."""
     k, dt = own.filter, now.dt
-    drag = k.state[DRAG] = max(k.state[DRAG], DRAG_SPREAD * USUAL_DRAG)
+    k.state[DRAG] = max(k.state[DRAG], DRAG_SPREAD * USUAL_DRAG)
+    drag = own.arrow * k.state[DRAG]
     force = apply(now.mount, subtract(acc, kalman.get(k, ACC_BIAS)))
     velocity = add_scaled(now.velocity, now.change, -0.5 * dt)
     x, y, _ = residual = add_scaled(force, velocity, drag)
@@ -62,7 +63,7 @@ def observe(own: Hypothesis, now: Kinematics, acc: Vector) -> float:
     misfit, speed, _ = own.power
     for i in range(2):
         k.row[VELOCITY + i] = drag
-        k.row[DRAG] = velocity[i]
+        k.row[DRAG] = own.arrow * velocity[i]
         kalman.put(k.row, ACC_BIAS, scale(now.mount[i], -1.0))
         kalman.put(k.row, MOUNT, cross(force, AXES[i]))
         model.observe(own, -residual[i], (NOISE_FLOOR**2 + NOISE_PER_RESIDUAL**2 * misfit) / dt)

@@ -13,9 +13,10 @@ from quat_attitude.geometry.algebra import AXES, Vector, add_scaled, cross, scal
 SCALE = OWN + 1
 LAG = OWN + 2  # s by which the readings trail the IMU's
 
-START_SCALE = 0.051  # as tyres wear and lose air
-START_LAG = 0.047  # s
-NOISE_FLOOR = 0.023  # m/s
+START_SCALE = 0.045  # as tyres wear and lose air
+MAX_SCALE = 0.25  # more is a wrong unit or gearing
+START_LAG = 0.07  # s
+NOISE_FLOOR = 0.044  # m/s
 NOISE_PER_SPEED = 0.0044
 NOISE_PER_ACC = 0.022  # s; tyres creep under load
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
@@ -47,7 +48,7 @@ def observe(own: Hypothesis, now: Kinematics, reading: Vector, age: float) -> bo
             noise += (NOISE_PER_ACC * now.change[i]) ** 2
             expected, spread = kalman.expect(k)
             innovation = reading[i] - factor * velocity[i] - expected
-            if innovation * innovation > GATE**2 * (spread + noise):
+            if innovation**2 > GATE**2 * (spread + noise) or abs(k.state[SCALE]) > MAX_SCALE:
                 return False
             model.absorb(own, innovation, spread, noise)
     return True

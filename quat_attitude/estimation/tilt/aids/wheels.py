@@ -39,32 +39,32 @@ from quat_attitude.geometry.algebra import (
 CRUISE = OWN  # m/s, the speed's long mean
 
 # Priors, as standard deviations
-START_SPEED = 20.0  # m/s
-START_SLIP = 0.5  # m/s
-START_ARM = 0.31  # m
-START_SLOPE = 0.037  # rad
+START_SPEED = 29.0  # m/s
+START_SLIP = 0.69  # m/s
+START_ARM = 0.32  # m
+START_SLOPE = 0.027  # rad
 
 # Noise densities
-SLIP_FLOOR = 0.011  # m/s sqrt(s)
-SLIP_PER_SPEED = 0.0016  # sqrt(s)
-SLIP_PER_ROCKING = 10.0  # m sqrt(s), upwards; a body that pitches on its springs does not climb
-SLIP_PER_RESIDUAL = 0.21  # sqrt(s)
-SPEED_NOISE = 2.1  # m/s/sqrt(s)
-SPEED_PER_ACC = 1.9  # sqrt(s)
-SLOPE_NOISE = 0.012  # rad/sqrt(s)
-SLOPE_PER_RATE = 0.57  # sqrt(s)
-YAW_NOISE = 0.03  # rad/sqrt(s); it grows with the rate, as over one second
-YAW_SIG = 1.5
-YAW_PER_RATE = 3.0
-SPEED_PER_SLIP = 1.0
-YAW_PER_STEERING = 8.0  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
+SLIP_FLOOR = 0.014  # m/s sqrt(s)
+SLIP_PER_SPEED = 0.0026  # sqrt(s)
+SLIP_PER_ROCKING = 9.4  # m sqrt(s), upwards; a body that pitches on its springs does not climb
+SLIP_PER_RESIDUAL = 0.4  # sqrt(s)
+SPEED_NOISE = 1.4  # m/s/sqrt(s)
+SPEED_PER_ACC = 2.0  # sqrt(s)
+SLOPE_NOISE = 0.014  # rad/sqrt(s)
+SLOPE_PER_RATE = 0.77  # sqrt(s)
+YAW_NOISE = 0.015  # rad/sqrt(s); it grows with the rate, as over one second
+YAW_SIG = 2.8
+YAW_PER_RATE = 2.6
+SPEED_PER_SLIP = 0.7
+YAW_PER_STEERING = 5.9  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
 
-SPEED_TIME = 23.0  # s
-SLOPE_TIME = 6.2  # s
+SPEED_TIME = 15.0  # s
+SLOPE_TIME = 3.1  # s
 
-USUAL_SLIP = 0.07  # m/s
-USUAL_SLIP_ANGLE = 0.008  # rad
-USUAL_ROCKING = 0.15  # rad/s of roll and pitch
+USUAL_SLIP = 0.078  # m/s
+USUAL_SLIP_ANGLE = 0.014  # rad
+USUAL_ROCKING = 0.12  # rad/s of roll and pitch
 
 
 def start(own: Hypothesis) -> None:
@@ -98,7 +98,6 @@ def constrain(own: Hypothesis, now: Kinematics, sideways: bool, upwards: bool) -
     slip = (side * side if sideways else 0.0) + (heave * heave if upwards else 0.0)
     model.note_power(own, (now.change[0] ** 2, slip, now.rate[0] ** 2 + now.rate[1] ** 2), now.dt)
     _, slip, rocking = own.power
-    kalman.add_noise(k, VELOCITY, 1, SPEED_PER_SLIP**2 * slip * now.dt)
     reach = speed * speed + kalman.variance(k, VELOCITY)
     density = SLIP_FLOOR**2 + SLIP_PER_SPEED**2 * reach + SLIP_PER_RESIDUAL**2 * slip
     if sideways:
@@ -116,6 +115,7 @@ def _hold(own: Hypothesis, now: Kinematics, axis: int, slip: float, density: flo
 def bound_speed(own: Hypothesis, now: Kinematics) -> None:
     """Measure the forward acceleration against the speed's process."""
     k = own.filter
+    kalman.add_noise(k, VELOCITY, 1, SPEED_PER_SLIP**2 * own.power[1] * now.dt)
     k.row[ANGLE] = -STANDARD_GRAVITY * now.world[1][0]
     k.row[ANGLE + 1] = STANDARD_GRAVITY * now.world[0][0]
     kalman.put(k.row, ACC_BIAS, scale(now.mount[0], -1.0))

@@ -1,0 +1,1 @@
+"""The two-filter smoother: the estimator runs forwards and backwards, and the two are fused."""
