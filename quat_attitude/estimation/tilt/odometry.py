@@ -37,6 +37,8 @@ from quat_attitude.geometry.algebra import (
 COAST = 5.0  # s for which it outlasts its last good reading
 SLIP_TIME = 0.3  # s of refused readings that are reported
 INHERITED_TILT = 0.03  # rad by which the bank may be further off than it knows
+MAX_SCALE = 0.25  # more is a wrong unit or gearing
+MAX_LAG = 0.035  # s; more is reported
 PROBATION = 0.25  # of its speed: the change that a source which has failed must follow
 AGREEMENT = 0.8  # cosine down to which two axes may be the same
 PROOF = 2.0  # m^2/s^3 of `alignment` from which it outweighs the mount
@@ -92,17 +94,16 @@ def step(
         _note(odometry, counts, velocity.observe(own, now, motion.velocity, motion.velocity_age))
     if motion.has_force:
         _constrain(own, now, odometry.last, first.platform != FIXED_WING)
-    if (
-        odometry.fastest - odometry.slowest
-        > PROBATION * odometry.fastest + velocity.GATE * velocity.NOISE_FLOOR
-    ):
-        odometry.failed, odometry.proved = False, True
+    _review(odometry, counts)
     # Without readings it is just another wheeled filter, of use only while it knows better.
     better = own.cost < first.cost + bank.HOPELESS and 2.0 * model.variance(own) < model.variance(
         first
     )
     odometry.trusted = (
-        odometry.fastest > 0.0 and not odometry.failed and (odometry.refused == 0.0 or better)
+        own.awake
+        and odometry.fastest > 0.0
+        and not odometry.failed
+        and (odometry.refused == 0.0 or better)
     )
 
 
@@ -137,6 +138,23 @@ def _note(odometry: Odometry, counts: Counts, passed: bool) -> None:
     odometry.refused = odometry.since_passed
     if not odometry.proved:
         odometry.slowest, odometry.fastest = math.inf, 0.0
+
+
+def _review(odometry: Odometry, counts: Counts) -> None:
+    """Judge the source by what has been learned of it."""
+    k = odometry.own.filter
+    change = odometry.fastest - odometry.slowest
+    if abs(k.state[velocity.SCALE]) > MAX_SCALE:
+        counts.velocity_mismatch += 1
+        odometry.failed = True
+        stop(odometry)
+    elif change > PROBATION * odometry.fastest + velocity.GATE * velocity.NOISE_FLOOR:
+        known = kalman.variance(k, velocity.SCALE) < (0.5 * velocity.START_SCALE) ** 2
+        odometry.proved = odometry.proved or known or not odometry.failed
+        odometry.failed = not odometry.proved
+    lag = abs(k.state[velocity.LAG]) - 2.0 * math.sqrt(max(kalman.variance(k, velocity.LAG), 0.0))
+    if lag > MAX_LAG and counts.velocity_late == 0:
+        counts.velocity_late = 1
 
 
 def _align(odometry: Odometry, first: Hypothesis, motion: Motion) -> None:

@@ -14,7 +14,6 @@ SCALE = OWN + 1
 LAG = OWN + 2  # s by which the readings trail the IMU's
 
 START_SCALE = 0.045  # as tyres wear and lose air
-MAX_SCALE = 0.25  # more is a wrong unit or gearing
 START_LAG = 0.07  # s
 NOISE_FLOOR = 0.044  # m/s
 NOISE_PER_SPEED = 0.0044
@@ -48,7 +47,7 @@ def observe(own: Hypothesis, now: Kinematics, reading: Vector, age: float) -> bo
             noise += (NOISE_PER_ACC * now.change[i]) ** 2
             expected, spread = kalman.expect(k)
             innovation = reading[i] - factor * velocity[i] - expected
-            if innovation**2 > GATE**2 * (spread + noise) or abs(k.state[SCALE]) > MAX_SCALE:
+            if innovation**2 > GATE**2 * (spread + noise):
                 return False
             model.absorb(own, innovation, spread, noise)
     return True
