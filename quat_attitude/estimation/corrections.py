@@ -20,6 +20,8 @@ from quat_attitude.geometry.algebra import (
     to_matrix,
 )
 
+ALIASING = 0.5  # the share of vibration that sampling folds down into a slow drift of velocity
+
 
 def correct(state: State) -> None:
     """Close the window."""
@@ -65,6 +67,7 @@ def _motion(state: State, rate: Vector, unit: float) -> Motion:
     to_sensor = to_matrix(conjugate(state.attitude))
     share = unit / sums.acc_duration if unit > 0.0 else 0.0
     each = 1.0 / max(sums.velocities, 1)
+    aliasing = (ALIASING * state.findings.vibration) ** 2 * state.clock.mean_step * sums.duration
     return Motion(
         dt=sums.duration,
         turn=multiply(conjugate(sums.start), state.attitude),
@@ -78,7 +81,7 @@ def _motion(state: State, rate: Vector, unit: float) -> Motion:
         acc=scale(sums.acc, share),
         delay=state.acc_delay,
         angle_noise=sums.angle_noise,
-        velocity_noise=sums.velocity_noise,
+        velocity_noise=sums.velocity_noise + aliasing,
         has_velocity=sums.velocities > 0,
         velocity=scale(sums.velocity, each),
         velocity_age=sums.duration - sums.velocity_time * each,

@@ -68,7 +68,7 @@ OWN = 29  # three that each platform names
 SIZE = 32
 
 # Priors, as standard deviations
-START_ACC_BIAS = 0.069  # m/s^2
+START_ACC_BIAS = 0.06  # m/s^2
 START_GAIN = 0.0045  # as factory calibration leaves it
 START_DELAY = 0.0049  # s; the two sensors' low-pass filters differ by about this
 START_GRAVITY = 0.051  # m/s^2
@@ -76,17 +76,17 @@ START_MOUNT = 0.046  # rad, of a mount that was declared
 GUESSED_MOUNT = 0.36  # rad, of one that was not
 
 # Process noise densities
-ANGLE_NOISE = 0.0007  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
-ANGLE_PER_RATE = 0.00099  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
+ANGLE_PER_RATE = 0.002  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
-ACC_BIAS_WALK = 0.00019  # m/s^2/sqrt(s)
+ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.2  # s; how long the product of the errors of bias and velocity lasts
 
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
 
 # How the platforms' measurements follow the motion
-POWER_RISE = 0.41  # s; a noise grows at once ...
-POWER_FALL = 1.9  # s; ... and shrinks slowly
+POWER_RISE = 0.25  # s; a noise grows at once ...
+POWER_FALL = 1.5  # s; ... and shrinks slowly
 USUAL_ACC = 0.48  # m/s^2
 ACC_COST = 0.8  # of an acceleration that a model leaves free
 

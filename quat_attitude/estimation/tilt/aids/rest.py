@@ -13,7 +13,7 @@ from quat_attitude.estimation.tilt import model
 from quat_attitude.estimation.tilt.model import ACC_BIAS, ANGLE, BIAS, Hypothesis
 from quat_attitude.geometry.algebra import Matrix, Vector, apply, dot, scale, subtract, to_matrix
 
-RATE_NOISE_ACROSS = 0.0026  # rad/s about level axes, where gravity is the better witness
+RATE_NOISE_ACROSS = 0.0015  # rad/s about level axes, where gravity is the better witness
 RATE_NOISE_UP = 1e-4  # rad/s about the vertical
 RATE_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it is a turn
 SIGMAS = 4.0  # times that uncertainty
