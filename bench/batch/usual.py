@@ -34,8 +34,8 @@ def _row(title: str, arguments: list[object], **environment: str) -> None:
     ours, theirs = json.loads(subprocess.check_output(command, env=os.environ | environment))
     ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
     print(
-        f'| {title} | {ours[0]:.2f} s | {median(ours) * 1e3:.1f} ms | {median(theirs) * 1e3:.1f} ms '
-        f'| {median(ours) / median(theirs):.2f} | {max(ratios[1:]):.2f} |',
+        f'| {title} | {ours[0]:.2f} s | {median(ours) * 1e3:.1f} ms '
+        f'| {median(theirs) * 1e3:.1f} ms | {median(ours) / median(theirs):.2f} | {max(ratios[1:]):.2f} |',
         flush=True,
     )
 
