@@ -33,11 +33,9 @@ def _row(title: str, arguments: list[object], **environment: str) -> None:
     command = [sys.executable, '-m', __name__, *map(str, arguments)]
     ours, theirs = json.loads(subprocess.check_output(command, env=os.environ | environment))
     ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
-    print(
-        f'| {title} | {ours[0]:.2f} s | {median(ours) * 1e3:.1f} ms '
-        f'| {median(theirs) * 1e3:.1f} ms | {median(ours) / median(theirs):.2f} | {max(ratios[1:]):.2f} |',
-        flush=True,
-    )
+    usual, peer = median(ours), median(theirs)
+    times = f'{ours[0]:.2f} s | {usual * 1e3:.1f} ms | {peer * 1e3:.1f} ms'
+    print(f'| {title} | {times} | {usual / peer:.2f} | {max(ratios[1:]):.2f} |', flush=True)
 
 
 def _measure(count: int, broad: Path | None) -> tuple[list[float], list[float]]:

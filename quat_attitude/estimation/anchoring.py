@@ -3,7 +3,7 @@
 from quat_attitude.estimation import frames, slew
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.state import State
-from quat_attitude.geometry.algebra import Wxyz, conjugate, multiply, normalize, rotate, same_side
+from quat_attitude.geometry.algebra import Wxyz, conjugate, multiply, normalize, rotate
 
 START_TIME = 8.0  # s in which a correction may be of any size, as the start must not drag on
 
@@ -13,6 +13,7 @@ def turn(state: State, correction: Wxyz) -> None:
     sums = state.window
     state.attitude = multiply(correction, state.attitude)
     state.slew.offset = multiply(state.slew.offset, conjugate(correction))
+    state.slew.tilt = multiply(state.slew.tilt, conjugate(correction))
     state.tilt_turns = normalize(multiply(correction, state.tilt_turns))
     sums.start = multiply(correction, sums.start)
     sums.attitude = multiply(correction, sums.attitude)
@@ -23,22 +24,27 @@ def turn(state: State, correction: Wxyz) -> None:
 
 def follow(state: State) -> None:
     """Lead the output to the present estimate."""
-    slew.aim(state.slew, _world_from_level(state), state.elapsed > START_TIME)
+    world = state.coefficients.world_from_enu
+    slew.aim(state.slew, world, _heading(state), state.elapsed > START_TIME)
 
 
-def anchor(state: State) -> None:
+def anchor(state: State, with_tilt: bool) -> None:
     """Take up a sensor's first reading: at once at the start, and gradually later."""
     if state.elapsed > START_TIME:
-        follow(state)
-    else:
+        if with_tilt:
+            follow(state)
+    elif with_tilt:
         jump(state)
+    else:
+        slew.jump_heading(state.slew, _heading(state))
 
 
 def jump(state: State) -> None:
-    """Put the output on the present estimate, keeping its sign."""
-    slew.jump(state.slew, same_side(_world_from_level(state), state.slew.offset))
+    """Put the output on the present estimate."""
+    slew.jump_tilt(state.slew, state.coefficients.world_from_enu)
+    slew.jump_heading(state.slew, _heading(state))
 
 
-def _world_from_level(state: State) -> Wxyz:
+def _heading(state: State) -> float:
     angle = heading.angle(state.heading) if state.heading.started else state.start_heading
-    return frames.world_from_level(state.coefficients, angle, state.yaw_shift)
+    return frames.world_heading(state.coefficients, angle) + state.yaw_shift

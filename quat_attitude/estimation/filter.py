@@ -331,7 +331,7 @@ def attitude_from_vectors(acc: Vector, mag: Vector | None, settings: FilterSetti
     acc = calibration.apply(
         coefficients.acc_calibration, acc, gravity.unit(Gravity(), coefficients, acc)
     )
-    world_enu = frames.world_from_level(coefficients, 0.0, 0.0)
+    world_enu = frames.world_from_enu(coefficients)
     return multiply(world_enu, frames.from_vectors(coefficients, acc, field))
 
 

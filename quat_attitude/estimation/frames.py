@@ -26,10 +26,16 @@ def initial_attitude(coefficients: Coefficients) -> Wxyz:
     return multiply(conjugate(coefficients.world_from_enu), world_sensor)
 
 
-def world_from_level(coefficients: Coefficients, heading: float, yaw_shift: float) -> Wxyz:
-    """Return the rotation that takes the level frame to the world."""
-    world_level = multiply(coefficients.world_from_enu, about_z(heading))
-    return multiply(about_z(coefficients.yaw_offset + yaw_shift), world_level)
+def world_heading(coefficients: Coefficients, heading: float) -> float:
+    """Return the turn about the world's z that a heading and the yaw offsets add up to."""
+    return (
+        coefficients.yaw_offset + heading * rotate(coefficients.world_from_enu, (0.0, 0.0, 1.0))[2]
+    )
+
+
+def world_from_enu(coefficients: Coefficients) -> Wxyz:
+    """Return the rotation that takes east-north-up to the world, the yaw offsets included."""
+    return multiply(about_z(coefficients.yaw_offset), coefficients.world_from_enu)
 
 
 def base_yaw(coefficients: Coefficients, world_sensor: Wxyz) -> float:

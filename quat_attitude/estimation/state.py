@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import frames
+from quat_attitude.estimation import frames, slew
 from quat_attitude.estimation.heading.model import Heading
 from quat_attitude.estimation.heading.slow_turn import SlowTurn
 from quat_attitude.estimation.inputs.findings import Findings
@@ -96,7 +96,9 @@ def begin(state: State) -> None:
     """Set the initial attitude and the priors of a new state."""
     coefficients = state.coefficients
     state.attitude = state.window.start = frames.initial_attitude(coefficients)
-    state.slew.offset = frames.world_from_level(coefficients, 0.0, 0.0)
+    state.slew.tilt = coefficients.world_from_enu
+    state.slew.heading = coefficients.yaw_offset
+    slew.advance(state.slew, 0.0)
     state.output = multiply(state.slew.offset, state.attitude)
     tilt.forget_sensor(state.bank.free, coefficients)
     bank.start(state.bank, coefficients, state.attitude, 0.0)

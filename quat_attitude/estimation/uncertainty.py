@@ -52,15 +52,15 @@ def _estimated(state: State) -> Vector:
 
 
 def _filtered(state: State) -> Vector:
-    x, y, z = slew.owed(state.slew)
+    tilt_owed, heading_owed = slew.owed(state.slew)
     timing = TIMING**2 * dot(state.last_rate, state.last_rate) / 3.0
     # The same about both level axes, so that it holds at any heading
-    level = state.tilt_variance + 0.5 * (x * x + y * y) + timing
+    level = state.tilt_variance + 0.5 * tilt_owed**2 + timing
     # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
     state.yaw_variance += max(state.yaw_growth, state.coefficients.gyro_noise**2 * window.PERIOD)
     state.yaw_growth = 0.0
     if state.heading.started:
-        return level, level, _heading_variance(state.heading, level) + z * z + timing
+        return level, level, _heading_variance(state.heading, level) + heading_owed**2 + timing
     return level, level, state.yaw_variance
 
 

@@ -20,7 +20,7 @@ def first(state: State, mag: Vector) -> None:
     heading.start(state.heading, rotate(state.attitude, mag), state.attitude)
     share_bias(state)
     state.since_mag = 0.0
-    anchoring.anchor(state)
+    anchoring.anchor(state, False)
 
 
 def share_bias(state: State) -> None:

@@ -21,11 +21,21 @@ from quat_attitude.estimation.settings import (
 from quat_attitude.estimation.tilt import model, platforms
 from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import AXES, Vector, Wxyz, conjugate, cross, dot, rotate
+from quat_attitude.geometry.algebra import (
+    AXES,
+    ZERO,
+    Vector,
+    Wxyz,
+    blend,
+    conjugate,
+    cross,
+    dot,
+    rotate,
+)
 
-NIS_WEIGHT = 0.55  # nats; a Gaussian's would be 0.5
-COST_RATE = 0.51  # 1/s, how often the motion is a new sample of its cost
-OCCAM = 0.18  # nats a second that a vehicle loses while free motion explains all
+NIS_WEIGHT = 1.2  # nats; a Gaussian's would be 0.5
+COST_RATE = 0.6  # 1/s, how often the motion is a new sample of its cost
+OCCAM = 0.17  # nats a second that a vehicle loses while free motion explains all
 START_ODDS = 1.5  # nats by which a vehicle starts behind free motion
 RETRY_ODDS = 9.0  # and behind the leader, once it has lost
 MAX_ODDS = 12.0  # nats behind from which it has lost ...
@@ -46,6 +56,7 @@ class Bank:
     rotors: Hypothesis = field(default_factory=lambda: Hypothesis(platform=MULTIROTOR))
     lead: int = 0  # the leader's place among `members`
     age: float = 0.0  # s since the start
+    force: Vector = ZERO  # its long mean in the sensor's axes: a vehicle's z, even in a bank
 
 
 def members(bank: Bank) -> tuple[Hypothesis, Hypothesis, Hypothesis, Hypothesis]:
@@ -81,6 +92,7 @@ def step(bank: Bank, coefficients: Coefficients, motion: Motion, at_rest: bool) 
     """Take each waking hypothesis through a window."""
     bank.age += motion.dt
     if coefficients.platform == AUTO and motion.has_force:
+        bank.force = blend(bank.force, motion.acc, motion.dt / min(bank.age, RETRY))
         for own in members(bank):
             if not own.awake and _due(bank, own, at_rest):
                 _wake(bank, own, coefficients)
@@ -144,7 +156,7 @@ def _due(bank: Bank, own: Hypothesis, at_rest: bool) -> bool:
 def _wake(bank: Bank, own: Hypothesis, coefficients: Coefficients) -> None:
     first, log_odds = leader(bank), max(own.log_odds, -RETRY_ODDS)
     model.inherit(own, first)
-    up = model.up(first)
+    up = bank.force
     forward = rotate(conjugate(coefficients.mount), AXES[0])
     if own.platform in (WHEELED, FIXED_WING):
         own.platform = WHEELED
@@ -154,5 +166,6 @@ def _wake(bank: Bank, own: Hypothesis, coefficients: Coefficients) -> None:
         elif own.tried:
             forward = _forward(own)
     own.mount = model.mount_from(up, forward)
+    own.settled = bank.age > RETRY
     platforms.start(own)
     own.log_odds = log_odds

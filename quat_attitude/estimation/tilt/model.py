@@ -73,14 +73,14 @@ START_GAIN = 0.0045  # as factory calibration leaves it
 START_DELAY = 0.0049  # s; the two sensors' low-pass filters differ by about this
 START_GRAVITY = 0.051  # m/s^2
 START_MOUNT = 0.046  # rad, of a mount that was declared
-GUESSED_MOUNT = 0.36  # rad, of one that was not
+GUESSED_MOUNT = 0.57  # rad, of one that was not
 
 # Process noise densities
 ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
 ANGLE_PER_RATE = 0.002  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
-SECOND_ORDER = 2.2  # s; how long the product of the errors of bias and velocity lasts
+SECOND_ORDER = 1.4  # s; how long the product of the errors of bias and velocity lasts
 
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
 
@@ -102,6 +102,7 @@ class Hypothesis:
     platform: int = FREE
     declared: bool = False
     arrow: float = 1.0  # of time; -1 in the smoother's backward pass
+    settled: bool = False  # whether its z axis comes from a long mean
     has_gain: bool = True
     attitude: Wxyz = IDENTITY  # R
     mount: Wxyz = IDENTITY  # C
@@ -114,7 +115,7 @@ class Hypothesis:
     held: Vector = ZERO  # rad, its error then
     pace_prior: float = 0.0  # (m/s)^2 that free motion's pace has been allowed so far
     mean_turn: float = 0.0  # rad/s, the recent mean of a vehicle's rate of turn
-    steering: float = 0.0  # (rad/s)^2, its variance; negative before the first
+    steering: float = 0.0  # its variance, negative at first; in free motion, the jolts' power
     yaw_drift: float = 0.0  # rad that its gain adds to the quaternion loop's yaw in the last window
     yaw_growth: float = 0.0  # rad^2 that the last window added to the variance of yaw
 
@@ -161,9 +162,11 @@ def allow_for_gain(own: Hypothesis, wanted: bool) -> None:
         kalman.forget(own.filter, GAIN, 9, START_GAIN**2 if wanted else 0.0)
 
 
-def mount_prior(own: Hypothesis) -> float:
-    """Return the variance of each of the mount's angles at the start."""
-    return START_MOUNT**2 if own.declared else GUESSED_MOUNT**2
+def start_mount(own: Hypothesis) -> None:
+    """Set the prior of the mount's angles."""
+    known, guessed = START_MOUNT**2, GUESSED_MOUNT**2
+    kalman.forget(own.filter, MOUNT, 2, known if own.declared or own.settled else guessed)
+    kalman.forget(own.filter, MOUNT + 2, 1, known if own.declared else guessed)
 
 
 def inherit(own: Hypothesis, source: Hypothesis) -> None:

@@ -24,7 +24,7 @@ from quat_attitude.geometry.algebra import (
     scale,
 )
 
-START_TILT = 0.29  # rad that one window's acceleration may be off the vertical
+START_TILT = 0.26  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
@@ -47,7 +47,7 @@ def first(state: State, acc: Vector) -> None:
         state.relevel = True
         state.tilt_variance = START_TILT**2
         state.since_acc = 0.0
-        anchoring.anchor(state)
+        anchoring.anchor(state, True)
 
 
 def unit(state: State) -> float:

@@ -9,7 +9,15 @@ noise follows how lively the motion has lately been.
 from quat_attitude.estimation import kalman, lowpass
 from quat_attitude.estimation.tilt import model
 from quat_attitude.estimation.tilt.model import ARM, MOUNT, VELOCITY, Hypothesis, Kinematics
-from quat_attitude.geometry.algebra import IDENTITY, add, apply, cross, scale, subtract
+from quat_attitude.geometry.algebra import (
+    IDENTITY,
+    add,
+    apply,
+    cross,
+    scale,
+    square_distance,
+    subtract,
+)
 
 PACE = MOUNT  # m/s, sensor axes
 
@@ -17,6 +25,7 @@ PACE = MOUNT  # m/s, sensor axes
 START_VELOCITY = 1.8  # m/s
 START_ARM = 0.13  # m: a wrist
 USUAL_PACE = 0.85  # m/s
+STEP_JOLT = 1.0  # m/s^2 from one window to the next; a sensor that shakes less is not walking
 PACE_TIME = 82.0  # s over which the pace is forgotten
 
 # The measurement's noise density
@@ -34,7 +43,7 @@ def start(own: Hypothesis) -> None:
     kalman.forget(own.filter, VELOCITY, 3, START_VELOCITY**2)
     kalman.forget(own.filter, ARM, 3, START_ARM**2)
     kalman.forget(own.filter, PACE, 3, 0.0)
-    own.pace_prior = 0.0
+    own.pace_prior = own.steering = 0.0
 
 
 def observe(own: Hypothesis, now: Kinematics) -> float:
@@ -45,7 +54,12 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
     ax, ay, az = now.acceleration
     model.note_power(own, (x * x + y * y, ax * ax + ay * ay, _density(z * z, az * az)), dt)
     speed, acc, upwards = own.power
-    prior = USUAL_PACE**2 * acc / (acc + model.USUAL_ACC**2)  # steps shake
+    jolt = square_distance(now.acceleration, own.smooth) if own.age > 2.0 * dt else 0.0
+    own.smooth, own.steering = (
+        now.acceleration,
+        lowpass.follow(own.steering, jolt, dt, model.POWER_FALL, model.POWER_FALL),
+    )
+    prior = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
     kalman.add_noise(k, PACE, 3, max(prior - own.pace_prior, 0.0))
     own.pace_prior = max(prior, own.pace_prior)
     kalman.decay(k, PACE, 3, 1.0 - lowpass.weight(dt, PACE_TIME), own.pace_prior)

@@ -46,7 +46,8 @@ def start(own: Hypothesis) -> None:
     """Set the priors of the carrier's states."""
     k = own.filter
     kalman.forget(k, VELOCITY, 3, START_VELOCITY**2)
-    kalman.forget(k, MOUNT, 2, model.mount_prior(own))
+    model.start_mount(own)
+    kalman.forget(k, MOUNT + 2, 1, 0.0)  # drag is the same all round
     kalman.forget(k, DRAG, 1, (DRAG_SPREAD * USUAL_DRAG) ** 2)
     k.state[DRAG] = USUAL_DRAG
 

@@ -40,31 +40,31 @@ CRUISE = OWN  # m/s, the speed's long mean
 
 # Priors, as standard deviations
 START_SPEED = 29.0  # m/s
-START_SLIP = 0.69  # m/s
-START_ARM = 0.32  # m
-START_SLOPE = 0.027  # rad
+START_SLIP = 0.96  # m/s
+START_ARM = 0.71  # m
+START_SLOPE = 0.038  # rad
 
 # Noise densities
-SLIP_FLOOR = 0.014  # m/s sqrt(s)
-SLIP_PER_SPEED = 0.0026  # sqrt(s)
-SLIP_PER_ROCKING = 9.4  # m sqrt(s), upwards; a body that pitches on its springs does not climb
-SLIP_PER_RESIDUAL = 0.4  # sqrt(s)
-SPEED_NOISE = 1.4  # m/s/sqrt(s)
-SPEED_PER_ACC = 2.0  # sqrt(s)
-SLOPE_NOISE = 0.014  # rad/sqrt(s)
-SLOPE_PER_RATE = 0.77  # sqrt(s)
-YAW_NOISE = 0.015  # rad/sqrt(s); it grows with the rate, as over one second
-YAW_SIG = 2.8
-YAW_PER_RATE = 2.6
-SPEED_PER_SLIP = 0.7
-YAW_PER_STEERING = 5.9  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
+SLIP_FLOOR = 0.012  # m/s sqrt(s)
+SLIP_PER_SPEED = 0.0024  # sqrt(s)
+SLIP_PER_ROCKING = 11.0  # m sqrt(s), upwards; a body that pitches on its springs does not climb
+SLIP_PER_RESIDUAL = 0.34  # sqrt(s)
+SPEED_NOISE = 0.46  # m/s/sqrt(s)
+SPEED_PER_ACC = 2.1  # sqrt(s)
+SLOPE_NOISE = 0.012  # rad/sqrt(s)
+SLOPE_PER_RATE = 1.2  # sqrt(s)
+YAW_NOISE = 0.013  # rad/sqrt(s); it grows with the rate, as over one second
+YAW_SIG = 1.1
+YAW_PER_RATE = 1.8
+SPEED_PER_SLIP = 1.4
+YAW_PER_STEERING = 4.2  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
 
-SPEED_TIME = 15.0  # s
-SLOPE_TIME = 3.1  # s
+SPEED_TIME = 9.5  # s
+SLOPE_TIME = 0.81  # s
 
-USUAL_SLIP = 0.078  # m/s
-USUAL_SLIP_ANGLE = 0.014  # rad
-USUAL_ROCKING = 0.12  # rad/s of roll and pitch
+USUAL_SLIP = 0.11  # m/s
+USUAL_SLIP_ANGLE = 0.016  # rad
+USUAL_ROCKING = 0.085  # rad/s of roll and pitch
 
 
 def start(own: Hypothesis) -> None:
@@ -74,7 +74,7 @@ def start(own: Hypothesis) -> None:
     kalman.forget(k, VELOCITY + 1, 2, START_SLIP**2)
     kalman.forget(k, ARM, 3, START_ARM**2)
     kalman.forget(k, CRUISE, 1, START_SPEED**2)
-    kalman.forget(k, MOUNT, 3, model.mount_prior(own))
+    model.start_mount(own)
     own.steering = -1.0
     world = to_matrix(multiply(own.attitude, conjugate(own.mount)))
     for i in range(2):
