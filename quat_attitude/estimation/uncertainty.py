@@ -8,12 +8,15 @@ from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
 from quat_attitude.estimation.tilt import bank
 from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.estimation.tilt.model import Hypothesis
-from quat_attitude.geometry.algebra import Vector, dot
+from quat_attitude.geometry.algebra import ZERO, Vector, dot, length, square_distance
 
-TIMING = 0.002  # s by which a stamp may miss the moment that its sample describes
-TILT_SHARE = 0.4
-TILT_PER_NIS = 0.6
-TILT_PER_ACC_ERROR = 0.7
+# Shares of a tilt filter's own variance, fitted to the errors on recordings
+TILT_FLOOR = 0.02
+TILT_PER_NIS = 4.2  # its measurements' noises are wide, as their errors last; so its NIS is small
+TILT_PER_BIAS = 3.0  # s/rad; a gyro that is far off is a poor one in other ways too
+# An accelerometer that has shown errors likely hides more, which look like tilt.
+HIDDEN_PER_BIAS = 0.42
+HIDDEN_PER_GRAVITY = 2.2
 
 # Likewise for heading
 HEADING_PER_NIS = 0.55
@@ -53,21 +56,24 @@ def _estimated(state: State) -> Vector:
 
 def _filtered(state: State) -> Vector:
     tilt_owed, heading_owed = slew.owed(state.slew)
-    timing = TIMING**2 * dot(state.last_rate, state.last_rate) / 3.0
     # The same about both level axes, so that it holds at any heading
-    level = state.tilt_variance + 0.5 * tilt_owed**2 + timing
+    level = state.tilt_variance + 0.5 * tilt_owed**2
     # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
     state.yaw_variance += max(state.yaw_growth, state.coefficients.gyro_noise**2 * window.PERIOD)
     state.yaw_growth = 0.0
     if state.heading.started:
-        return level, level, _heading_variance(state.heading, level) + heading_owed**2 + timing
+        return level, level, _heading_variance(state.heading, level) + heading_owed**2
     return level, level, state.yaw_variance
 
 
 def tilt_variance(own: Hypothesis) -> float:
     """Return one hypothesis's variance about a level axis."""
-    hidden = (TILT_PER_ACC_ERROR / STANDARD_GRAVITY) ** 2 * tilt.acc_error(own)
-    return tilt.variance(own) * (TILT_SHARE + TILT_PER_NIS * own.consistency.ratio) + hidden
+    k = own.filter
+    hidden = HIDDEN_PER_BIAS**2 * square_distance(kalman.get(k, tilt.ACC_BIAS), ZERO)
+    hidden += (HIDDEN_PER_GRAVITY * k.state[tilt.GRAVITY]) ** 2
+    share = TILT_FLOOR + TILT_PER_NIS * own.consistency.ratio
+    share += TILT_PER_BIAS * length(kalman.get(k, tilt.BIAS))
+    return tilt.variance(own) * share + hidden / STANDARD_GRAVITY**2
 
 
 def _heading_variance(own: Heading, level: float) -> float:

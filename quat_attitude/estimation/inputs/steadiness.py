@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, blend, scale, square_distance
 
 SMOOTHING = 0.5  # s of the means that each window is compared with
-MAX_RATE_SWING = 0.008  # rad/s from the mean; above the noise of a poor gyro
+MAX_RATE_SWING = 0.008  # rad/s from the mean; a road shakes a car more
 MAX_ACC_SWING = 0.5  # m/s^2 from the mean; allows an idling engine
 BLOCK = 0.5  # s over which the rate is averaged into one measurement
 MAX_RATE_SHIFT = 0.0024  # rad/s between blocks, beyond their noise

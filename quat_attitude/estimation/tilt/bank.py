@@ -33,7 +33,7 @@ from quat_attitude.geometry.algebra import (
     rotate,
 )
 
-NIS_WEIGHT = 1.2  # nats; a Gaussian's would be 0.5
+NIS_WEIGHT = 1.0  # nats; twice a Gaussian's, as the measurements' noises are wide
 COST_RATE = 0.6  # 1/s, how often the motion is a new sample of its cost
 OCCAM = 0.17  # nats a second that a vehicle loses while free motion explains all
 START_ODDS = 1.5  # nats by which a vehicle starts behind free motion

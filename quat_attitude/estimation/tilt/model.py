@@ -194,12 +194,6 @@ def variance(own: Hypothesis) -> float:
     return 0.5 * (kalman.variance(own.filter, ANGLE) + kalman.variance(own.filter, ANGLE + 1))
 
 
-def acc_error(own: Hypothesis) -> float:
-    """Return the square of the accelerometer's errors so far, which hints at those still hidden."""
-    bias = kalman.get(own.filter, ACC_BIAS)
-    return dot(bias, bias) + own.filter.state[GRAVITY] ** 2
-
-
 def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kinematics:
     """Move the state and its covariance through a window."""
     k, dt = own.filter, motion.dt
@@ -251,6 +245,8 @@ def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kine
     _add_process_noise(own, coefficients, motion, velocity)
     own.yaw_growth = kalman.variance(k, ANGLE + 2) - yaw_variance
     own.prior_variance = variance(own)
+    if not motion.has_force or motion.angle_noise > 0.5 * own.prior_variance:
+        consistency.forget(own.consistency)
     own.held = kalman.part(k.error, ANGLE)
     own.yaw_drift = -dt * dot(world[2], apply(axes, by_gain))
     own.reports = 0
@@ -344,7 +340,10 @@ def conclude(own: Hypothesis, dt: float) -> None:
     k = own.filter
     x, y, _ = kalman.part(k.error, ANGLE)
     correction = rotate(conjugate(own.attitude), (x - own.held[0], y - own.held[1], 0.0))
-    consistency.note(own.consistency, correction, 2.0 * (own.prior_variance - variance(own)), dt)
+    if own.nis > 0.0:
+        consistency.note(
+            own.consistency, correction, 2.0 * (own.prior_variance - variance(own)), dt
+        )
     kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS))
     kalman.commit(k)
     x, y, _ = kalman.get(k, ANGLE)

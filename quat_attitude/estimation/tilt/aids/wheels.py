@@ -51,16 +51,15 @@ SLIP_PER_ROCKING = 11.0  # m sqrt(s), upwards; a body that pitches on its spring
 SLIP_PER_RESIDUAL = 0.34  # sqrt(s)
 SPEED_NOISE = 0.46  # m/s/sqrt(s)
 SPEED_PER_ACC = 2.1  # sqrt(s)
+SPEED_PER_SLIP = 1.4  # 1/sqrt(s); what looks like slip may be a wrong speed
 SLOPE_NOISE = 0.012  # rad/sqrt(s)
-SLOPE_PER_RATE = 1.2  # sqrt(s)
-YAW_NOISE = 0.013  # rad/sqrt(s); it grows with the rate, as over one second
-YAW_SIG = 1.1
-YAW_PER_RATE = 1.8
-SPEED_PER_SLIP = 1.4
+SLOPE_PER_RATE = 1.1  # sqrt(s)
+YAW_NOISE = 0.0125  # rad/sqrt(s)
+YAW_PER_RATE = 1.8  # sqrt(s), for a rate beyond what the bias may be
 YAW_PER_STEERING = 4.2  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
 
 SPEED_TIME = 9.5  # s
-SLOPE_TIME = 0.81  # s
+SLOPE_TIME = 1.3  # s
 
 USUAL_SLIP = 0.11  # m/s
 USUAL_SLIP_ANGLE = 0.016  # rad
@@ -148,7 +147,7 @@ def bound_yaw_rate(own: Hypothesis, now: Kinematics) -> None:
     own.steering += ((reading - own.mean_turn) ** 2 - own.steering) * weight
     own.mean_turn += (reading - own.mean_turn) * weight
     kalman.put(k.row, BIAS, scale(now.mount[2], -1.0))
-    turn = max(rate * rate - YAW_SIG**2 * kalman.variance_along(k, BIAS, now.mount[2]), 0.0)
+    turn = max(rate * rate - kalman.variance_along(k, BIAS, now.mount[2]), 0.0)
     density = YAW_NOISE**2 + YAW_PER_RATE**2 * turn + YAW_PER_STEERING**2 * own.steering
     kalman.observe(k, -rate, density / now.dt)  # a turn is no evidence against wheels
 
