@@ -11,12 +11,12 @@ from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, length, square_distance
 
 # Shares of a tilt filter's own variance, fitted to the errors on recordings
-TILT_FLOOR = 0.02
-TILT_PER_NIS = 4.2  # its measurements' noises are wide, as their errors last; so its NIS is small
-TILT_PER_BIAS = 3.0  # s/rad; a gyro that is far off is a poor one in other ways too
+TILT_FLOOR = 0.04
+TILT_PER_NIS = 4.0  # its measurements' noises are wide, as their errors last; so its NIS is small
+TILT_PER_BIAS = 0.9  # s^2/m, of bias times speed: a false bend, which a linear filter underrates
 # An accelerometer that has shown errors likely hides more, which look like tilt.
 HIDDEN_PER_BIAS = 0.42
-HIDDEN_PER_GRAVITY = 2.2
+HIDDEN_PER_GRAVITY = 2.4
 
 # Likewise for heading
 HEADING_PER_NIS = 0.55
@@ -72,7 +72,7 @@ def tilt_variance(own: Hypothesis) -> float:
     hidden = HIDDEN_PER_BIAS**2 * square_distance(kalman.get(k, tilt.ACC_BIAS), ZERO)
     hidden += (HIDDEN_PER_GRAVITY * k.state[tilt.GRAVITY]) ** 2
     share = TILT_FLOOR + TILT_PER_NIS * own.consistency.ratio
-    share += TILT_PER_BIAS * length(kalman.get(k, tilt.BIAS))
+    share += TILT_PER_BIAS * length(kalman.get(k, tilt.BIAS)) * length(kalman.get(k, tilt.VELOCITY))
     return tilt.variance(own) * share + hidden / STANDARD_GRAVITY**2
 
 

@@ -10,9 +10,9 @@ from quat_attitude import estimate
 def bench():
     for peer in ('ahrs', 'imufusion', 'vqf'):
         pytest.importorskip(peer)
-    from bench.accuracy import partings, scores, trials
+    from bench.accuracy import partings, robots, scores, trials
 
-    return SimpleNamespace(partings=partings, scores=scores, trials=trials)
+    return SimpleNamespace(partings=partings, robots=robots, scores=scores, trials=trials)
 
 
 def assert_beats_vqf(bench, members, total, inclination):
@@ -23,12 +23,71 @@ def assert_beats_vqf(bench, members, total, inclination):
 
 
 def test_broad(bench, data_dir):
-    assert_beats_vqf(bench, bench.trials.broad(data_dir / 'broad'), 0.75, 0.92)
+    assert_beats_vqf(bench, bench.trials.broad(data_dir / 'broad'), 0.67, 0.885)
 
 
-@pytest.mark.parametrize(('gyro', 'limits'), [('gyr', (0.95, 0.97)), ('gyr_raw', (0.6, 0.6))])
+@pytest.mark.parametrize(('gyro', 'limits'), [('gyr', (0.6, 0.85)), ('gyr_raw', (0.22, 0.5))])
 def test_phone_walks(bench, data_dir, gyro, limits):
     assert_beats_vqf(bench, bench.trials.phone(data_dir / 'phone', gyro), *limits)
+
+
+@pytest.fixture(scope='module')
+def robots(bench, data_dir):
+    return bench.robots.sets(data_dir / 'robots')
+
+
+@pytest.mark.parametrize(
+    ('title', 'limit'),
+    [
+        ('kitti', 0.25),
+        ('kitti, cheap', 0.25),
+        ('kitti, cheap, unknown mount', 0.3),
+        ('kitti, cheap, wheeled', 0.2),
+        ('comma', 1.0),
+        ('blackbird', 0.35),
+        ('euroc', 0.22),
+        ('euroc, late start', 0.35),
+        ('tumvi', 0.55),
+        ('tumvi, late start', 0.65),
+    ],
+)
+def test_robots_beat_vqf_with_honest_variances(bench, robots, title, limit):
+    [row] = bench.scores.score(title, robots[title], ['vqf'])
+    assert row.ratio <= limit
+    assert row.worst <= 1.25
+    assert 0.88 <= bench.scores.tilt_coverage(robots[title])[:2].mean() <= 0.995
+
+
+@pytest.mark.parametrize(
+    ('title', 'degrees'),
+    [
+        ('kitti, cheap, speed', 0.3),
+        ('kitti, cheap, speed, rotated mount', 0.3),
+        ('comma, speed', 2.2),
+    ],
+)
+def test_speed_on_real_drives(bench, robots, title, degrees):
+    [row] = bench.scores.score(title, robots[title], ['vqf'])
+    assert row.rmse[bench.scores.OURS].mean() <= degrees
+
+
+def test_corrections_on_broad_are_gradual(bench, data_dir):
+    rates = [bench.scores.correction_rate(t) for t in bench.trials.broad(data_dir / 'broad')]
+    assert np.median(rates) <= 6.0
+    assert max(rates) <= 30.0
+
+
+@pytest.mark.parametrize(
+    'title', ['kitti, cheap', 'kitti, cheap, speed', 'comma', 'euroc', 'tumvi']
+)
+def test_smoothing_helps_on_robots(robots, title):
+    from bench.accuracy import filters
+
+    causal, smoothed = (
+        np.mean([trial.rmse(filters.ours(trial, smooth=smooth).wxyz) for trial in robots[title]])
+        for smooth in (False, True)
+    )
+    assert smoothed < 0.9 * causal
 
 
 def test_simulated_car(bench):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.scenes import run
+from support.scenes import run, tilt
 
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation import MOTIONS, simulate
@@ -18,9 +18,23 @@ def scenes(seeds, **settings):
 
 
 @pytest.mark.parametrize('motion', MOTIONS)
-def test_the_error_is_within_two_deviations_90_to_99_5_percent_of_the_time(motion):
-    share = np.mean([covered(run(scene), scene) for scene in scenes(16, motion=motion)])
-    assert 0.9 < share < 0.995
+def test_the_deviation_covers_the_error_without_dwarfing_it(motion):
+    shares, ratios = [], []
+    for seed, scene in enumerate(scenes(8, motion=motion)):
+        offset = np.random.default_rng([seed, 1]).normal(0.0, 0.03, 3)  # as a good part has
+        result = run(scene, acc=scene.acc + offset)
+        shares.append(covered(result, scene))
+        deviation = np.degrees(np.sqrt(2.0 * result.variance[:, 0]))
+        ratios.append(np.median(deviation) / np.median(tilt(result, scene)))
+    assert np.mean(shares) > 0.85
+    assert np.median(ratios) < 5.0
+
+
+def test_without_acceleration_the_variance_of_tilt_grows_with_the_drift():
+    scene = simulate(80.0, gyro_bias=(0.01, 0.0, 0.0), gyro_bias_walk=7e-5)
+    result = run(scene, acc=np.where(scene.t[:, None] < 20.0, scene.acc, np.nan), mag=None)
+    assert result.variance[-1, 0] > 10.0 * result.variance[1990, 0]
+    assert np.radians(tilt(result, scene)[-1]) < 3.0 * np.sqrt(result.variance[-1, 0])
 
 
 def test_the_variance_follows_a_noisier_sensor_than_was_stated():

@@ -33,9 +33,9 @@ from quat_attitude.geometry.algebra import (
     rotate,
 )
 
-NIS_WEIGHT = 1.0  # nats; twice a Gaussian's, as the measurements' noises are wide
+NIS_WEIGHT = 0.5  # nats, as for a Gaussian
 COST_RATE = 0.6  # 1/s, how often the motion is a new sample of its cost
-OCCAM = 0.17  # nats a second that a vehicle loses while free motion explains all
+OCCAM = 0.3  # nats a second that a vehicle loses while free motion explains all
 START_ODDS = 1.5  # nats by which a vehicle starts behind free motion
 RETRY_ODDS = 9.0  # and behind the leader, once it has lost
 MAX_ODDS = 12.0  # nats behind from which it has lost ...

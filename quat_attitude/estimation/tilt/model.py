@@ -80,7 +80,7 @@ ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibrati
 ANGLE_PER_RATE = 0.002  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
-SECOND_ORDER = 1.4  # s; how long the product of the errors of bias and velocity lasts
+SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
 
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
 

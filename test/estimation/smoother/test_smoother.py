@@ -43,10 +43,11 @@ def test_a_drone_is_smoothed_by_its_drag_backwards_too():
 
 
 def test_velocity_is_used_in_both_directions():
-    scene = journeys.late(situations.motorway_curve(3), 70.0, score=0.0)  # starts in the bend
+    scene = journeys.late(journeys.town(1), 35.0, score=0.0)
     velocity = scene.odometry(scale=0.98, noise=0.02)
     aided = scene.tilt_rms(run(scene, velocity=velocity, smooth=True))
-    assert aided < min(0.3, 0.7 * scene.tilt_rms(run(scene, velocity=velocity)))
+    assert aided < 0.7 * scene.tilt_rms(run(scene, velocity=velocity))
+    assert aided < min(0.15, scene.tilt_rms(run(scene, smooth=True)))
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ RATE_GATE = 0.007  # rad/s from the bias, beyond its uncertainty, from which it 
 SIGMAS = 4.0  # times that uncertainty
 WARMING = 1.5e-5  # rad/s^2 at which the bias may move with temperature, unseen until the next rest
 ACC_NOISE = 0.025  # m/s^2
-ACC_WAIT = 2.0
+ACC_WAIT = 2.0  # s of steadiness that no driver's braking matches
 
 
 def could_be_bias(own: Hypothesis, rate: Vector, unrested: float) -> bool:

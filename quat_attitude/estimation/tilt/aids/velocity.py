@@ -16,7 +16,7 @@ LAG = OWN + 2  # s by which the readings trail the IMU's
 START_SCALE = 0.045  # as tyres wear and lose air
 START_LAG = 0.07  # s
 NOISE_FLOOR = 0.044  # m/s
-NOISE_PER_SPEED = 0.0044
+NOISE_PER_SPEED = 0.0044  # of the speed
 NOISE_PER_ACC = 0.022  # s; tyres creep under load
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
 

@@ -41,7 +41,7 @@ CRUISE = OWN  # m/s, the speed's long mean
 # Priors, as standard deviations
 START_SPEED = 29.0  # m/s
 START_SLIP = 0.96  # m/s
-START_ARM = 0.71  # m
+START_ARM = 0.5  # m
 START_SLOPE = 0.038  # rad
 
 # Noise densities
@@ -49,19 +49,19 @@ SLIP_FLOOR = 0.012  # m/s sqrt(s)
 SLIP_PER_SPEED = 0.0024  # sqrt(s)
 SLIP_PER_ROCKING = 11.0  # m sqrt(s), upwards; a body that pitches on its springs does not climb
 SLIP_PER_RESIDUAL = 0.34  # sqrt(s)
-SPEED_NOISE = 0.46  # m/s/sqrt(s)
+SPEED_NOISE = 0.65  # m/s/sqrt(s)
 SPEED_PER_ACC = 2.1  # sqrt(s)
 SPEED_PER_SLIP = 1.4  # 1/sqrt(s); what looks like slip may be a wrong speed
 SLOPE_NOISE = 0.012  # rad/sqrt(s)
 SLOPE_PER_RATE = 1.1  # sqrt(s)
 YAW_NOISE = 0.0125  # rad/sqrt(s)
 YAW_PER_RATE = 1.8  # sqrt(s), for a rate beyond what the bias may be
-YAW_PER_STEERING = 4.2  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
+YAW_PER_STEERING = 3.5  # sqrt(s); a rate that changes is a turn, and one that stays may be bias
 
 SPEED_TIME = 9.5  # s
-SLOPE_TIME = 1.3  # s
+SLOPE_TIME = 2.0  # s
 
-USUAL_SLIP = 0.11  # m/s
+USUAL_SLIP = 0.09  # m/s
 USUAL_SLIP_ANGLE = 0.016  # rad
 USUAL_ROCKING = 0.085  # rad/s of roll and pitch
 
