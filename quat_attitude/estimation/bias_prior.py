@@ -9,8 +9,8 @@ from quat_attitude.estimation import kalman
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.geometry.algebra import Vector, add, dot, solve
 
-USUAL_BIAS = 0.009  # rad/s, of a gyro whose driver calibrates it
-SIGMAS = 0.35  # more, by as far as the estimate exceeds this many standard deviations
+USUAL_BIAS = 0.007  # rad/s, of a gyro whose driver calibrates it
+SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
 
 
 def weights(k: Kalman, first: int) -> Vector:

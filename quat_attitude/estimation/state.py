@@ -100,5 +100,6 @@ def begin(state: State) -> None:
     state.slew.heading = coefficients.yaw_offset
     slew.advance(state.slew, 0.0)
     state.output = multiply(state.slew.offset, state.attitude)
-    tilt.forget_sensor(state.bank.free, coefficients)
+    tilt.forget_bias(state.bank.free, coefficients)
+    tilt.forget_sensor(state.bank.free)
     bank.start(state.bank, coefficients, state.attitude, 0.0)

@@ -5,7 +5,7 @@ from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.model import Heading
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
-from quat_attitude.estimation.tilt import bank
+from quat_attitude.estimation.tilt import bank, levelling
 from quat_attitude.estimation.tilt import model as tilt
 from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, length, square_distance
@@ -57,7 +57,7 @@ def _estimated(state: State) -> Vector:
 def _filtered(state: State) -> Vector:
     tilt_owed, heading_owed = slew.owed(state.slew)
     # The same about both level axes, so that it holds at any heading
-    level = state.tilt_variance + 0.5 * tilt_owed**2
+    level = state.tilt_variance + levelling.variance(state.levelling) + 0.5 * tilt_owed**2
     # Turning over can undo a bias's drift, but consumers expect yaw's variance only to grow.
     state.yaw_variance += max(state.yaw_growth, state.coefficients.gyro_noise**2 * window.PERIOD)
     state.yaw_growth = 0.0

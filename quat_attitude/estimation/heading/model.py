@@ -48,7 +48,7 @@ START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
 FOUND_IRON = 0.19  # around what the iron fit has found
 START_LAG = 0.017  # s
-START_SCALE = 0.02
+START_SCALE = 0.02  # as a gyro's data sheet allows
 TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
@@ -60,6 +60,7 @@ IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reope
 QUIET_FIELD = 0.015  # wander below which the bias that the field shows is not held back
 MOTION_DISTRUST = 5.8  # times its variance: in motion, the tilt filter's errors are not white
 EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many
+UNKNOWN_BIAS = 0.003  # rad/s of uncertainty, from which a turn may be bias and a bias a turn
 PLANAR = 0.2  # rad of tilting, up to which the sensor turns about one axis
 MAX_RESIDUAL = 5.0  # bounds what one absurd reading can do
 
@@ -184,6 +185,8 @@ def predict(heading: Heading, coefficients: Coefficients, motion: Motion) -> Non
     tilting = square_distance(heading.mean_up, motion.level_axes[2])
     heading.tilting = lowpass.follow(heading.tilting, tilting, dt, dt, consistency.MEMORY)
     turned = dot(up, motion.rate) / (1.0 + (heading.tilting / PLANAR**2) ** 2)
+    if kalman.variance_along(k, BIAS, motion.level_axes[2]) > UNKNOWN_BIAS**2:
+        turned = 0.0  # in a steady turn, an error is bias before it is scale
     drift = dot(up, subtract(kalman.get(k, BIAS), motion.bias)) + k.state[SCALE] * turned
     cos, sin = math.cos(drift), math.sin(drift)
     x, y, z = earth(heading)

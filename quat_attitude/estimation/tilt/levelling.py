@@ -1,5 +1,6 @@
 """Notice a tilt that is lost. The filters are linear and trust the gyro, so they cannot."""
 
+import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
@@ -37,3 +38,10 @@ def lost(levelling: Levelling, acc: Vector, at_rest: bool, dt: float) -> bool:
     leaning = at_rest and x * x + y * y > MIN_LEAN**2
     levelling.leaning = levelling.leaning + dt if leaning else 0.0
     return levelling.toppled > SMOOTHING or levelling.leaning > LEAN_TIME
+
+
+def variance(levelling: Levelling) -> float:
+    """Return what the signs so far add to the variance of the tilt, in rad^2."""
+    x, y, z = levelling.smooth
+    odds = min(max(levelling.leaning / LEAN_TIME, levelling.toppled / SMOOTHING), 1.0)
+    return odds * math.atan2(math.hypot(x, y), z) ** 2

@@ -69,7 +69,7 @@ SIZE = 32
 
 # Priors, as standard deviations
 START_ACC_BIAS = 0.06  # m/s^2
-START_GAIN = 0.0045  # as factory calibration leaves it
+START_GAIN = 0.009  # as factory calibration leaves it
 START_DELAY = 0.0049  # s; the two sensors' low-pass filters differ by about this
 START_GRAVITY = 0.051  # m/s^2
 START_MOUNT = 0.046  # rad, of a mount that was declared
@@ -77,7 +77,7 @@ GUESSED_MOUNT = 0.57  # rad, of one that was not
 
 # Process noise densities
 ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
-ANGLE_PER_RATE = 0.002  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+ANGLE_PER_RATE = 0.003  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
@@ -145,10 +145,14 @@ class Kinematics(NamedTuple):
     end_rate: Vector  # the same of the last sample
 
 
-def forget_sensor(own: Hypothesis, coefficients: Coefficients) -> None:
-    """Return all that is learned of the sensor to its priors."""
+def forget_bias(own: Hypothesis, coefficients: Coefficients) -> None:
+    """Return the gyro's bias to its prior."""
+    kalman.forget(own.filter, BIAS, 3, coefficients.gyro_bias_stddev**2)
+
+
+def forget_sensor(own: Hypothesis) -> None:
+    """Return the sensor's other errors to theirs."""
     k = own.filter
-    kalman.forget(k, BIAS, 3, coefficients.gyro_bias_stddev**2)
     kalman.forget(k, ACC_BIAS, 3, START_ACC_BIAS**2)
     kalman.forget(k, GAIN, 9, START_GAIN**2 if own.has_gain else 0.0)
     kalman.forget(k, DELAY, 1, START_DELAY**2)
@@ -156,7 +160,7 @@ def forget_sensor(own: Hypothesis, coefficients: Coefficients) -> None:
 
 
 def allow_for_gain(own: Hypothesis, wanted: bool) -> None:
-    """Estimate the gyro's gain or not. A carrier that turns about one axis cannot show it."""
+    """Estimate the gyro's gain or not. A vehicle, which stays upright, cannot show it."""
     if wanted != own.has_gain:
         own.has_gain = wanted
         kalman.forget(own.filter, GAIN, 9, START_GAIN**2 if wanted else 0.0)

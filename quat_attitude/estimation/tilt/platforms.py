@@ -15,7 +15,7 @@ def start(own: Hypothesis) -> None:
     own.awake = own.tried = True
     own.age = own.cost = own.log_odds = 0.0
     own.power = own.smooth = ZERO
-    model.allow_for_gain(own, own.platform in (FREE, MULTIROTOR))
+    model.allow_for_gain(own, own.platform == FREE)
     if own.platform == FREE:
         bounded_velocity.start(own)
     elif own.platform == MULTIROTOR:

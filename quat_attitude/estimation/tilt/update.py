@@ -28,7 +28,6 @@ START_TILT = 0.26  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
-UNKNOWN_BIAS = 0.003  # rad/s of uncertainty from which a steady rate may well be a turn
 # A steady rate far smaller than the bias shows that a turn was once taken for bias.
 DISPROOF_SHARE = 0.2
 DISPROOF_TIME = 5.0  # s
@@ -61,11 +60,11 @@ def unit(state: State) -> float:
     gravity.judge(state.gravity, state.coefficients, state.counts, acc, level, sums.duration)
     new = state.gravity.scale
     if new != old and new > 0.0:
-        _forget_sensor(state)
+        _forget_sensor(state, False)
         state.relevel = True
     elif new != old and state.gravity.seen < PROBATION:
         anchoring.turn(state, conjugate(state.tilt_turns))
-        _forget_sensor(state)
+        _forget_sensor(state, False)
         bank.start(state.bank, state.coefficients, state.window.start, START_TILT**2)
         state.levelled = False
         state.start_heading = 0.0
@@ -108,9 +107,7 @@ def correct(state: State, motion: Motion) -> None:
         level = rotate(state.attitude, motion.force)
         if levelling.lost(state.levelling, level, state.at_rest, motion.dt):
             state.counts.tilt_lost += 1
-            if not state.bias_proved:  # so it may be the cause
-                _forget_sensor(state)
-            state.bias_proved = False
+            _forget_sensor(state, state.bias_proved)
             _relevel(state, level)
 
 
@@ -163,13 +160,21 @@ def remount(state: State) -> None:
     """Void what rested on a mount that has proved wrong."""
     odometry.stop(state.odometry)
     if bank.leader(state.bank).declared:
-        _forget_sensor(state)
+        _forget_sensor(state, False)
         state.relevel = True
 
 
-def _forget_sensor(state: State) -> None:
+def _forget_sensor(state: State, keep_bias: bool) -> None:
     for own in hypotheses(state):
-        model.forget_sensor(own, state.coefficients)
+        model.forget_sensor(own)
+    if not keep_bias:
+        _forget_bias(state)
+    state.bias_proved = False
+
+
+def _forget_bias(state: State) -> None:
+    for own in hypotheses(state):
+        model.forget_bias(own, state.coefficients)
     heading_update.share_bias(state)
 
 
@@ -190,7 +195,10 @@ def _use_steady_block(state: State) -> None:
     steady, first = state.steadiness, bank.leader(state.bank)
     state.at_rest = rest.could_be_bias(first, steady.rate, state.unrested)
     if state.at_rest:
-        if kalman.variance_along(first.filter, model.BIAS, model.up(first)) > UNKNOWN_BIAS**2:
+        if (
+            kalman.variance_along(first.filter, model.BIAS, model.up(first))
+            > heading.UNKNOWN_BIAS**2
+        ):
             slow_turn.arm(state.slow_turn)
         for own in hypotheses(state):
             if own.awake:
@@ -199,6 +207,4 @@ def _use_steady_block(state: State) -> None:
     elif steady.steady > DISPROOF_TIME and length(steady.rate) < DISPROOF_SHARE * length(
         state.bias
     ):
-        for own in hypotheses(state):
-            kalman.forget(own.filter, model.BIAS, 3, state.coefficients.gyro_bias_stddev**2)
-        heading_update.share_bias(state)
+        _forget_bias(state)

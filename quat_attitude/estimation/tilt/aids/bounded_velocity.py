@@ -31,7 +31,7 @@ PACE_TIME = 82.0  # s over which the pace is forgotten
 # The measurement's noise density
 NOISE_FLOOR = 0.0016  # m/s sqrt(s)
 NOISE_PER_SPEED = 0.4  # sqrt(s)
-NOISE_PER_ACC = 0.21  # s sqrt(s); acceleration announces speed
+NOISE_PER_ACC = 0.22  # s sqrt(s); acceleration announces speed
 VERTICAL = 2.4  # times as much upwards, where scale errors and lifts add up
 
 USUAL_SPEED = 0.17  # m/s
@@ -54,15 +54,7 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
     ax, ay, az = now.acceleration
     model.note_power(own, (x * x + y * y, ax * ax + ay * ay, _density(z * z, az * az)), dt)
     speed, acc, upwards = own.power
-    jolt = square_distance(now.acceleration, own.smooth) if own.age > 2.0 * dt else 0.0
-    own.smooth, own.steering = (
-        now.acceleration,
-        lowpass.follow(own.steering, jolt, dt, model.POWER_FALL, model.POWER_FALL),
-    )
-    prior = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
-    kalman.add_noise(k, PACE, 3, max(prior - own.pace_prior, 0.0))
-    own.pace_prior = max(prior, own.pace_prior)
-    kalman.decay(k, PACE, 3, 1.0 - lowpass.weight(dt, PACE_TIME), own.pace_prior)
+    _predict_pace(own, now)
     for i in range(3):
         axis = now.world[i]
         kalman.put(k.row, VELOCITY, axis)
@@ -71,6 +63,18 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
         density = _density(speed, acc) if i < 2 else VERTICAL**2 * upwards
         model.observe(own, residual[i], density / dt)
     return model.cost(speed, USUAL_SPEED) + model.acceleration_cost(acc)
+
+
+def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
+    """Allow for a pace as far as steps shake the sensor."""
+    k, dt, old = own.filter, now.dt, own.pace_prior
+    jolt = square_distance(now.acceleration, own.smooth) if own.age > 2.0 * dt else 0.0
+    own.smooth = now.acceleration
+    own.steering += (jolt - own.steering) * lowpass.weight(dt, model.POWER_FALL)
+    wanted = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
+    own.pace_prior = max(wanted, old)
+    kalman.add_noise(k, PACE, 3, own.pace_prior - old)
+    kalman.decay(k, PACE, 3, 1.0 - lowpass.weight(dt, PACE_TIME), own.pace_prior)
 
 
 def _density(speed_square: float, acc_square: float) -> float:

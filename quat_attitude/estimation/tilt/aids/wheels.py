@@ -52,6 +52,7 @@ SLIP_PER_RESIDUAL = 0.34  # sqrt(s)
 SPEED_NOISE = 0.65  # m/s/sqrt(s)
 SPEED_PER_ACC = 2.1  # sqrt(s)
 SPEED_PER_SLIP = 1.4  # 1/sqrt(s); what looks like slip may be a wrong speed
+CRUISE_PER_ACC = 0.7  # sqrt(s)
 SLOPE_NOISE = 0.012  # rad/sqrt(s)
 SLOPE_PER_RATE = 1.1  # sqrt(s)
 YAW_NOISE = 0.0125  # rad/sqrt(s)
@@ -115,6 +116,7 @@ def bound_speed(own: Hypothesis, now: Kinematics) -> None:
     """Measure the forward acceleration against the speed's process."""
     k = own.filter
     kalman.add_noise(k, VELOCITY, 1, SPEED_PER_SLIP**2 * own.power[1] * now.dt)
+    kalman.add_noise(k, CRUISE, 1, CRUISE_PER_ACC**2 * own.power[0] * now.dt)
     k.row[ANGLE] = -STANDARD_GRAVITY * now.world[1][0]
     k.row[ANGLE + 1] = STANDARD_GRAVITY * now.world[0][0]
     kalman.put(k.row, ACC_BIAS, scale(now.mount[0], -1.0))
