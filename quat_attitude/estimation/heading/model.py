@@ -52,13 +52,13 @@ START_SCALE = 0.02  # as a gyro's data sheet allows
 TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
-YAW_PER_RATE = 0.0051  # sqrt(s), for the gyro's errors that grow with the rate
+YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
 FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
 FIELD_PER_ERROR = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
 IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reopens the iron
 
 QUIET_FIELD = 0.015  # wander below which the bias that the field shows is not held back
-MOTION_DISTRUST = 5.8  # times its variance: in motion, the tilt filter's errors are not white
+MOTION_DISTRUST = 4.0  # times its variance: in motion, the tilt filter's errors are not white
 EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many
 UNKNOWN_BIAS = 0.003  # rad/s of uncertainty, from which a turn may be bias and a bias a turn
 PLANAR = 0.2  # rad of tilting, up to which the sensor turns about one axis
