@@ -20,8 +20,6 @@ from quat_attitude.geometry.algebra import (
     to_matrix,
 )
 
-ALIASING = 0.5  # the share of vibration that sampling folds down into a slow drift of velocity
-
 
 def correct(state: State) -> None:
     """Close the window."""
@@ -67,7 +65,8 @@ def _motion(state: State, rate: Vector, unit: float) -> Motion:
     to_sensor = to_matrix(conjugate(state.attitude))
     share = unit / sums.acc_duration if unit > 0.0 else 0.0
     each = 1.0 / max(sums.velocities, 1)
-    aliasing = (ALIASING * state.findings.vibration) ** 2 * state.clock.mean_step * sums.duration
+    # Sampling folds vibration down into a random walk of the velocity.
+    aliasing = state.findings.vibration**2 * state.clock.mean_step * sums.duration
     return Motion(
         dt=sums.duration,
         turn=multiply(conjugate(sums.start), state.attitude),

@@ -70,7 +70,7 @@ def step(
     at_rest: bool,
 ) -> None:
     """Take a window, beside the bank's leader `first`."""
-    own = odometry.own
+    own, before = odometry.own, odometry.last
     has_reading = motion.has_velocity and motion.has_force
     odometry.since_reading += motion.dt
     odometry.since_passed += motion.dt
@@ -91,7 +91,11 @@ def step(
 
     now = model.predict(own, coefficients, motion)
     if has_reading:
-        _note(odometry, counts, velocity.observe(own, now, motion.velocity, motion.velocity_age))
+        _note(
+            odometry,
+            counts,
+            velocity.observe(own, now, motion.velocity, before, motion.velocity_age),
+        )
     if motion.has_force:
         _constrain(own, now, odometry.last, first.platform != FIXED_WING)
     _review(odometry, counts)

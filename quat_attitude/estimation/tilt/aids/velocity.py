@@ -32,8 +32,12 @@ def start(own: Hypothesis, reading: Vector, arm: Vector) -> None:
             k.state[VELOCITY + i] = reading[i]
 
 
-def observe(own: Hypothesis, now: Kinematics, reading: Vector, age: float) -> bool:
-    """Take in a reading from `age` s before the window's end. Return whether it passed the gate."""
+def observe(own: Hypothesis, now: Kinematics, reading: Vector, before: Vector, age: float) -> bool:
+    """Take in a reading from `age` s before the window's end. Return whether it passed the gate.
+
+    The scale's derivative is taken from the reading `before`. The noise in this one, or in v, is
+    part of the innovation too, and would drag the scale along.
+    """
     k = own.filter
     factor = 1.0 + k.state[SCALE]
     velocity = subtract(now.velocity, cross(now.rate, kalman.get(k, ARM)))
@@ -42,7 +46,8 @@ def observe(own: Hypothesis, now: Kinematics, reading: Vector, age: float) -> bo
         if reading[i] == reading[i]:
             k.row[VELOCITY + i] = factor
             kalman.put(k.row, ARM, scale(cross(now.rate, AXES[i]), factor))
-            k.row[SCALE], k.row[LAG] = velocity[i], -factor * now.change[i]
+            k.row[SCALE] = before[i] / factor if before[i] == before[i] else velocity[i]
+            k.row[LAG] = -factor * now.change[i]
             noise = NOISE_FLOOR**2 + (NOISE_PER_SPEED * velocity[i]) ** 2
             noise += (NOISE_PER_ACC * now.change[i]) ** 2
             expected, spread = kalman.expect(k)
