@@ -3,7 +3,7 @@
 from quat_attitude.estimation import kalman, slew, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.model import Heading
-from quat_attitude.estimation.settings import STANDARD_GRAVITY
+from quat_attitude.estimation.settings import MULTIROTOR, STANDARD_GRAVITY
 from quat_attitude.estimation.state import MAX_VARIANCE, MIN_VARIANCE, State
 from quat_attitude.estimation.tilt import bank, levelling
 from quat_attitude.estimation.tilt import model as tilt
@@ -11,12 +11,13 @@ from quat_attitude.estimation.tilt.model import Hypothesis
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, length, square_distance
 
 # Shares of a tilt filter's own variance, fitted to the errors on recordings
-TILT_FLOOR = 0.04
-TILT_PER_NIS = 4.0  # its measurements' noises are wide, as their errors last; so its NIS is small
-TILT_PER_BIAS = 0.9  # s^2/m, of bias times speed: a false bend, which a linear filter underrates
+TILT_FLOOR = 0.02
+TILT_PER_NIS = 2.2  # its measurements' noises are wide, as their errors last; so its NIS is small
+TILT_PER_BIAS = 1.4  # s^2/m, of bias times speed: a false bend, which a linear filter underrates
 # An accelerometer that has shown errors likely hides more, which look like tilt.
-HIDDEN_PER_BIAS = 0.42
-HIDDEN_PER_GRAVITY = 2.4
+HIDDEN_PER_BIAS = 0.5
+HIDDEN_PER_GRAVITY = 3.3
+HIDDEN_FROM_ROTORS = 0.16  # of that variance, as a drone's turns and drag show the most
 
 # Likewise for heading
 HEADING_PER_NIS = 0.55
@@ -71,6 +72,8 @@ def tilt_variance(own: Hypothesis) -> float:
     k = own.filter
     hidden = HIDDEN_PER_BIAS**2 * square_distance(kalman.get(k, tilt.ACC_BIAS), ZERO)
     hidden += (HIDDEN_PER_GRAVITY * k.state[tilt.GRAVITY]) ** 2
+    if own.platform == MULTIROTOR:
+        hidden *= HIDDEN_FROM_ROTORS
     share = TILT_FLOOR + TILT_PER_NIS * own.consistency.ratio
     share += TILT_PER_BIAS * length(kalman.get(k, tilt.BIAS)) * length(kalman.get(k, tilt.VELOCITY))
     return tilt.variance(own) * share + hidden / STANDARD_GRAVITY**2

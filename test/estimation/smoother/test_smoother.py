@@ -36,7 +36,7 @@ def test_the_first_seconds_are_as_good_as_the_rest(scene):
 
 
 def test_a_drone_is_smoothed_by_its_drag_backwards_too():
-    scene = simulate(60.0, motion='multirotor', gyro_bias=BIAS)
+    scene = simulate(75.0, motion='multirotor', gyro_bias=BIAS)
     data = (scene.t[2500:], scene.gyr[2500:], scene.acc[2500:])
     error = arrays.inclination_error(estimate(*data, smooth=True).wxyz, scene.wxyz[2500:])
     assert np.degrees(error).max() < 0.5

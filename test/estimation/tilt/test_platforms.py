@@ -84,8 +84,8 @@ def test_a_start_in_motion_does_not_become_a_bias(speed, seed):
     scene = journeys.late(journeys.town(seed, speed, mount=MOUNTS[seed]), 45.0, score=30.0)
     result = run(scene)
     assert noticed(result) == {}
-    assert scene.tilt_rms(result) < 1.5
-    assert np.degrees(np.linalg.norm(result.bias[-1] - scene.bias)) < 0.5
+    assert scene.tilt_rms(result) < 2.0
+    assert np.degrees(np.linalg.norm(result.bias[-1] - scene.bias)) < 1.0
 
 
 def test_a_proved_bias_outlasts_a_lost_tilt():

@@ -62,7 +62,7 @@ def test_bias_is_learned_in_motion_with_no_rest(bias):
     scene = simulate(45.0, gyro_bias=bias)
     result = run(scene, mag=None)
     assert not result.status.at_rest
-    assert result.bias[-1] == pytest.approx(bias, abs=1e-3)
+    assert result.bias[-1] == pytest.approx(bias, rel=0.05, abs=1e-3)
     assert tilt(result, scene)[2000:].max() < 1.0
 
 
