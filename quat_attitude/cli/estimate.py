@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NoReturn
 
 from tqdm import tqdm
 
+from quat_attitude.cli import runs
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.inputs import add_input_arguments, input_files, open_input
 from quat_attitude.cli.options import add_settings, given
@@ -17,8 +18,7 @@ from quat_attitude.cli.parameter_file import read_parameters
 from quat_attitude.cli.scene import find_scene
 from quat_attitude.cli.summary import Summary
 from quat_attitude.cli.terminal import library_notes, say, signals_as_interrupt
-from quat_attitude.estimation import AttitudeFilter, FilterSettings, precompile
-from quat_attitude.estimation.compiled import COMPILE_FROM
+from quat_attitude.estimation import AttitudeFilter, FilterSettings
 from quat_attitude.extras import require
 from quat_attitude.recordings import ReadOptions, Recording
 from quat_attitude.recordings.output.attitudes import Writer, accepted
@@ -46,6 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         const='',
         metavar='FILE',
         help='Draw angles, bias and uncertainty to a .png, .svg or .pdf (default OUTPUT as .png).',
+    )
+    parser.add_argument(
+        '--smooth',
+        action='store_true',
+        help='Use later samples too. Memory then grows with the recording.',
     )
     parser.add_argument(
         '--params-file',
@@ -83,7 +88,15 @@ def run(args: argparse.Namespace) -> int:
         title = ', '.join(path.name for path in args.input)
         max_gap = max(estimator.settings.max_gap, estimator.settings.constant_dt)
         writers = _open_writers(stack, args.output, plot, scene, title, max_gap)
-        summary = _estimate(recording, estimator, node, writers, bar)
+
+        def advance(share: float) -> None:
+            bar.update(min(share, 1.0) - bar.n)
+
+        if args.smooth:
+            pieces = runs.smoothed(recording, estimator, advance, args.output)
+        else:
+            pieces = runs.causal(recording, estimator, advance)
+        summary = _write(pieces, recording, estimator, node, writers)
 
     for line in summary.figures():
         say(line)
@@ -93,19 +106,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _estimate(
+def _write(
+    pieces: Iterable[runs.Piece],
     recording: Recording,
     estimator: AttitudeFilter,
     node: NodeSettings,
     writers: Mapping[Path, Writer],
-    bar: tqdm[NoReturn],
 ) -> Summary:
     summary = Summary(recording, estimator.settings)
-    for number, chunk in enumerate(recording.chunks()):
-        if number == 0 and len(chunk.stamp_ns) >= COMPILE_FROM * recording.progress:
-            precompile()  # the library would learn only later that the recording is this long
-        t = chunk.stamp_ns.view('timedelta64[ns]')
-        estimate = estimator.update_batch(t, chunk.gyr, chunk.acc, chunk.mag, chunk.velocity)
+    for chunk, estimate in pieces:
         if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
             raise CommandError(
                 f'{recording.path}: the gyro columns name no unit, and gravity turns too '
@@ -117,7 +126,6 @@ def _estimate(
             for target, writer in writers.items():
                 with writing(target):
                     writer.add(attitudes)
-        bar.update(min(recording.progress, 1.0) - bar.n)
     if not summary.accepted:
         causes = '; '.join(summary.suspicions(estimator.status))
         raise CommandError(f'{recording.path}: every sample was dropped; {causes}')

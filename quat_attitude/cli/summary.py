@@ -21,6 +21,7 @@ from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock
 _USUAL_FACTORS = (0.4, 2.5)  # of the gyro's turns over gravity's, with room for the sensor's travel
+_DEGREES = (40.0, 80.0)  # such factors near 180 / pi
 _FAR_TILT = 10.0  # deg RMS from the recording's own: several times what two filters differ by
 _FAR_HEADING = 30.0  # deg: more than a gyro drifts in some minutes
 _REPEATED_ROW = 'Dropped samples that repeat the one before, stamp and rate alike.'
@@ -142,6 +143,8 @@ class Summary:
                 if factor > 0
                 else 'the axes and signs'
             )
+            if _DEGREES[0] < factor < _DEGREES[1]:
+                cure = 'whether it is in deg/s, and if so give --gyro-unit deg/s'
             yield f'the gyro turns {factor:.3g} times as far as gravity does; check {cure}'
         elif factor is None and self._still.contradicted():
             yield (

@@ -58,6 +58,23 @@ def test_csv_holds_the_librarys_estimate_across_chunks(tmp_path, monkeypatch):
     np.testing.assert_allclose(table[:, 11:], expected.variance, rtol=1e-3)
 
 
+def test_smooth_is_the_librarys_over_the_whole_recording(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_lines, '_BLOCK', 9000)
+    run = simulate(4.0, motion='tumble', rate=100.0, seed=1)
+    t, speed = run.t.copy(), np.zeros((len(run.t), 3))
+    t[200] = t[199]
+    body = rows(t, run.gyr, run.acc, run.mag, speed[:, 0])
+    path = write(tmp_path, [HEADER + ',mx,my,mz,speed', *body])
+    table, summary = estimate_table(path, tmp_path, '--smooth')
+    expected = estimate(t, run.gyr, run.acc, run.mag, speed, smooth=True)
+    keep = expected.accepted
+    np.testing.assert_allclose(table[:, 1:5], expected.wxyz[keep], atol=1e-8)
+    np.testing.assert_allclose(table[:, 11:], expected.variance[keep], rtol=1e-3)
+    assert 'repeated stamp: 1 (first at line 202)' in summary
+    assert sorted(file.name for file in tmp_path.iterdir()) == ['attitude.csv', 'log.csv']
+    assert abs(table[:, 1:5] - estimate_table(path, tmp_path)[0][:, 1:5]).max() > 1e-4
+
+
 def test_times_before_zero(tmp_path):
     path = write(tmp_path, [HEADER, *rows(np.round(T - 0.25, 2), GYR, ACC)])
     np.testing.assert_allclose(estimate_table(path, tmp_path)[0][:, 0], T - 0.25, atol=1e-12)

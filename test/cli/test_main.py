@@ -1,10 +1,13 @@
+import logging
 import subprocess
 import sys
 
 import pytest
 from support.bags import Bag
+from support.command import run_estimate
 from support.logs import COUNT, clean_lines, write
 
+from quat_attitude.cli import runs
 from quat_attitude.cli.main import main
 from quat_attitude.estimation import FilterSettings
 from quat_attitude.recordings import ReadOptions
@@ -51,3 +54,42 @@ def test_every_declared_setting_has_an_option(capsys):
     text = capsys.readouterr().out
     for setting in (*ReadOptions.declared(), *FilterSettings.declared()):
         assert '--' + setting.name.replace('_', '-') in text
+
+
+INTERRUPTED_IMPORT = """
+import signal, sys
+
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == 'numpy':
+            signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupter())
+from quat_attitude.cli.main import main
+sys.exit(main())
+"""
+
+
+def test_ctrl_c_during_the_imports_is_one_line():
+    command = [sys.executable, '-c', INTERRUPTED_IMPORT, 'estimate', '--help']
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (result.returncode, result.stderr) == (130, 'quat-attitude: interrupted\n')
+
+
+def test_compile_names_its_extra():
+    command = [sys.executable, '-c', WITHOUT_EXTRAS, 'compile']
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (result.returncode, result.stderr.count('\n')) == (1, 1)
+    assert '[fast]' in result.stderr
+
+
+def test_long_recording_compiles_before_its_first_rows_and_says_so(tmp_path, monkeypatch):
+    def precompile():
+        logging.getLogger('quat_attitude').info('Compiling')
+
+    monkeypatch.setattr(runs, 'precompile', precompile)
+    arguments = write(tmp_path, clean_lines()), '-o', tmp_path / 'out.csv'
+    assert run_estimate(*arguments).error == ''
+    monkeypatch.setattr(runs, 'COMPILE_FROM', COUNT)
+    assert run_estimate(*arguments).error == 'quat-attitude: Compiling\n'

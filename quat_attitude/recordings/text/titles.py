@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 from quat_attitude.recordings.recording import RecordingError
 
@@ -39,7 +39,7 @@ def stated_scale(preamble: Iterable[str], kind: str) -> Decimal | None:
                 scale = Decimal(text.replace(',', '.'))
                 if 1 / _LARGEST_SCALE**2 < abs(scale) < _LARGEST_SCALE:
                     return scale
-            except InvalidOperation:
+            except ArithmeticError:
                 pass
             raise RecordingError(f'{key} is {text[:40]!r}, which is no scale; mend that title line')
     return None
