@@ -1,6 +1,7 @@
 """Time `quat-attitude estimate` on long logs, beside numpy's loadtxt and savetxt."""
 
 import argparse
+import gzip
 import os
 import subprocess
 import sys
@@ -21,6 +22,7 @@ PIECE = 100_000  # rows simulated at a time
 HEADER = 't,gx,gy,gz,ax,ay,az,mx,my,mz'
 FORMATS = ['%.9f'] + ['%.12f'] * 4 + ['%.9f'] * 6 + ['%.3e'] * 3  # the command's digits
 OVERLONG = 256 * MAX_LINE  # characters
+EXPANDED = 2**31  # bytes
 
 COMMAND = 'import sys; from quat_attitude.cli.main import main; sys.exit(main())'
 HIDE_NUMBA = "import sys; sys.modules['numba'] = None; "
@@ -53,9 +55,10 @@ def numpy_seconds(log: Path, output: Path) -> float:
     return time.perf_counter() - start
 
 
-def run_command(log: Path, output: Path, prelude: str = '', status: int = 0) -> Cost:
+def run_command(log: Path, output: Path, *options: str, prelude: str = '', status: int = 0) -> Cost:
     """Run the command, start-up included; it must exit with `status`."""
     arguments = [sys.executable, '-c', prelude + COMMAND, 'estimate', log, '-o', output]
+    arguments += options
     start = time.perf_counter()
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         error = process.stderr.read()
@@ -77,12 +80,17 @@ def measure(folder: Path, rows: int, repeats: int) -> bool:
             for _ in range(repeats)
         ]
         seconds, megabytes, baseline = map(median, zip(*runs, strict=True))
-        plain = run_command(log, output, HIDE_NUMBA)
+        plain = run_command(log, output, prelude=HIDE_NUMBA)
+        run_command(log, output, '--smooth')  # likewise
+        smooth = run_command(log, output, '--smooth')
         helper.submit(write_log, log, 10 * rows).result()
     long = run_command(log, output)
+    long_smooth = run_command(log, output, '--smooth')
     with log.open('w') as file:
         file.writelines('x' * MAX_LINE for _ in range(OVERLONG // MAX_LINE))
     refusal = run_command(log, output, status=1)
+    log.write_bytes(gzip.compress(bytes(2**20)) * (EXPANDED >> 20))
+    bomb = run_command(log, output, status=1)
 
     growth = long.seconds / seconds, long.megabytes / megabytes
     print('| Run | Time, s | Peak memory, MB | Ratio |\n| --- | --- | --- | --- |')
@@ -91,10 +99,22 @@ def measure(folder: Path, rows: int, repeats: int) -> bool:
         (f'{rows:,} rows', Cost(seconds, megabytes), f"{seconds / baseline:.2f} of numpy's time"),
         ('the same without numba', plain, f"{plain.seconds / baseline:.2f} of numpy's time"),
         (f'{10 * rows:,} rows', long, '{:.1f} times the time, {:.2f} the memory'.format(*growth)),
+        (
+            f'`--smooth`, {rows:,} rows',
+            smooth,
+            f'{smooth.seconds / seconds:.1f} times the causal time',
+        ),
+        (
+            f'`--smooth`, {10 * rows:,} rows',
+            long_smooth,
+            f'{long_smooth.seconds / smooth.seconds:.1f} times the time',
+        ),
         (f'refusing a line of {OVERLONG >> 20} MB', refusal, ''),
+        (f'refusing a file that expands to {EXPANDED >> 30} GiB', bomb, ''),
     ):
         print(f'| `estimate`, {name} | {cost.seconds:.1f} | {cost.megabytes:.0f} | {ratio} |')
-    return seconds < 3 * baseline and megabytes < 500 and growth[0] < 12 and growth[1] <= 2
+    causal = seconds < 3 * baseline and megabytes < 500 and growth[0] < 12 and growth[1] <= 2
+    return causal and smooth.seconds <= 3 * seconds and long_smooth.megabytes < 4000
 
 
 def main() -> int:
