@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,6 +14,7 @@ from quat_attitude.cli import runs
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.inputs import add_input_arguments, input_files, open_input
 from quat_attitude.cli.options import add_settings, given
+from quat_attitude.cli.outputs import add_output_arguments, check_outputs
 from quat_attitude.cli.parameter_file import read_parameters
 from quat_attitude.cli.scene import find_scene
 from quat_attitude.cli.summary import Summary
@@ -23,13 +24,12 @@ from quat_attitude.extras import require
 from quat_attitude.recordings import ReadOptions, Recording
 from quat_attitude.recordings.output.attitudes import Writer, accepted
 from quat_attitude.recordings.output.scene import Scene
-from quat_attitude.recordings.output.staging import check_target, staged, writing
+from quat_attitude.recordings.output.staging import staged, writing
 from quat_attitude.recordings.output.table import csv_writer
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.settings import Settings
 
 _OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap')
-_PLOT_SUFFIXES = ('.png', '.svg', '.pdf')
 _UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
 _WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics')
 _FROM_THE_BAG = ('velocity_type',)  # a bag states each topic's type
@@ -39,14 +39,7 @@ _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
     parser.usage = '%(prog)s INPUT... -o OUTPUT [options]'
-    parser.add_argument('-o', '--output', type=Path, required=True, help='A .csv or .mcap file.')
-    parser.add_argument(
-        '--plot',
-        nargs='?',
-        const='',
-        metavar='FILE',
-        help='Draw angles, bias and uncertainty to a .png, .svg or .pdf (default OUTPUT as .png).',
-    )
+    add_output_arguments(parser, 'A .csv or .mcap file.', 'angles, bias and uncertainty')
     parser.add_argument(
         '--smooth',
         action='store_true',
@@ -69,7 +62,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Estimate, write, and print the summary."""
-    plot = _check_outputs(args)
+    inputs = [*input_files(args), *filter(None, [args.params_file])]
+    plot = check_outputs(args, inputs, _OUTPUT_SUFFIXES)
+    if _is_bag(args.output):
+        require('rosbags', 'bags')
     warnings: list[str] = []
     parameters = _parameters(args, warnings.append)
     options = ReadOptions(**given(args, ReadOptions))
@@ -136,26 +132,6 @@ def _progress_bar() -> tqdm[NoReturn]:
     """Shown only on a terminal."""
     bar_format = '{l_bar}{bar}| {elapsed}<{remaining}'
     return tqdm(total=1.0, bar_format=bar_format, delay=_PROGRESS_DELAY, leave=False, disable=None)
-
-
-def _check_outputs(args: argparse.Namespace) -> Path | None:
-    """Refuse before any work what could not be written after it. Returns the plot's path."""
-    inputs = [*input_files(args), *filter(None, [args.params_file])]
-    _check_output(args.output, inputs, _OUTPUT_SUFFIXES)
-    if _is_bag(args.output):
-        require('rosbags', 'bags')
-    if args.plot is None:
-        return None
-    plot = Path(args.plot) if args.plot else args.output.with_suffix('.png')
-    _check_output(plot, inputs, _PLOT_SUFFIXES)
-    require('matplotlib', 'plot')
-    return plot
-
-
-def _check_output(path: Path, inputs: Sequence[Path], suffixes: Sequence[str]) -> None:
-    check_target(path, inputs)
-    if path.suffix.lower() not in suffixes:
-        raise CommandError(f'{path}: the name must end in one of {", ".join(suffixes)}')
 
 
 def _is_bag(output: Path) -> bool:
