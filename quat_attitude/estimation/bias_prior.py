@@ -9,7 +9,7 @@ from quat_attitude.estimation import kalman
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.geometry.algebra import Vector, add, dot, solve
 
-USUAL_BIAS = 0.007  # rad/s, of a gyro whose driver calibrates it
+USUAL_BIAS = 0.008  # rad/s, of a gyro whose driver calibrates it
 SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
 
 

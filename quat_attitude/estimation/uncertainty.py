@@ -17,7 +17,7 @@ TILT_PER_BIAS = 1.4  # s^2/m, of bias times speed: a false bend, which a linear 
 # An accelerometer that has shown errors likely hides more, which look like tilt.
 HIDDEN_PER_BIAS = 0.5
 HIDDEN_PER_GRAVITY = 3.3
-HIDDEN_FROM_ROTORS = 0.16  # of that variance, as a drone's turns and drag show the most
+HIDDEN_FROM_ROTORS = 0.2  # of that variance, as a drone's turns and drag show the most
 
 # Likewise for heading
 HEADING_PER_NIS = 0.55

@@ -106,7 +106,7 @@ def _fill(
         places, known = np.arange(rows.start, rows.stop, dtype=float), knots[near].astype(float)
         w, x, y, z, *rest = (np.interp(places, known, column[near]) for column in columns)
         a, b, c, d = np.ascontiguousarray(wxyz[rows].T)
-        turned = multiply((w, x, y, z), (a, b, c, d))  # type: ignore[arg-type]
+        turned = multiply((w, x, y, z), (a, b, c, d))
         size = np.sqrt(sum(part * part for part in turned))
         for i in range(4):
             np.divide(turned[i], size, out=wxyz[rows, i])

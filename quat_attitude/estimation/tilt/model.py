@@ -77,7 +77,7 @@ GUESSED_MOUNT = 0.57  # rad, of one that was not
 
 # Process noise densities
 ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
-ANGLE_PER_RATE = 0.003  # sqrt(s), for errors that grow with the rate and that GAIN leaves
+ANGLE_PER_RATE = 0.0025  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts

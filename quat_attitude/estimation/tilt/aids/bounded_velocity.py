@@ -24,14 +24,14 @@ PACE = MOUNT  # m/s, sensor axes
 # Priors, as standard deviations
 START_VELOCITY = 1.4  # m/s
 START_ARM = 0.1  # m: a wrist
-USUAL_PACE = 0.8  # m/s
+USUAL_PACE = 1.0  # m/s
 STEP_JOLT = 0.5  # m/s^2 from one window to the next; a sensor that shakes less is not walking
 PACE_TIME = 82.0  # s over which the pace is forgotten
 
 # The measurement's noise density
 NOISE_FLOOR = 0.0016  # m/s sqrt(s)
 NOISE_PER_SPEED = 0.4  # sqrt(s)
-NOISE_PER_ACC = 0.22  # s sqrt(s); acceleration announces speed
+NOISE_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
 VERTICAL = 2.4  # times as much upwards, where scale errors and lifts add up
 
 USUAL_SPEED = 0.17  # m/s
