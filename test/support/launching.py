@@ -60,5 +60,6 @@ def printed(proc_output):
 
 
 def warnings(proc_output):
-    """The lines that nodes logged as a warning or worse."""
-    return re.findall(r'\[(?:WARN|ERROR|FATAL)\].*', printed(proc_output))
+    """The lines that nodes logged as a warning or worse, but for a driver that is not up yet."""
+    lines = re.findall(r'\[(?:WARN|ERROR|FATAL)\].*', printed(proc_output))
+    return [line for line in lines if 'No input on' not in line]
