@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.linalg import polar
 
 from quat_attitude.calibration import model
 from quat_attitude.calibration.coarse import Coarse
@@ -18,7 +19,7 @@ from quat_attitude.geometry.checks import Array
 TURNED_OVER = 1.0  # rad of tilt
 # The share of their prior deviation that the accelerometer's errors must be known to, by whether
 # it was turned over. If not, only pauses tell them from a walker's habits.
-ACC_SHOWN = {False: 0.1, True: 0.8}
+ACC_SHOWN = {False: 0.1, True: 0.6}
 IRON_SHOWN = 0.5  # likewise
 PLANAR_IRON = 4  # numbers that describe iron in a plane
 
@@ -89,6 +90,7 @@ def _planar(
     planar = flat @ matrix @ flat
     leak = flat @ matrix @ vertical @ (usual - offset)  # constant, so it is hard iron as well
     offset = flat @ offset - np.linalg.solve(planar + vertical, leak)
+    planar = polar(planar + vertical)[1] - vertical  # a turn about the vertical is not shown
     planar /= np.sqrt(np.linalg.det(planar + vertical))
     return (planar + vertical) @ axes, offset @ axes
 
