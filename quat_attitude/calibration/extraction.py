@@ -17,10 +17,11 @@ from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings
 from quat_attitude.geometry.checks import Array
 
 TURNED_OVER = 1.0  # rad of tilt
-# The share of their prior deviation that the accelerometer's errors must be known to, by whether
-# it was turned over. If not, only pauses tell them from a walker's habits.
-ACC_SHOWN = {False: 0.1, True: 0.6}
-IRON_SHOWN = 0.5  # likewise
+# Shares of their prior deviation that errors must be known to. The accelerometer's may all be rough
+# if it was turned over; but to tell only some of them from a hand's habits takes pauses.
+ACC_ALL_SHOWN = 0.8
+ACC_PART_SHOWN = 0.1
+IRON_SHOWN = 0.5
 PLANAR_IRON = 4  # numbers that describe iron in a plane
 
 
@@ -50,9 +51,10 @@ def _gyro(first: Coarse, fitted: Fit | None) -> dict[str, Any]:
 def _acc(first: Coarse, fitted: Fit | None) -> dict[str, Any]:
     gain = 1.0 if first.acc_gain == STANDARD_GRAVITY else first.acc_gain
     if fitted is not None and first.layout.tilted:
-        x, count, _ = fitted.shown(
-            model.indices('acc_offset', 'acc_scale'), ACC_SHOWN[fitted.tilt > TURNED_OVER]
-        )
+        places = model.indices('acc_offset', 'acc_scale')
+        x, count, _ = fitted.shown(places, ACC_ALL_SHOWN)
+        if count < len(places) or fitted.tilt < TURNED_OVER:
+            x, count, _ = fitted.shown(places, ACC_PART_SHOWN)
         if count:
             return {
                 'acc_offset': _numbers(x[PLACES['acc_offset']] / gain),
