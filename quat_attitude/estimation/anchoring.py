@@ -3,7 +3,7 @@
 from quat_attitude.estimation import frames, slew
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.state import State
-from quat_attitude.geometry.algebra import Wxyz, conjugate, multiply, normalize, rotate
+from quat_attitude.geometry.algebra import Wxyz, conjugate, multiply, normalize, rotate, subtract
 
 START_TIME = 8.0  # s in which a correction may be of any size, as the start must not drag on
 
@@ -25,7 +25,9 @@ def turn(state: State, correction: Wxyz) -> None:
 def follow(state: State) -> None:
     """Lead the output to the present estimate."""
     world = state.coefficients.world_from_enu
-    slew.aim(state.slew, world, _heading(state), state.elapsed > START_TIME)
+    excess = rotate(state.attitude, subtract(state.reported_bias, state.bias))[2]
+    drift = -rotate(world, (0.0, 0.0, excess))[2]
+    slew.aim(state.slew, world, _heading(state), drift, state.elapsed > START_TIME)
 
 
 def anchor(state: State, with_tilt: bool) -> None:

@@ -42,9 +42,10 @@ class Slew:
     heading: float = 0.0  # rad about the world's z
     heading_rate: float = 0.0
     heading_time: float = 0.0
+    drift: float = 0.0  # rad/s of heading that undo a bias which only the field has shown
 
 
-def aim(slew: Slew, tilt: Wxyz, heading: float, bounded: bool) -> None:
+def aim(slew: Slew, tilt: Wxyz, heading: float, drift: float, bounded: bool) -> None:
     """Set out for a new offset."""
     slew.tilt = normalize(slew.tilt)
     owed = to_rotvec(multiply(tilt, conjugate(slew.tilt)))
@@ -55,7 +56,8 @@ def aim(slew: Slew, tilt: Wxyz, heading: float, bounded: bool) -> None:
     used = length(slew.tilt_rate) / _limit(length(owed))
     slew.heading_time = _time(abs(turn), math.sqrt(1.0 - used * used)) if bounded else PERIOD
     slew.heading_rate = turn / slew.heading_time
-    slew.remaining = max(slew.tilt_time, slew.heading_time)
+    slew.drift = drift
+    slew.remaining = max(slew.tilt_time, slew.heading_time) if drift == 0.0 else math.inf
 
 
 def _limit(angle: float) -> float:
@@ -76,7 +78,7 @@ def jump_heading(slew: Slew, heading: float) -> None:
     """Take a new heading at once, by the shorter way."""
     turn = heading - slew.heading
     slew.heading = heading - math.tau * math.floor(turn / math.tau + 0.5)
-    slew.heading_time = 0.0
+    slew.heading_time = slew.drift = 0.0
     advance(slew, 0.0)
 
 
@@ -89,7 +91,7 @@ def advance(slew: Slew, dt: float) -> None:
     w, x, y, z = slew.tilt = multiply(from_rotvec((x * step, y * step, z * step)), slew.tilt)
     step = dt if dt < slew.heading_time else slew.heading_time
     slew.heading_time -= step
-    slew.heading += slew.heading_rate * step
+    slew.heading += slew.heading_rate * step + slew.drift * dt
     cos, sin = math.cos(0.5 * slew.heading), math.sin(0.5 * slew.heading)
     slew.offset = (cos * w - sin * z, cos * x - sin * y, cos * y + sin * x, cos * z + sin * w)
 

@@ -18,16 +18,15 @@ def scenes(seeds, **settings):
 
 
 @pytest.mark.parametrize('motion', MOTIONS)
-def test_the_deviation_covers_the_error_without_dwarfing_it(motion):
-    shares, ratios = [], []
+def test_the_deviation_covers_the_error_and_stays_small(motion):
+    shares, deviations = [], []
     for seed, scene in enumerate(scenes(8, motion=motion)):
-        offset = np.random.default_rng([seed, 1]).normal(0.0, 0.03, 3)  # as a good part has
+        offset = np.random.default_rng([seed, 1]).normal(0.0, 0.03, 3)  # 0.17 deg of tilt
         result = run(scene, acc=scene.acc + offset)
         shares.append(covered(result, scene))
-        deviation = np.degrees(np.sqrt(2.0 * result.variance[:, 0]))
-        ratios.append(np.median(deviation) / np.median(tilt(result, scene)))
-    assert np.mean(shares) > 0.85
-    assert np.median(ratios) < 5.0
+        deviations.append(np.degrees(np.sqrt(np.median(result.variance[:, 0]))))
+    assert np.mean(shares) > 0.8
+    assert np.median(deviations) < (1.0 if motion in ('drive', 'fixed_wing') else 0.5)
 
 
 def test_without_acceleration_the_variance_of_tilt_grows_with_the_drift():

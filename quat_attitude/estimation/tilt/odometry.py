@@ -157,7 +157,7 @@ def _review(odometry: Odometry, counts: Counts) -> None:
         odometry.proved = odometry.proved or known or not odometry.failed
         odometry.failed = not odometry.proved
     lag = abs(k.state[velocity.LAG]) - 2.0 * math.sqrt(max(kalman.variance(k, velocity.LAG), 0.0))
-    if lag > MAX_LAG and counts.velocity_late == 0:
+    if lag > MAX_LAG and odometry.trusted and odometry.proved and counts.velocity_late == 0:
         counts.velocity_late = 1
 
 

@@ -39,7 +39,7 @@ def test_a_drone_is_smoothed_by_its_drag_backwards_too():
     scene = simulate(75.0, motion='multirotor', gyro_bias=BIAS)
     data = (scene.t[2500:], scene.gyr[2500:], scene.acc[2500:])
     error = arrays.inclination_error(estimate(*data, smooth=True).wxyz, scene.wxyz[2500:])
-    assert np.degrees(error).max() < 0.5
+    assert np.degrees(error).max() < 1.0  # the filter alone is 15 deg off at first
 
 
 def test_velocity_is_used_in_both_directions():

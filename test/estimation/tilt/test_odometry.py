@@ -82,9 +82,10 @@ def test_faulty_odometry_is_named_and_no_worse_than_none(name, fault):
 
 
 def test_a_late_velocity_is_allowed_for_and_named():
-    result = run(CAR, velocity=np.roll(odometry(CAR), 6, axis=0))
+    scene = SCENES['rover']
+    result = run(scene, velocity=np.roll(odometry(scene), 6, axis=0))
     assert noticed(result) == {'velocity_late': 1}
-    assert CAR.tilt_rms(result) < 0.15
+    assert scene.tilt_rms(result) < scene.tilt_rms(run(scene))
 
 
 @pytest.mark.parametrize('value', [np.inf, -np.inf, 1e4])

@@ -15,7 +15,6 @@ from quat_attitude.geometry.algebra import (
     apply,
     cross,
     scale,
-    square_distance,
     subtract,
 )
 
@@ -25,14 +24,14 @@ PACE = MOUNT  # m/s, sensor axes
 START_VELOCITY = 1.4  # m/s
 START_ARM = 0.1  # m: a wrist
 USUAL_PACE = 1.0  # m/s
-STEP_JOLT = 0.5  # m/s^2 from one window to the next; a sensor that shakes less is not walking
+STEP_JOLT = 0.25  # m/s^2 from one window to the next; a sensor that shakes less is not walking
 PACE_TIME = 82.0  # s over which the pace is forgotten
 
 # The measurement's noise density
 NOISE_FLOOR = 0.0016  # m/s sqrt(s)
 NOISE_PER_SPEED = 0.4  # sqrt(s)
 NOISE_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
-VERTICAL = 2.4  # times as much upwards, where scale errors and lifts add up
+VERTICAL = 4.5  # times as much upwards, where scale errors and lifts add up
 
 USUAL_SPEED = 0.17  # m/s
 
@@ -66,9 +65,9 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
 
 
 def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
-    """Allow for a pace as far as steps shake the sensor."""
+    """Allow for a pace as far as steps shake the sensor up and down."""
     k, dt, old = own.filter, now.dt, own.pace_prior
-    jolt = square_distance(now.acceleration, own.smooth) if own.age > 2.0 * dt else 0.0
+    jolt = (now.acceleration[2] - own.smooth[2]) ** 2 if own.age > 2.0 * dt else 0.0
     own.smooth = now.acceleration
     own.steering += (jolt - own.steering) * lowpass.weight(dt, model.POWER_FALL)
     wanted = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
