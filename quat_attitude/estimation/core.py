@@ -73,7 +73,8 @@ def step(
             acc = calibration.apply(coefficients.acc_calibration, raw, acc_unit(state, raw))
             size = dot(acc, acc)
         if MIN_ACC_SQUARE < size < MAX_ACC_SQUARE:
-            jolt = square_distance(acc, findings.scatter.acc) if state.corrected else 0.0
+            if findings.scatter.acc[0] == findings.scatter.acc[0]:
+                jolt = square_distance(acc, findings.scatter.acc)
             findings.scatter.acc = acc
             if size > findings.clipping.gate:
                 acc = screening.restore_clipped(state, raw, size, jolt, acc_unit(state, raw))

@@ -1,4 +1,4 @@
-"""What a time without good readings adds to the filters' process noise."""
+"""What a time without good readings adds to the process noise and the published variances."""
 
 from quat_attitude.estimation import uncertainty, window
 from quat_attitude.estimation.inputs import contradiction, lean, steadiness

@@ -18,7 +18,7 @@ class Scatter:
     rate: Vector = ZERO  # rad/s, the last reading that was believed
     older_rate: Vector = ZERO  # the two before it
     oldest_rate: Vector = ZERO
-    acc: Vector = ZERO  # in the driver's unit
+    acc: Vector = (math.nan, math.nan, math.nan)  # the last, in the driver's unit
     jump: float = 0.0  # the last
     rising: bool = False  # whether it was larger than the one before it
 
