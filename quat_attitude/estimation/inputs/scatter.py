@@ -21,6 +21,7 @@ class Scatter:
     acc: Vector = (math.nan, math.nan, math.nan)  # the last, in the driver's unit
     jump: float = 0.0  # the last
     rising: bool = False  # whether it was larger than the one before it
+    held: int = 0  # samples in a row that repeated all six values
 
     # Sums over the window
     samples: int = 0

@@ -48,9 +48,10 @@ def screen_rate(
         own.rising = not own.rising
         own.reversals += 1
     own.jump = jump
+    own.held = own.held + 1 if jump + jolt == 0.0 else 0
 
     findings.blind = False
-    if findings.freeze.standing and jump + jolt == 0.0:
+    if findings.freeze.standing and own.held > 0:
         findings.blind = True
         return state.bias
     if square >= _SLOW_SQUARE or findings.saturation.watching:
@@ -83,7 +84,7 @@ def _await_verdict(state: State, reading: Vector, jolt: float, dt: float) -> boo
             owed = scale(subtract(truth, own.taken), own.dt)
             state.attitude = multiply(state.attitude, from_rotvec(owed))
         scatter.oldest_rate, scatter.older_rate = scatter.older_rate, scatter.rate
-        scatter.rate = truth
+        scatter.rate, scatter.held = truth, 0
         own.dt, own.limit = 0.0, own.usual_limit
     jump = square_distance(reading, scatter.rate)
     if not spikes.suspicious(own, scatter, jump, jolt):

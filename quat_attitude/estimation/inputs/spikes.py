@@ -7,7 +7,7 @@ felt by the accelerometer too. So only the next sample can tell.
 import math
 from dataclasses import dataclass
 
-from quat_attitude.estimation.inputs.scatter import Scatter
+from quat_attitude.estimation.inputs.scatter import Scatter, noisy
 from quat_attitude.geometry.algebra import ZERO, Vector, dot, subtract
 
 MIN_LEAP = 1.0  # rad/s; less does little harm
@@ -36,7 +36,8 @@ def set_limit(own: Spikes, scatter: Scatter, step: float) -> None:
 
 def suspicious(own: Spikes, scatter: Scatter, jump: float, jolt: float) -> bool:
     """Return whether a reading leaps out of the blue."""
-    leaps = jump > max(own.usual_limit, SIGMAS**2 * scatter.jump)
+    steps = scatter.held + 1 if noisy(scatter) else 1  # that it spans, after a logger held a sample
+    leaps = jump > max(own.usual_limit * steps * steps, SIGMAS**2 * scatter.jump)
     return leaps and not _knocked(scatter, jump, jolt)
 
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 from support import situations
-from support.scenes import noticed, run, tilt, total, turning
+from support.scenes import noticed, run, tilt, total, turning, yaw
 
 from quat_attitude import estimate
-from quat_attitude.geometry import arrays
 
 
 @pytest.mark.parametrize(
@@ -62,5 +61,12 @@ def test_a_noise_free_step_is_followed_without_delay(acc):
     t, rate = np.arange(300) / 100, np.repeat([0.0, 6.0, -3.0], 100)
     result = estimate(t, np.outer(rate, (0, 0, 1)), acc and np.tile(acc, (300, 1)))
     assert noticed(result) == {}
-    yaw = np.unwrap(arrays.to_rpy(result.wxyz)[:, 2])
-    assert yaw == pytest.approx(np.cumsum(rate) / 100, abs=1e-6)
+    assert np.radians(yaw(result)) == pytest.approx(np.cumsum(rate) / 100, abs=1e-6)
+
+
+def test_the_reading_after_a_held_sample_is_followed_without_delay():
+    scene = turning([(3.0, 0.0), (1.0, 120.0)], rate=200.0)
+    scene.gyr[596:600], scene.acc[596:600] = scene.gyr[595], scene.acc[595]
+    result = run(scene, mag=None)
+    assert noticed(result) == {}
+    assert np.diff(yaw(result))[599] == pytest.approx(0.6, abs=0.02)
