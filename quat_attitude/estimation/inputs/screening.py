@@ -87,6 +87,9 @@ def _await_verdict(state: State, reading: Vector, jolt: float, dt: float) -> boo
         scatter.rate, scatter.held = truth, 0
         own.dt, own.limit = 0.0, own.usual_limit
     jump = square_distance(reading, scatter.rate)
+    witnessed = state.gravity.seen > 0.0 and state.coefficients.use_acc
+    if not witnessed and jump < spikes.MAX_KNOCK**2:  # nothing could show it to be a knock
+        return False
     if not spikes.suspicious(own, scatter, jump, jolt):
         return False
     # Waiting delays a real step by one sample, which a simulator or a gyro alone must not see.

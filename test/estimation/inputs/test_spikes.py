@@ -70,3 +70,10 @@ def test_the_reading_after_a_held_sample_is_followed_without_delay():
     result = run(scene, mag=None)
     assert noticed(result) == {}
     assert np.diff(yaw(result))[599] == pytest.approx(0.6, abs=0.02)
+
+
+def test_a_gyro_alone_follows_a_leap_that_may_be_a_knock():
+    scene = turning([(3.0, 0.0), (0.01, 300.0), (1.0, 0.0)])
+    result = run(scene, acc=None, mag=None)
+    assert noticed(result) == {}
+    assert yaw(result)[-1] == pytest.approx(3.0, abs=0.1)
