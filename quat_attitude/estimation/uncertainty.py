@@ -16,7 +16,7 @@ TILT_PER_NIS = 2.2  # its measurements' noises are wide, as their errors last; s
 TILT_PER_BIAS = 1.4  # s^2/m, of bias times speed: a false bend, which a linear filter underrates
 # An accelerometer that has shown errors likely hides more, which look like tilt.
 HIDDEN_PER_BIAS = 0.5
-HIDDEN_PER_GRAVITY = 3.3
+HIDDEN_PER_GRAVITY = 3.6
 HIDDEN_FROM_ROTORS = 0.2  # of that variance, as a drone's turns and drag show the most
 
 # Likewise for heading

@@ -70,7 +70,7 @@ SIZE = 32
 # Priors, as standard deviations
 START_ACC_BIAS = 0.06  # m/s^2
 START_GAIN = 0.009  # as factory calibration leaves it
-START_DELAY = 0.0049  # s; the two sensors' low-pass filters differ by about this
+START_DELAY = 0.0035  # s; the two sensors' low-pass filters differ by about this
 START_GRAVITY = 0.051  # m/s^2
 START_MOUNT = 0.046  # rad, of a mount that was declared
 GUESSED_MOUNT = 0.57  # rad, of one that was not

@@ -25,7 +25,7 @@ START_VELOCITY = 1.4  # m/s
 START_ARM = 0.1  # m: a wrist
 USUAL_PACE = 1.0  # m/s
 STEP_JOLT = 0.25  # m/s^2 from one window to the next; a sensor that shakes less is not walking
-PACE_TIME = 82.0  # s over which the pace is forgotten
+PACE_TIME = 160.0  # s over which the pace is forgotten
 
 # The measurement's noise density
 NOISE_FLOOR = 0.0016  # m/s sqrt(s)
@@ -34,6 +34,7 @@ NOISE_PER_ACC = 0.19  # s sqrt(s); acceleration announces speed
 VERTICAL = 4.5  # times as much upwards, where scale errors and lifts add up
 
 USUAL_SPEED = 0.17  # m/s
+MAX_COST = 6.0  # any motion may be free, so a vehicle that fits worse than this never leads
 
 
 def start(own: Hypothesis) -> None:
@@ -61,7 +62,7 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
         kalman.put(k.row, ARM, cross(now.end_rate, axis))
         density = _density(speed, acc) if i < 2 else VERTICAL**2 * upwards
         model.observe(own, residual[i], density / dt)
-    return model.cost(speed, USUAL_SPEED) + model.acceleration_cost(acc)
+    return min(model.cost(speed, USUAL_SPEED) + model.acceleration_cost(acc), MAX_COST)
 
 
 def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
