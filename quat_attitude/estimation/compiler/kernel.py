@@ -17,6 +17,7 @@ from quat_attitude.estimation import dense
 from quat_attitude.estimation.compiler import rows
 from quat_attitude.estimation.compiler.layout import Layout
 
+_PER_SAMPLE = ('core', 'integration', 'screening', 'slew', 'stamps')  # modules that are inlined
 _PACKAGES = (estimation, geometry)  # whose functions compiled code may call
 
 
@@ -104,4 +105,5 @@ def _register(function: Callable[..., Any], body: Callable[..., Any]) -> None:
         'no_cpython_wrapper': True,
         'no_cfunc_wrapper': True,
     }
+    options['forceinline'] = function.__module__.rpartition('.')[2] in _PER_SAMPLE
     overload(function, jit_options=options, strict=False)(lambda *_, **__: body)

@@ -1,5 +1,6 @@
 """Run the backward pass over a stretch that the forward pass has filled, and rewrite its rows."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from quat_attitude.estimation.smoother.fusion import Pass
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED
 from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import multiply
 from quat_attitude.geometry.checks import Array
 
 _CHUNK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
@@ -37,13 +37,8 @@ def smooth(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any],
     first = arrays.multiply(fused.wxyz[0], loop[0]) @ forward.wxyz[0]
     steps = np.einsum('ij,ij->i', fused.wxyz[1:], fused.wxyz[:-1])
     signs = np.cumprod(np.where(np.append(first, steps) < 0.0, -1.0, 1.0))
-    _fill(
-        state,
-        inputs[2],
-        outputs,
-        rows[knots],
-        np.hstack([fused.wxyz * signs[:, None], fused.bias, fused.variance]),
-    )
+    fused = fused._replace(wxyz=np.ascontiguousarray(fused.wxyz * signs[:, None]))
+    _fill(state, inputs[2], outputs, rows[knots], fused)
     _repeat_dropped(outputs, accepted)
 
 
@@ -70,7 +65,10 @@ def _run_backward(
         later = rows[np.minimum(places + shift, len(rows) - 1)]
         outputs, own_loop = batch.outputs(len(places)), np.empty((len(places), 4))
         batch.run(state, reversal.reversed_samples(inputs, rows[places], later), outputs, own_loop)
-        loop[rows[start:end]] = own_loop[::-1]
+        unbroken = rows[end - 1] - rows[start] == end - 1 - start
+        loop[slice(rows[start], rows[end - 1] + 1) if unbroken else rows[start:end]] = own_loop[
+            ::-1
+        ]
         inside = slice(*np.searchsorted(knots, (start, end)))
         for target, values in zip(result, outputs, strict=False):
             target[inside] = values[end - 1 - knots[inside]]
@@ -93,27 +91,35 @@ def _lead(state: State, gyr: Array, bias: Array, latency: float) -> Array:
 
 
 def _fill(
-    state: State, gyr: Array, outputs: tuple[NDArray[Any], ...], knots: _Rows, table: Array
+    state: State, gyr: Array, outputs: tuple[NDArray[Any], ...], knots: _Rows, fused: Pass
 ) -> None:
-    """Interpolate the knots' correction, bias and variance, and apply the first to the loop."""
+    """Apply the knots' correction, interpolated, to the loop. Bias and variance hold in between."""
     wxyz, bias, variance, _ = outputs
-    columns = np.ascontiguousarray(table.T)
-    for start in range(knots[0], knots[-1] + 1, _CHUNK):
-        rows = slice(start, min(start + _CHUNK, knots[-1] + 1))
-        near = slice(
-            max(np.searchsorted(knots, start) - 1, 0), np.searchsorted(knots, rows.stop) + 1
-        )
-        places, known = np.arange(rows.start, rows.stop, dtype=float), knots[near].astype(float)
-        w, x, y, z, *rest = (np.interp(places, known, column[near]) for column in columns)
-        a, b, c, d = np.ascontiguousarray(wxyz[rows].T)
-        turned = multiply((w, x, y, z), (a, b, c, d))
-        size = np.sqrt(sum(part * part for part in turned))
-        for i in range(4):
-            np.divide(turned[i], size, out=wxyz[rows, i])
-        for i in range(3):
-            bias[rows, i], variance[rows, i] = rest[i], rest[3 + i]
+    lengths = np.append(np.diff(knots), 1)
+    slopes = np.diff(fused.wxyz, axis=0, append=fused.wxyz[-1:]) / lengths[:, None]
+    edges = np.unique(
+        np.append(np.searchsorted(knots, range(0, knots[-1], _CHUNK)), [0, len(knots)])
+    )
+    for first, last in itertools.pairwise(edges):
+        near = slice(first, last)
+        counts = lengths[near]
+        rows = slice(knots[first], knots[first] + counts.sum())
+        bias[rows] = fused.bias[near].repeat(counts, axis=0)
+        variance[rows] = fused.variance[near].repeat(counts, axis=0)
+        correction = slopes[near].repeat(counts, axis=0)
+        correction *= (np.arange(rows.start, rows.stop) - knots[near].repeat(counts))[:, None]
+        correction += fused.wxyz[near].repeat(counts, axis=0)
+        _turn(wxyz[rows], correction)
         if latency := state.coefficients.latency:
             wxyz[rows] = arrays.multiply(wxyz[rows], _lead(state, gyr[rows], bias[rows], latency))
+
+
+def _turn(wxyz: Array, rotations: Array) -> None:
+    """Multiply from the left and normalise, in place. As pairs of complex numbers that is quick."""
+    pairs = wxyz.view(np.complex128)
+    (a, b), (c, d) = rotations.view(np.complex128).T, pairs.T
+    pairs[:, 0], pairs[:, 1] = a * c - b * d.conj(), a * d + b * c.conj()
+    wxyz /= np.sqrt(np.einsum('ij,ij->i', wxyz, wxyz))[:, None]
 
 
 def _repeat_dropped(outputs: tuple[NDArray[Any], ...], accepted: NDArray[np.bool_]) -> None:

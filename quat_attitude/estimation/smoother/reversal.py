@@ -10,17 +10,17 @@ import pickle
 import numpy as np
 from numpy.typing import NDArray
 
-from quat_attitude.estimation import anchoring, corrections, dense
+from quat_attitude.estimation import anchoring, dense, window
 from quat_attitude.estimation.heading import model as heading
 from quat_attitude.estimation.heading.slow_turn import SlowTurn
-from quat_attitude.estimation.inputs import calibration
+from quat_attitude.estimation.inputs import calibration, outages
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import FREE, MULTIROTOR
 from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import Counts
 from quat_attitude.estimation.tilt import model, update
 from quat_attitude.estimation.tilt.aids import bounded_velocity, velocity, wheels
-from quat_attitude.geometry.algebra import IDENTITY, scale
+from quat_attitude.geometry.algebra import IDENTITY, conjugate, multiply, scale
 from quat_attitude.geometry.checks import Array
 
 _OF_THE_PAST = ('clock', 'history', 'watch', 'findings', 'steadiness')
@@ -30,7 +30,7 @@ def reversed_state(forward: State) -> State:
     """Return a state that goes back from where `forward` ends, with all that it has learned."""
     state: State = pickle.loads(pickle.dumps(forward))
     state.counts = Counts()
-    corrections.correct(state)
+    _drop_window(state)
     anchoring.jump(state)
     for name in _OF_THE_PAST:
         setattr(state, name, type(getattr(state, name))())
@@ -52,6 +52,16 @@ def reversed_state(forward: State) -> State:
     if state.heading.started:
         heading.keep_only_proved_iron(state.heading, state.attitude)
     return state
+
+
+def _drop_window(state: State) -> None:
+    """Bring the filters' attitudes up to the last sample, without the open window's readings."""
+    sums = state.window
+    turn, missed = multiply(conjugate(sums.start), state.attitude), outages.GAP_ACC * sums.duration
+    for own in update.hypotheses(state):
+        own.attitude = multiply(own.attitude, turn)
+    window.clear(sums, state.attitude)
+    sums.velocity_noise = missed * missed
 
 
 def _negate(k: Kalman, indices: list[int]) -> None:
