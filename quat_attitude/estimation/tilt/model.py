@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.estimation import bias_prior, consistency, frames, kalman, lowpass
+from quat_attitude.estimation import bias_prior, consistency, frames, kalman
 from quat_attitude.estimation.consistency import Consistency
 from quat_attitude.estimation.kalman import Kalman
 from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
@@ -83,12 +83,6 @@ ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
 
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
-
-# How the platforms' measurements follow the motion
-POWER_RISE = 0.25  # s; a noise grows at once ...
-POWER_FALL = 1.5  # s; ... and shrinks slowly
-USUAL_ACC = 0.48  # m/s^2
-ACC_COST = 0.8  # of an acceleration that a model leaves free
 
 MAX_BIAS = 0.25  # rad/s; no working gyro has more
 MAX_EVIDENCE = 16  # measurements in a window
@@ -294,27 +288,6 @@ def _add_process_noise(
     kalman.add_noise(k, ACC_BIAS, 3, ACC_BIAS_WALK**2 * dt)
     if own.platform != FREE:
         kalman.add_noise(k, MOUNT, 3, MOUNT_WALK**2 * dt)
-
-
-def note_power(own: Hypothesis, squares: Vector, dt: float) -> None:
-    """Follow three mean squares: quickly up, and slowly down."""
-    a, b, c = own.power
-    own.power = (
-        lowpass.follow(a, squares[0], dt, POWER_RISE, POWER_FALL),
-        lowpass.follow(b, squares[1], dt, POWER_RISE, POWER_FALL),
-        lowpass.follow(c, squares[2], dt, POWER_RISE, POWER_FALL),
-    )
-
-
-def cost(power: float, usual: float) -> float:
-    """Return the cost of a mean square: next to none below the usual size, then its logarithm."""
-    ratio = power / (usual * usual)
-    return 0.5 * math.log1p(ratio * ratio)
-
-
-def acceleration_cost(power: float) -> float:
-    """Return the cost of an acceleration's mean square."""
-    return ACC_COST * cost(power, USUAL_ACC)
 
 
 def observe(own: Hypothesis, residual: float, noise: float) -> float:

@@ -7,7 +7,7 @@ noise follows how lively the motion has lately been.
 """
 
 from quat_attitude.estimation import kalman, lowpass
-from quat_attitude.estimation.tilt import model
+from quat_attitude.estimation.tilt import adaptation, model
 from quat_attitude.estimation.tilt.model import ARM, MOUNT, VELOCITY, Hypothesis, Kinematics
 from quat_attitude.geometry.algebra import (
     IDENTITY,
@@ -52,7 +52,7 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
     explained = add(kalman.get(k, PACE), cross(now.end_rate, kalman.get(k, ARM)))
     x, y, z = residual = apply(now.world, subtract(explained, now.velocity))
     ax, ay, az = now.acceleration
-    model.note_power(own, (x * x + y * y, ax * ax + ay * ay, _density(z * z, az * az)), dt)
+    adaptation.note_power(own, (x * x + y * y, ax * ax + ay * ay, _density(z * z, az * az)), dt)
     speed, acc, upwards = own.power
     _predict_pace(own, now)
     for i in range(3):
@@ -62,7 +62,7 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
         kalman.put(k.row, ARM, cross(now.end_rate, axis))
         density = _density(speed, acc) if i < 2 else VERTICAL**2 * upwards
         model.observe(own, residual[i], density / dt)
-    return min(model.cost(speed, USUAL_SPEED) + model.acceleration_cost(acc), MAX_COST)
+    return min(adaptation.cost(speed, USUAL_SPEED) + adaptation.acceleration_cost(acc), MAX_COST)
 
 
 def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
@@ -70,7 +70,7 @@ def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
     k, dt, old = own.filter, now.dt, own.pace_prior
     jolt = (now.acceleration[2] - own.smooth[2]) ** 2 if own.age > 2.0 * dt else 0.0
     own.smooth = now.acceleration
-    own.steering += (jolt - own.steering) * lowpass.weight(dt, model.POWER_FALL)
+    own.steering += (jolt - own.steering) * lowpass.weight(dt, adaptation.POWER_FALL)
     wanted = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
     own.pace_prior = max(wanted, old)
     kalman.add_noise(k, PACE, 3, own.pace_prior - old)

@@ -7,7 +7,7 @@ v is the velocity through the air, so a steady wind does no harm. The thrust axi
 """
 
 from quat_attitude.estimation import kalman
-from quat_attitude.estimation.tilt import model
+from quat_attitude.estimation.tilt import adaptation, model
 from quat_attitude.estimation.tilt.model import (
     ACC_BIAS,
     MOUNT,
@@ -60,7 +60,7 @@ def observe(own: Hypothesis, now: Kinematics, acc: Vector) -> float:
     force = apply(now.mount, subtract(acc, kalman.get(k, ACC_BIAS)))
     velocity = add_scaled(now.velocity, now.change, -0.5 * dt)
     x, y, _ = residual = add_scaled(force, velocity, drag)
-    model.note_power(own, (x * x + y * y, dot(velocity, velocity), 0.0), dt)
+    adaptation.note_power(own, (x * x + y * y, dot(velocity, velocity), 0.0), dt)
     misfit, speed, _ = own.power
     for i in range(2):
         k.row[VELOCITY + i] = drag
@@ -71,4 +71,4 @@ def observe(own: Hypothesis, now: Kinematics, acc: Vector) -> float:
     for i in range(3):
         k.row[VELOCITY + i] = 1.0
         model.observe(own, -now.velocity[i], (BOUND**2 + speed) / dt)
-    return COST * model.cost(misfit, USUAL_RESIDUAL)
+    return COST * adaptation.cost(misfit, USUAL_RESIDUAL)

@@ -11,7 +11,7 @@ tilt. Each noise grows with what it has lately had to explain, so a skid or a hi
 
 from quat_attitude.estimation import kalman, lowpass
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
-from quat_attitude.estimation.tilt import model
+from quat_attitude.estimation.tilt import adaptation, model
 from quat_attitude.estimation.tilt.model import (
     ACC_BIAS,
     ANGLE,
@@ -96,7 +96,9 @@ def constrain(own: Hypothesis, now: Kinematics, sideways: bool, upwards: bool) -
     k = own.filter
     speed, side, heave = subtract(now.velocity, cross(now.end_rate, kalman.get(k, ARM)))
     slip = (side * side if sideways else 0.0) + (heave * heave if upwards else 0.0)
-    model.note_power(own, (now.change[0] ** 2, slip, now.rate[0] ** 2 + now.rate[1] ** 2), now.dt)
+    adaptation.note_power(
+        own, (now.change[0] ** 2, slip, now.rate[0] ** 2 + now.rate[1] ** 2), now.dt
+    )
     _, slip, rocking = own.power
     reach = speed * speed + kalman.variance(k, VELOCITY)
     density = SLIP_FLOOR**2 + SLIP_PER_SPEED**2 * reach + SLIP_PER_RESIDUAL**2 * slip
@@ -145,7 +147,7 @@ def bound_yaw_rate(own: Hypothesis, now: Kinematics) -> None:
     reading = rate + dot(now.mount[2], kalman.get(k, BIAS))
     if own.steering < 0.0:  # at first, as if it changed enough to double the noise
         own.mean_turn, own.steering = reading, (YAW_NOISE / YAW_PER_STEERING) ** 2
-    weight = lowpass.weight(now.dt, model.POWER_FALL)
+    weight = lowpass.weight(now.dt, adaptation.POWER_FALL)
     own.steering += ((reading - own.mean_turn) ** 2 - own.steering) * weight
     own.mean_turn += (reading - own.mean_turn) * weight
     kalman.put(k.row, BIAS, scale(now.mount[2], -1.0))
@@ -166,5 +168,7 @@ def cost(own: Hypothesis, now: Kinematics, slip_angle: float) -> float:
     push, slip, rocking = own.power
     usual = USUAL_SLIP + slip_angle * abs(now.velocity[0])
     return (
-        model.cost(slip, usual) + model.cost(rocking, USUAL_ROCKING) + model.acceleration_cost(push)
+        adaptation.cost(slip, usual)
+        + adaptation.cost(rocking, USUAL_ROCKING)
+        + adaptation.acceleration_cost(push)
     )

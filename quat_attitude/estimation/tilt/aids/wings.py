@@ -8,7 +8,7 @@ v is the velocity through the air, so a steady wind does no harm. Nothing holds 
 
 from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.settings import FIXED_WING, WHEELED
-from quat_attitude.estimation.tilt import model
+from quat_attitude.estimation.tilt import adaptation
 from quat_attitude.estimation.tilt.aids import wheels
 from quat_attitude.estimation.tilt.model import Hypothesis, Kinematics
 from quat_attitude.geometry.algebra import Vector, blend, dot
@@ -28,7 +28,7 @@ def recognise(own: Hypothesis, now: Kinematics, acc: Vector) -> None:
     """Tell wings from wheels by the force that a turn leaves along the carrier's y."""
     side = dot(now.mount[1], acc)
     turn = now.velocity[0] * dot(now.world[2], now.rate)
-    own.smooth = blend(own.smooth, (side, turn, 0.0), lowpass.weight(now.dt, model.POWER_RISE))
+    own.smooth = blend(own.smooth, (side, turn, 0.0), lowpass.weight(now.dt, adaptation.POWER_RISE))
     side, turn, _ = own.smooth
     if abs(turn) > TELLING_TURN:
         own.platform = FIXED_WING if abs(side) < abs(turn - side) else WHEELED
