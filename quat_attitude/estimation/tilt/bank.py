@@ -41,7 +41,7 @@ RETRY_ODDS = 9.0  # and behind the leader, once it has lost
 MAX_ODDS = 12.0  # nats behind from which it has lost ...
 HOPELESS = 0.32  # ... if its cost is also this much the higher
 RETRY = 11.0  # s of sleep, at most; the force's mean is as long
-RETRY_SHARE = 0.5  # of the time so far
+RETRY_SHARE = 0.51  # of the time so far; with a half, equal windows would tie
 STRUGGLING = 4.3  # the cost at which a leader no longer holds
 PARALLEL = 0.95  # cosine from which two forward axes are the same
 
