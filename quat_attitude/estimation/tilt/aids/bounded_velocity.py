@@ -68,7 +68,7 @@ def observe(own: Hypothesis, now: Kinematics) -> float:
 def _predict_pace(own: Hypothesis, now: Kinematics) -> None:
     """Allow for a pace as far as steps shake the sensor up and down."""
     k, dt, old = own.filter, now.dt, own.pace_prior
-    jolt = (now.acceleration[2] - own.smooth[2]) ** 2 if own.age > 2.5 * dt else 0.0
+    jolt = (now.acceleration[2] - own.smooth[2]) ** 2 if own.age > 1.5 * dt else 0.0
     own.smooth = now.acceleration
     own.steering += (jolt - own.steering) * lowpass.weight(dt, adaptation.POWER_FALL)
     wanted = USUAL_PACE**2 * own.steering / (own.steering + STEP_JOLT**2)
