@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench.batch import long, usual
+from bench.batch import baseline, long, usual
 from quat_attitude.estimation import precompile
 
 
@@ -14,7 +14,13 @@ def main() -> None:
     parser.add_argument('--rates', type=float, nargs='+', default=[100.0, 200.0, 1000.0])
     parser.add_argument('--repeats', type=int, default=7)
     parser.add_argument('--usual', action='store_true', help='leave out the long recordings')
+    parser.add_argument('--baseline', type=Path, help='only compare with the checkout in a folder')
     arguments = parser.parse_args()
+    if arguments.baseline:
+        if not (arguments.baseline / 'quat_attitude').is_dir():
+            parser.error(f'{arguments.baseline} is not a checkout: it has no folder quat_attitude')
+        baseline.report(arguments.baseline, arguments.repeats)
+        return
     if not precompile():
         parser.error('numba is missing: install the fast extra')
     usual.report(arguments.broad)

@@ -1,9 +1,19 @@
-"""Measure the attitude node beside an ordinary rclpy relay and a relay in C."""
+"""Measure the attitude node beside an ordinary rclpy relay and a relay in C.
+
+ours has the defaults and a tumbling six-axis IMU. ours-9 also gets a magnetometer at 100 Hz, which
+no relay reads. ours-driving has the IMU on a car under way, and ours-odometry adds Odometry at
+50 Hz to that. ours-ordinary is ours with the fast path off. c is a loop on rcl with no maths and no
+executor; c-tuned is the same program with our DDS profile, and so the floor on equal terms. rclpy
+is a Python node written the usual way, with no maths.
+"""
 
 import argparse
+import compileall
+import shutil
 import sys
 import tempfile
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
@@ -11,7 +21,6 @@ from tqdm import tqdm
 from bench.node.load import Load
 from bench.node.native import compile_program
 from bench.node.report import (
-    BASELINE,
     C_RELAY,
     DRIVING,
     NINE_AXES,
@@ -20,6 +29,7 @@ from bench.node.report import (
     OURS,
     RCLPY_RELAY,
     TUNED_C_RELAY,
+    baseline_of,
     print_report,
 )
 from bench.node.trial import Plan, Subject, run_trial
@@ -51,7 +61,7 @@ def parse_arguments() -> argparse.Namespace:
     add('--seconds', type=float, default=3.0, help='length of each load')
     add('--rounds', type=int, default=5, help='starts of each node, of which medians are taken')
     add('--nodes', nargs='+', choices=NODES, default=list(NODES), help='which to measure')
-    add('--baseline', type=Path, help='another checkout, whose attitude node is measured too')
+    add('--baseline', type=Path, help='another checkout, whose node takes a turn after each ours')
     arguments = parser.parse_args()
     if arguments.rounds < 1 or arguments.seconds <= 0 or arguments.overload < 0:
         parser.error('--rounds and --seconds must be positive, and --overload not negative')
@@ -59,7 +69,21 @@ def parse_arguments() -> argparse.Namespace:
         parser.error('each load needs 10 Hz or more, and --seconds for two samples')
     if arguments.baseline and not (arguments.baseline / 'quat_attitude').is_dir():
         parser.error(f'--baseline {arguments.baseline} is no checkout of this package')
+    if arguments.baseline and not any(key.startswith('ours') for key in arguments.nodes):
+        parser.error('--baseline needs one of ours among --nodes')
     return arguments
+
+
+def copy_package(checkout: Path, folder: Path) -> None:
+    """Copy a checkout's package and compile the copy, so that a run writes nothing into it."""
+    package = folder / 'quat_attitude'
+    shutil.copytree(checkout / package.name, package, ignore=shutil.ignore_patterns('__pycache__'))
+    compileall.compile_dir(package, quiet=1)
+
+
+def started_in(folder: str, subject: Subject) -> Subject:
+    """The same node under the same load, from the package in `folder`, where python -m looks."""
+    return replace(subject, command=['env', '-u', 'PYTHONSAFEPATH', '-C', folder, *subject.command])
 
 
 def main() -> None:
@@ -82,10 +106,14 @@ def main() -> None:
                 [sys.executable, '-m', 'bench.node.relay', str(QUEUE_DEPTH)], 'rclpy_relay'
             ),
         }
-        trials = {NODES[key]: [] for key in arguments.nodes}
-        if arguments.baseline:  # python -m looks in the working directory first
-            subjects[BASELINE] = Subject(['env', '-C', str(arguments.baseline), *ours], 'attitude')
-            trials[BASELINE] = []
+        if arguments.baseline:
+            copy_package(arguments.baseline, Path(folder))
+        trials = {}
+        for name in map(NODES.get, arguments.nodes):
+            trials[name] = []
+            if arguments.baseline and name.startswith(OURS):
+                subjects[baseline_of(name)] = started_in(folder, subjects[name])
+                trials[baseline_of(name)] = []
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
             with writer_timings() if name == TUNED_C_RELAY else nullcontext():

@@ -19,23 +19,21 @@ COMPARED = {'cpu_us': 'CPU', 'p50_us': 'p50', 'p99_us': 'p99'}
 Trials = dict[str, list[Trial]]
 
 
+def baseline_of(name: str) -> str:
+    """What another checkout's node is called under the load of one of ours."""
+    return name.replace(OURS, BASELINE)
+
+
 def print_report(trials: Trials, plan: Plan) -> None:
-    """Print each node's costs, ours as a ratio to the relays', and start, idling and overload."""
-    _print_costs(trials, plan.rates)
+    """Print the two tables of docs/node-performance.md, and then the rest that was measured."""
+    baselines = {name: runs for name, runs in trials.items() if name.startswith(BASELINE)}
+    present = {name: runs for name, runs in trials.items() if name not in baselines}
+    for group in filter(None, (present, baselines)):
+        _print_costs(group, plan.rates, trials.get(TUNED_C_RELAY))
+        _print_start(group)
     _print_ratios(trials, plan.rates)
     if DRIVING in trials and ODOMETRY in trials:
         _print_odometry(trials, plan.rates)
-    _print_table(
-        ['Node', 'First output, s', 'Idle CPU, %'],
-        [
-            [
-                name,
-                f'{np.median([trial.first_output_s for trial in runs]):.2f}',
-                f'{np.median([trial.idle_percent for trial in runs]):.2f}',
-            ]
-            for name, runs in trials.items()
-        ],
-    )
     if plan.overload_rate:
         _print_overload(trials, plan.overload_rate)
     _print_replies(trials)
@@ -48,24 +46,36 @@ def _median(runs: list[Trial], rate: float) -> Cost:
     return Cost(*np.median([astuple(trial.costs[rate]) for trial in runs], axis=0))
 
 
-def _print_costs(trials: Trials, rates: list[float]) -> None:
+def _print_costs(trials: Trials, rates: list[float], floor: list[Trial] | None) -> None:
+    header = ['Rate, Hz', 'Node', 'CPU, us', 'Delivered, %', 'p50, us', 'p99, us', 'Memory, MB']
+    if floor:
+        header.append(f'CPU over {TUNED_C_RELAY}')
     rows = []
     for rate in rates:
         for name, runs in trials.items():
             cost = _median(runs, rate)
             whole = (cost.p50_us, cost.p99_us, cost.memory_mb)
             row = [f'{rate:g}', name, f'{cost.cpu_us:.0f}', f'{cost.delivered_percent:.2f}']
-            rows.append(row + [f'{value:.0f}' for value in whole])
-    _print_table(
-        ['Rate, Hz', 'Node', 'CPU, us', 'Delivered, %', 'p50, us', 'p99, us', 'Memory, MB'], rows
-    )
+            row += [f'{value:.0f}' for value in whole]
+            if floor:
+                row.append(f'{cost.cpu_us / _median(floor, rate).cpu_us:.2f}')
+            rows.append(row)
+    _print_table(header, rows)
+
+
+def _print_start(trials: Trials) -> None:
+    rows = []
+    for name, runs in trials.items():
+        figures = np.median([(trial.first_output_s, trial.idle_percent) for trial in runs], axis=0)
+        rows.append([name, *(f'{value:.2f}' for value in figures)])
+    _print_table(['Node', 'First output, s', 'Idle CPU, %'], rows)
 
 
 def _print_ratios(trials: Trials, rates: list[float]) -> None:
     others = [name for name in trials if not name.startswith(OURS)]
     rows = []
     for rate, name, other in product(rates, trials, others):
-        if name not in others:
+        if name not in others and (other == baseline_of(name) or not other.startswith(BASELINE)):
             ours, theirs = _median(trials[name], rate), _median(trials[other], rate)
             ratios = (getattr(ours, figure) / getattr(theirs, figure) for figure in COMPARED)
             rows.append([f'{rate:g}', name, other, *(f'{ratio:.2f}' for ratio in ratios)])
