@@ -14,7 +14,7 @@ from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.terminal import PROGRAM, complain, interrupted, quiet_exit_on_signals
 from quat_attitude.printable import printable
 
-SUBCOMMANDS = ('estimate', 'calibrate', 'compile', 'demo')  # each a module of this package
+SUBCOMMANDS = ('estimate', 'calibrate', 'compile', 'demo')  # each a folder with a command.py
 
 # argparse takes these values for options: -1e-3, and the -,-,gx of --columns.
 _DASHED_VALUE = re.compile(r'-[,=].*|-[\d.]+[eE][-+]?\d+|-\d+\.')
@@ -26,11 +26,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """The parser of the whole command. A subcommand's docstring is its help."""
+    """The parser of the whole command. The docstring of a command.py is its help."""
     parser = _Parser(prog=PROGRAM, description=__doc__)
     subparsers = parser.add_subparsers(metavar='COMMAND', required=True)
     for name in SUBCOMMANDS:
-        module = importlib.import_module(f'quat_attitude.cli.{name}')
+        module = importlib.import_module(f'quat_attitude.cli.{name}.command')
         description = module.__doc__ or ''
         subparser = subparsers.add_parser(
             name, help=description.partition('\n')[0], description=description

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from quat_attitude.estimation.compiled import Accelerator
-from quat_attitude.estimation.core import step
+from quat_attitude.estimation.estimator import Estimator
+from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import FilterSettings, derive
-from quat_attitude.estimation.state import State, fresh
-from quat_attitude.estimation.status import Counts, Outcome, Status
-from quat_attitude.geometry.algebra import ZERO, conjugate, multiply
+from quat_attitude.estimation.status import Outcome, Status
+from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.geometry.checks import Array, as_array
 
 _NO_LOOP = np.empty((0, 4))
@@ -58,7 +58,7 @@ def columns(
 
 
 def run(
-    state: State,
+    estimator: Estimator,
     inputs: tuple[Array, ...],
     outputs: tuple[NDArray[Any], ...],
     loop: Array = _NO_LOOP,
@@ -69,23 +69,22 @@ def run(
     """
     count, outputs = len(inputs[0]), (*outputs, loop)
     if kernel := _accelerator.choose(count):
-        return kernel(state, *inputs, *outputs)
+        return kernel(estimator, *inputs, *outputs)
     for start in range(0, count, _PLAIN_CHUNK):
         rows = slice(start, start + _PLAIN_CHUNK)
         lists = [array[rows].tolist() for array in inputs]
-        done = _run_rows(state, *lists, *(array[rows] for array in outputs))
-        if state.clock.went_back:
+        done = _run_rows(estimator, *lists, *(array[rows] for array in outputs))
+        if estimator.checks.clock.went_back:
             return start + done
     return count
 
 
-def _run_rows(state: State, *arrays: Any) -> int:
+def _run_rows(estimator: Estimator, *arrays: Any) -> int:
     whole, fraction, gyr, acc, mag, velocity, wxyz, bias, variance, outcome, loop = arrays
-    has_acc, has_velocity = len(acc) > 0, len(velocity) > 0
+    has_acc, has_velocity, output = len(acc) > 0, len(velocity) > 0, estimator.output
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
-        outcome[i] = step(
-            state,
+        sample = Sample(
             whole[i],
             fraction[i] if len(fraction) > 0 else 0.0,
             (gyr[i][0], gyr[i][1], gyr[i][2]),
@@ -95,15 +94,15 @@ def _run_rows(state: State, *arrays: Any) -> int:
             (mag[i][0], mag[i][1], mag[i][2]) if has_mag else ZERO,
             has_velocity,
             (velocity[i][0], velocity[i][1], velocity[i][2]) if has_velocity else ZERO,
-        ).value
-        if state.clock.went_back:
+        )
+        outcome[i] = estimator.step(sample).value
+        if estimator.checks.clock.went_back:
             return i
-        wxyz[i, 0], wxyz[i, 1], wxyz[i, 2], wxyz[i, 3] = state.output
-        bias[i, 0], bias[i, 1], bias[i, 2] = state.reported_bias
-        variance[i, 0], variance[i, 1], variance[i, 2] = state.variance
+        wxyz[i, 0], wxyz[i, 1], wxyz[i, 2], wxyz[i, 3] = output.wxyz
+        bias[i, 0], bias[i, 1], bias[i, 2] = output.bias
+        variance[i, 0], variance[i, 1], variance[i, 2] = output.variance
         if len(loop) > 0:
-            turned = multiply(conjugate(state.tilt_turns), state.attitude)
-            loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = turned
+            loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = estimator.loop.uncorrected()
     return len(whole)
 
 
@@ -117,7 +116,7 @@ def precompile() -> bool:
     """
     if kernel := _accelerator.kernel:
         inputs = columns([], [], None, None, None)
-        kernel(fresh(derive(FilterSettings()), Counts()), *inputs, *outputs(0), _NO_LOOP)
+        kernel(Estimator(derive(FilterSettings())), *inputs, *outputs(0), _NO_LOOP)
     return kernel is not None
 
 
@@ -137,5 +136,5 @@ def _rows(values: ArrayLike, name: str, count: int) -> Array:
 def _read_only(array: Array) -> Array:
     """Give every input the same flags, so that one compiled kernel serves all."""
     view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view

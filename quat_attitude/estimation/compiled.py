@@ -1,7 +1,7 @@
 """When a batch runs compiled: as soon as that is quicker, counting the work of earlier calls.
 
 Importing numba and loading the compiled code from disk takes about a second, and compiling it about
-a minute. Each is paid for only when plain Python would take about as long.
+40 s. Each is paid for only when plain Python would take about as long.
 """
 
 from __future__ import annotations
@@ -16,9 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from quat_attitude import geometry
+from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.settings import FilterSettings, derive
-from quat_attitude.estimation.state import fresh
-from quat_attitude.estimation.status import Counts
 
 # Samples in this process so far ...
 LOAD_FROM = 15_000  # ... from which compiled code that is on disk is loaded
@@ -50,7 +49,7 @@ class Accelerator:
             from quat_attitude.estimation.compiler.kernel import Kernel
         except ImportError:  # numba is missing, or does not suit this numpy
             return None
-        example = fresh(derive(FilterSettings()), Counts())
+        example = Estimator(derive(FilterSettings()))
         kernel = Kernel(self._function, example, _version(), _announce)
 
         def call(*arguments: Any) -> int:
@@ -63,7 +62,7 @@ class Accelerator:
 
 
 def _announce() -> None:
-    _log.info('Compiling the estimator, which takes about a minute and is kept for later runs ...')
+    _log.info('Compiling the estimator, which takes about 40 s and is kept for later runs ...')
 
 
 @functools.cache

@@ -66,6 +66,13 @@ def levelled(coefficients: Coefficients, attitude: Wxyz, acc: Vector) -> Wxyz:
     return multiply(about_z(heading_to_match(coefficients, tilted, attitude)), tilted)
 
 
+def mount_from(up: Vector, forward: Vector) -> Wxyz:
+    """Return the sensor in a carrier that has these axes, as nearly as `forward` allows."""
+    level = upright(up)
+    x, y, _ = rotate(level, forward)
+    return multiply(about_z(-math.atan2(y, x)), level)
+
+
 def heading_of(level_field: Vector) -> float:
     """Return the turn about the vertical that makes a field point north."""
     return math.atan2(level_field[0], level_field[1])

@@ -1,11 +1,11 @@
 """What a user may set on the estimator, and the coefficients that follow from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from quat_attitude.estimation.inputs import calibration
-from quat_attitude.estimation.inputs.calibration import Calibration
-from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, about_z
+from quat_attitude.estimation import calibration
+from quat_attitude.estimation.calibration import Calibration
+from quat_attitude.geometry.algebra import IDENTITY, ZERO, Matrix, Vector, Wxyz, about_z
 from quat_attitude.geometry.euler import from_rpy
 from quat_attitude.settings import Settings, setting
 
@@ -178,6 +178,10 @@ class Coefficients:
     mag_calibration: Calibration
     platform: int
     fixed_variance: float  # 0 reports the estimated one
+
+    def reversed(self, gain: Matrix) -> 'Coefficients':
+        """Return those for samples that go back in time, with the gyro's `gain` taken out."""
+        return replace(self, gyro_calibration=self.gyro_calibration.reversed(gain), latency=0.0)
 
 
 def derive(settings: FilterSettings, arm: Vector = ZERO) -> Coefficients:

@@ -1,7 +1,10 @@
 """What the estimator reports about its input: outcomes, counts by cause, and their cures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
+
+MIN_VARIANCE = 1e-9  # rad^2; consumers read zero as certainty
+MAX_VARIANCE = 3.29  # rad^2; that of an angle about which nothing is known
 
 
 class Outcome(IntEnum):
@@ -20,36 +23,54 @@ ACCEPTED = Outcome.ACCEPTED  # for the per-sample path: looking a member up is s
 DROPS = tuple(outcome.name.lower() for outcome in Outcome if outcome is not Outcome.ACCEPTED)
 
 
+class Cause(IntEnum):
+    """A kind of fault. NOTICES has its name in small letters."""
+
+    BAD_RATE = 0
+    NO_RATE = 1
+    BAD_STAMP = 2
+    REPEATED_STAMP = 3
+    LATE_STAMP = 4
+    STRAY_STAMP = 5
+    GAP = 6
+    RESTART = 7
+    BAD_ACC = 8
+    BAD_MAG = 9
+    ACC_IN_G = 10
+    NO_GRAVITY = 11
+    RATE_IN_DEGREES = 12
+    SATURATION = 13
+    GYRO_SPIKE = 14
+    FROZEN = 15
+    ACC_CLIPPING = 16
+    BUNCHED_STAMPS = 17
+    GYRO_CONTRADICTS_GRAVITY = 18
+    GYRO_CONTRADICTS_FIELD = 19
+    TILT_LOST = 20
+    NEW_FIELD = 21
+    BAD_VELOCITY = 22
+    VELOCITY_MISMATCH = 23
+    VELOCITY_STOPPED = 24
+    VELOCITY_LATE = 25
+
+
 @dataclass(slots=True)
 class Counts:
-    """How often each cause in NOTICES arose."""
+    """How often each cause arose."""
 
-    bad_rate: int = 0
-    no_rate: int = 0
-    bad_stamp: int = 0
-    repeated_stamp: int = 0
-    late_stamp: int = 0
-    stray_stamp: int = 0
-    gap: int = 0
-    restart: int = 0
-    bad_acc: int = 0
-    bad_mag: int = 0
-    acc_in_g: int = 0
-    no_gravity: int = 0
-    rate_in_degrees: int = 0
-    saturation: int = 0
-    gyro_spike: int = 0
-    frozen: int = 0
-    acc_clipping: int = 0
-    bunched_stamps: int = 0
-    gyro_contradicts_gravity: int = 0
-    gyro_contradicts_field: int = 0
-    tilt_lost: int = 0
-    new_field: int = 0
-    bad_velocity: int = 0
-    velocity_mismatch: int = 0
-    velocity_stopped: int = 0
-    velocity_late: int = 0
+    totals: list[int] = field(default_factory=lambda: [0] * len(Cause))
+
+    def add(self, cause: Cause) -> None:
+        """Count one more."""
+        self.totals[cause.value] += 1
+
+    def add_once(self, cause: Cause) -> None:
+        """Count a cause that is a lasting property of the input."""
+        self.totals[cause.value] = 1
+
+    def by_name(self) -> dict[str, int]:
+        """Return them in the order of NOTICES."""
+        return {name: self.totals[index] for name, index in _PLACES.items()}
 
 
 NOTICES = {
@@ -106,6 +127,7 @@ NOTICES = {
     'stamp it with the time of its measurement.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
 }
+_PLACES = {name: Cause[name.upper()].value for name in NOTICES}
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,18 @@ from quat_attitude.geometry.algebra import (
     Matrix,
     Vector,
     Wxyz,
-    add_scaled,
-    dot,
+    add,
+    multiply,
     normalize,
+    rotate,
     scale,
     to_matrix,
 )
 
 PERIOD = 0.118  # s between corrections; just short of twelve samples at 100 Hz
 NO_TIME = 1e-100  # s; too short to divide by
+MISSED_ACC = 2.0  # m/s^2 while there are no readings
+MAX_MISSED_SPEED = 5.0  # m/s
 
 _NO_SUM: Wxyz = (0.0, 0.0, 0.0, 0.0)
 
@@ -29,18 +32,81 @@ class Window:
     duration: float = 0.0
     start: Wxyz = IDENTITY  # the attitude then
     rate: Vector = ZERO  # sensor frame, less the bias
-    attitude: Wxyz = _NO_SUM
     angle_noise: float = 0.0  # rad^2 that the integration of the rate may be off by
     velocity_noise: float = 0.0  # m^2/s^2, likewise for the acceleration
     acc_duration: float = 0.0
     acc: Vector = ZERO  # sensor frame, in the driver's unit
     level_acc: Vector = ZERO  # level frame, in the driver's unit
     fields: int = 0
-    level_field: Vector = ZERO  # level frame, in the driver's unit
+    field: Vector = ZERO  # sensor frame, in the driver's unit
+    level_field: Vector = ZERO  # level frame, likewise
     field_attitude: Wxyz = _NO_SUM
     velocities: int = 0
     velocity: Vector = ZERO  # base frame; NaN along an axis that is not measured
     velocity_time: float = 0.0  # s from the start
+
+    def add_step(self, rate: Vector, dt: float) -> None:
+        """Take a step."""
+        self.duration += dt
+        x, y, z = self.rate
+        self.rate = (x + rate[0] * dt, y + rate[1] * dt, z + rate[2] * dt)
+
+    def add_acceleration(self, acc: Vector, level_acc: Vector, dt: float) -> None:
+        """Take an acceleration in both frames."""
+        self.acc_duration += dt
+        x, y, z = self.acc
+        self.acc = (x + acc[0] * dt, y + acc[1] * dt, z + acc[2] * dt)
+        x, y, z = self.level_acc
+        self.level_acc = (x + level_acc[0] * dt, y + level_acc[1] * dt, z + level_acc[2] * dt)
+
+    def add_field(self, mag: Vector, attitude: Wxyz) -> None:
+        """Take a field, and the attitude then."""
+        self.fields += 1
+        x, y, z = self.field
+        self.field = (x + mag[0], y + mag[1], z + mag[2])
+        lx, ly, lz = rotate(attitude, mag)
+        x, y, z = self.level_field
+        self.level_field = (x + lx, y + ly, z + lz)
+        qw, qx, qy, qz = attitude
+        w, x, y, z = self.field_attitude
+        self.field_attitude = (w + qw, x + qx, y + qy, z + qz)
+
+    def add_velocity(self, velocity: Vector) -> None:
+        """Take a velocity."""
+        self.velocities += 1
+        self.velocity = add(self.velocity, velocity)
+        self.velocity_time += self.duration
+
+    def add_noise(self, angle: float, velocity: float) -> None:
+        """Take the variances that a fault adds to the two integrals."""
+        self.angle_noise += angle
+        self.velocity_noise += velocity
+
+    def turn(self, correction: Wxyz) -> None:
+        """Follow a correction of the attitude."""
+        self.start = multiply(correction, self.start)
+        self.level_acc = rotate(correction, self.level_acc)
+        self.level_field = rotate(correction, self.level_field)
+        self.field_attitude = multiply(correction, self.field_attitude)
+
+    def mean_rate(self) -> Vector:
+        """Return the mean rate, less the bias."""
+        return scale(self.rate, 1.0 / self.duration)
+
+    def clear(self, attitude: Wxyz) -> None:
+        """Start the next window."""
+        self.clear_acceleration()
+        self.start = attitude
+        self.duration = self.angle_noise = self.velocity_noise = 0.0
+        self.rate = self.field = self.level_field = ZERO
+        self.field_attitude = _NO_SUM
+        self.fields = self.velocities = 0
+        self.velocity, self.velocity_time = ZERO, 0.0
+
+    def clear_acceleration(self) -> None:
+        """Drop the window's acceleration."""
+        self.acc_duration = 0.0
+        self.acc = self.level_acc = ZERO
 
 
 class Motion(NamedTuple):
@@ -64,36 +130,12 @@ class Motion(NamedTuple):
     velocity_age: float  # s from then to the end
 
 
-def clear(window: Window, attitude: Wxyz) -> None:
-    """Start the next window."""
-    clear_acceleration(window)
-    window.start = attitude
-    window.duration = window.angle_noise = window.velocity_noise = 0.0
-    window.rate = window.level_field = ZERO
-    window.attitude = window.field_attitude = _NO_SUM
-    window.fields = window.velocities = 0
-    window.velocity, window.velocity_time = ZERO, 0.0
-
-
-def clear_acceleration(window: Window) -> None:
-    """Drop the window's acceleration."""
-    window.acc_duration = 0.0
-    window.acc = window.level_acc = ZERO
-
-
-def mean_axes(total: Wxyz, weight: float, rate: Vector) -> Matrix:
-    """Return the mean of the rotation matrices whose quaternions add up to `total`.
-
-    A turn shortens the mean of every direction across its axis, by the fourth power of the mean
-    quaternion's length.
-    """
+def mean_axes(total: Wxyz) -> Matrix:
+    """Return the mean of the rotations whose quaternions add up to `total`."""
     w, x, y, z = total
-    square = (w * w + x * x + y * y + z * z) / (weight * weight) if weight > NO_TIME else 0.0
-    a, b, c = to_matrix(normalize(total) if square > 1e-12 else IDENTITY)
-    across = min(square * square, 1.0)
-    along = scale(rate, (1.0 - across) / max(dot(rate, rate), 1e-12))
-    return (
-        add_scaled(scale(a, across), along, dot(a, rate)),
-        add_scaled(scale(b, across), along, dot(b, rate)),
-        add_scaled(scale(c, across), along, dot(c, rate)),
-    )
+    return to_matrix(normalize(total) if w * w + x * x + y * y + z * z > NO_TIME else IDENTITY)
+
+
+def missed_velocity(duration: float) -> float:
+    """Return the variance of the velocity that a time without readings may have gained."""
+    return min(MISSED_ACC * duration, MAX_MISSED_SPEED) ** 2

@@ -13,8 +13,9 @@ ZERO: Vector = (0.0, 0.0, 0.0)
 AXES: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 IDENTITY: Wxyz = (1.0, 0.0, 0.0, 0.0)
 
-# Below this squared angle (rad^2) the series in `from_rotvec` is exact to the last bit.
+# Below these squared angles (rad^2) the series in `from_rotvec` are exact to the last bit.
 _SERIES_LIMIT = 0.01
+_SHORT_SERIES_LIMIT = 1e-4
 
 
 def clamp(value: float, limit: float) -> float:
@@ -55,7 +56,8 @@ def dot(a: Vector, b: Vector) -> float:
 
 def length(a: Vector) -> float:
     """Return the Euclidean norm."""
-    return math.sqrt(dot(a, a))
+    x, y, z = a
+    return math.sqrt(x * x + y * y + z * z)
 
 
 def square_distance(a: Vector, b: Vector) -> float:
@@ -148,7 +150,10 @@ def from_rotvec(rotvec: Vector) -> Wxyz:
     """Return exp(rotvec / 2), the turn by the vector's length about its direction."""
     x, y, z = rotvec
     square = x * x + y * y + z * z
-    if square < _SERIES_LIMIT:
+    if square < _SHORT_SERIES_LIMIT:
+        w = 1.0 + square * (-1 / 8 + square * (1 / 384))
+        k = 0.5 + square * (-1 / 48 + square * (1 / 3840))
+    elif square < _SERIES_LIMIT:
         h = 0.25 * square
         w = 1.0 + h * (-1 / 2 + h * (1 / 24 + h * (-1 / 720 + h * (1 / 40320))))
         k = 0.5 + h * (-1 / 12 + h * (1 / 240 + h * (-1 / 10080 + h * (1 / 725760))))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from quat_attitude.geometry import Transform
 from quat_attitude.printable import printable
-from quat_attitude.recordings.static_tree import StaticTree
+from quat_attitude.robot.static_tree import StaticTree
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

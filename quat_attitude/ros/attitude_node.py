@@ -9,13 +9,14 @@ from std_srvs.srv import Trigger
 
 from quat_attitude.estimation import AttitudeFilter, FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
+from quat_attitude.robot.frames import Frames
 from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health
 from quat_attitude.ros.attitude.inputs import Inputs
 from quat_attitude.ros.attitude.outputs import AttitudeOutputs
 from quat_attitude.ros.attitude.stamps import Stamps
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf.frames import Frames, place_imu
+from quat_attitude.ros.tf.frames import place_imu
 from quat_attitude.ros.tf.static import StaticFrames
 from quat_attitude.ros.tf.watch import RivalWatch
 from quat_attitude.ros.transport.messages import Flat

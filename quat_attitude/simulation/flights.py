@@ -1,7 +1,4 @@
-"""Laps of a multirotor and of a fixed wing, whose attitudes follow from their paths.
-
-A curve here is an array of three rows: a value over time, and its first and second derivatives.
-"""
+"""Laps of a multirotor and of a fixed wing, whose attitudes follow from their paths."""
 
 import math
 from typing import NamedTuple
@@ -9,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
+from quat_attitude.simulation.curves import integral, product, steps, waves
 from quat_attitude.simulation.kinematics import GRAVITY, Kinematics, X, Y, Z, turns
 
 ROTOR_DRAG = 0.35  # 1/s: specific force across the thrust axis for each m/s along that direction
@@ -18,7 +15,6 @@ MULTIROTOR_LAP = 80.0  # s
 FIXED_WING_LAP = 120.0  # s
 
 # Each step is a start (s), a length (s) and a change. A lap's changes add up to zero.
-_Steps = tuple[Vector, ...]
 _EAST = ((16, 4, 6.0), (26, 5, -6.0), (36, 4, -4.5), (48, 4, 4.5))  # m/s
 _NORTH = ((24, 5, 5.0), (34, 4, -5.0), (46, 4, -4.0), (58, 4, 4.0))  # m/s
 _UP = ((10, 2, 2.0), (15, 2, -2.0), (62, 2, -1.0), (71, 4, 1.0))  # m/s
@@ -30,10 +26,6 @@ _CLIMB = ((18, 3, 0.15), (27, 3, -0.15), (92, 3, -0.13), (102, 4, 0.13))  # rad
 _TURN_RATE = ((32, 3, 0.25), (57, 3, -0.25), (62, 3, -0.25), (87, 3, 0.25))  # rad/s: 25 deg of bank
 _AIRBORNE = ((18, 4, 1.0), (102, 4, -1.0))  # the share of the gusts and angle of attack that is on
 _ANGLE_OF_ATTACK = math.radians(3.0)
-
-_SMOOTH_STEP = np.polynomial.Polynomial((0, 0, 0, 10, -15, 6))  # flat to second order at 0 and 1
-_STEP_CURVE = [_SMOOTH_STEP.deriv(order) for order in range(3)]
-_STEP_AREA = _SMOOTH_STEP.integ()
 
 
 class Flight(NamedTuple):
@@ -50,16 +42,16 @@ def multirotor(t: Array) -> Flight:
     lies along a + g + k v.
     """
     t = t % MULTIROTOR_LAP
-    hovering = _steps(t, _HOVERING)
+    hovering = steps(t, _HOVERING)
     velocity, acceleration, jerk = np.stack(
         [
-            _steps(t, _EAST) + _product(hovering, _waves(t, (0.6, 0.9), (0.15, 2.3))),
-            _steps(t, _NORTH) + _product(hovering, _waves(t, (0.6, 1.1), (0.15, 2.9))),
-            _steps(t, _UP) + _product(hovering, _waves(t, (0.2, 0.7), (0.05, 3.1))),
+            steps(t, _EAST) + product(hovering, waves(t, (0.6, 0.9), (0.15, 2.3))),
+            steps(t, _NORTH) + product(hovering, waves(t, (0.6, 1.1), (0.15, 2.9))),
+            steps(t, _UP) + product(hovering, waves(t, (0.2, 0.7), (0.05, 3.1))),
         ],
         axis=-1,
     )
-    yaw, yaw_rate, _ = _steps(t, _NOSE)
+    yaw, yaw_rate, _ = steps(t, _NOSE)
     heading = turns(t, (Z, yaw, yaw_rate))
     unturn = arrays.conjugate(heading.wxyz)
     thrust = arrays.rotate(unturn, acceleration + GRAVITY + ROTOR_DRAG * velocity)
@@ -78,12 +70,12 @@ def fixed_wing(t: Array) -> Flight:
     tan(bank) = V c' cos p / (g cos p + V p'). Gusts bend the path and swing the nose about it.
     """
     t = t % FIXED_WING_LAP
-    airborne = _steps(t, _AIRBORNE)
-    speed, push, _ = _steps(t, _AIRSPEED)
-    course = _integral(t, _TURN_RATE) + _product(airborne, _waves(t, (0.015, 0.8), (0.003, 2.7)))
-    climb = _steps(t, _CLIMB) + _product(airborne, _waves(t, (0.015, 0.6), (0.006, 2.1)))
-    attack = _ANGLE_OF_ATTACK * airborne + _product(airborne, _waves(t, (0.01, 1.3), (0.006, 4.3)))
-    slip = _product(airborne, _waves(t, (0.012, 1.0), (0.006, 3.7)))
+    airborne = steps(t, _AIRBORNE)
+    speed, push, _ = steps(t, _AIRSPEED)
+    course = integral(t, _TURN_RATE) + product(airborne, waves(t, (0.015, 0.8), (0.003, 2.7)))
+    climb = steps(t, _CLIMB) + product(airborne, waves(t, (0.015, 0.6), (0.006, 2.1)))
+    attack = _ANGLE_OF_ATTACK * airborne + product(airborne, waves(t, (0.01, 1.3), (0.006, 4.3)))
+    slip = product(airborne, waves(t, (0.012, 1.0), (0.006, 3.7)))
 
     level, level_change = np.cos(climb[0]), -np.sin(climb[0]) * climb[1]
     inward = speed * course[1] * level
@@ -112,34 +104,3 @@ def _flight(body: Kinematics, world_velocity: Array, world_acceleration: Array) 
 def _angle(y: Array, dy: Array, x: Array, dx: Array) -> tuple[Array, Array]:
     """Return atan2(y, x) and its derivative."""
     return np.arctan2(y, x), (x * dy - y * dx) / (x * x + y * y)
-
-
-def _steps(t: Array, steps: _Steps) -> Array:
-    """Return the curve of a sum of smooth steps."""
-    start, length, change = np.transpose(steps)
-    u = np.clip((t[:, None] - start) / length, 0.0, 1.0)
-    return np.array([(f(u) * change / length**n).sum(axis=1) for n, f in enumerate(_STEP_CURVE)])
-
-
-def _integral(t: Array, steps: _Steps) -> Array:
-    """Return the curve whose derivative is a sum of smooth steps."""
-    start, length, change = np.transpose(steps)
-    u = np.maximum((t[:, None] - start) / length, 0.0)
-    area = _STEP_AREA(np.minimum(u, 1.0)) + np.maximum(u - 1.0, 0.0)
-    return np.vstack([(area * change * length).sum(axis=1), _steps(t, steps)[:2]])
-
-
-def _waves(t: Array, *waves: tuple[float, float]) -> Array:
-    """Return the curve of a sum of sines, each given as amplitude and rad/s."""
-    curve = np.zeros((3, len(t)))
-    for size, f in waves:
-        sine = size * np.sin(f * t)
-        curve += (sine, size * f * np.cos(f * t), -f * f * sine)
-    return curve
-
-
-def _product(a: Array, b: Array) -> Array:
-    """Return the curve of the product of two curves."""
-    return np.array(
-        [a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + 2 * a[1] * b[1] + a[0] * b[2]]
-    )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import IDENTITY, Vector
@@ -20,6 +21,11 @@ class Kinematics(NamedTuple):
     acceleration: Array  # m/s^2, base frame, without gravity
 
 
+def into(wxyz: ArrayLike, vectors: ArrayLike) -> Array:
+    """Return vectors in the axes of a frame that has this attitude."""
+    return arrays.rotate(arrays.conjugate(wxyz), vectors)
+
+
 def turns(t: Array, *chain: tuple[Vector, Array | float, Array | float]) -> Kinematics:
     """Chain turns about moving axes, each given as axis, angle and the angle's derivative."""
     wxyz = np.tile(IDENTITY, (len(t), 1))
@@ -27,5 +33,5 @@ def turns(t: Array, *chain: tuple[Vector, Array | float, Array | float]) -> Kine
     for axis, angle, speed in chain:
         turn = arrays.from_rotvec(np.outer(angle, axis))
         wxyz = arrays.multiply(wxyz, turn)
-        rate = arrays.rotate(arrays.conjugate(turn), rate) + np.outer(speed, axis)
+        rate = into(turn, rate) + np.outer(speed, axis)
     return Kinematics(wxyz, rate, np.zeros_like(rate))

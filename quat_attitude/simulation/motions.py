@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
 from quat_attitude.simulation import flights
+from quat_attitude.simulation.curves import pulses
 from quat_attitude.simulation.kinematics import Kinematics, X, Y, Z, turns
 
 SPIN_RATE = 0.5  # rad/s
@@ -58,8 +58,8 @@ def pitch_over(t: Array) -> Kinematics:
 
 def drive(t: Array) -> Kinematics:
     """Drive laps in a level car, whose sustained accelerations look like tilt."""
-    push, speed = _pulses(t % LAP, _PUSHES)
-    yaw_rate, yaw = _pulses(t % LAP, _BENDS)
+    push, speed = pulses(t % LAP, _PUSHES, _EASE)
+    yaw_rate, yaw = pulses(t % LAP, _BENDS, _EASE)
     acceleration = np.stack([push, speed * yaw_rate, np.zeros_like(t)], axis=-1)
     return turns(t, (Z, yaw, yaw_rate))._replace(acceleration=acceleration)
 
@@ -81,18 +81,7 @@ MOTIONS: dict[str, Callable[[Array], Kinematics]] = {
 
 # The base's velocity in its own axes, in m/s. Any other motion turns on the spot.
 VELOCITIES: dict[str, Callable[[Array], Array]] = {
-    'drive': lambda t: np.outer(_pulses(t % LAP, _PUSHES)[1], X),
+    'drive': lambda t: np.outer(pulses(t % LAP, _PUSHES, _EASE)[1], X),
     'multirotor': lambda t: flights.multirotor(t).velocity,
     'fixed_wing': lambda t: flights.fixed_wing(t).velocity,
 }
-
-
-def _pulses(t: Array, pulses: tuple[Vector, ...]) -> tuple[Array, Array]:
-    """Return a sum of smooth-edged pulses, and its integral from zero."""
-    value, integral = np.zeros_like(t), np.zeros_like(t)
-    for start, end, height in pulses:
-        for edge, step in ((start, height), (end, -height)):
-            u = np.clip((t - edge) / _EASE, 0.0, 1.0)
-            value += step * u * u * (3.0 - 2.0 * u)
-            integral += step * (_EASE * u**3 * (1.0 - u / 2) + np.maximum(t - edge - _EASE, 0.0))
-    return value, integral

@@ -7,7 +7,7 @@ from support.bags import Bag
 from support.command import run_estimate
 from support.logs import COUNT, clean_lines, write
 
-from quat_attitude.cli import runs
+from quat_attitude.cli.estimate import runs
 from quat_attitude.cli.main import main
 from quat_attitude.estimation import FilterSettings
 from quat_attitude.recordings import ReadOptions

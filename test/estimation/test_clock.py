@@ -65,7 +65,9 @@ def test_a_wrong_sample_after_lost_ones_shows_in_the_variance_and_is_soon_put_ri
     gyr[1000, 0] = 0.8
     result = run(scene, t=scene.t + 0.3 * (scene.t >= 10.0), gyr=gyr)
     error = total(result, scene)
-    assert 5.0 < error[1000] < 2 * np.degrees(np.sqrt(result.variance[1000, 0]))
+    deviation = np.degrees(np.sqrt(result.variance[1000, 0]))
+    assert error[1000] > 5.0
+    assert 0.5 * deviation < error[1000] < 2 * deviation
     assert tilt(result, scene)[1300:].max() < 0.5
 
 

@@ -50,7 +50,7 @@ def test_compiling_is_announced_once_and_then_used_for_any_batch(tmp_path):
         'accelerator = compiled.Accelerator(njit(lambda state, rows: state.accepted + rows))\n'
         'for rows in (compiled.COMPILE_FROM - 1, 100, 100, 1):\n'
         '    kernel = accelerator.choose(rows)\n'
-        '    print(kernel and kernel(AttitudeFilter()._state, rows))\n'
+        '    print(kernel and kernel(AttitudeFilter()._estimator, rows))\n'
     )
     environment = os.environ | {'NUMBA_CACHE_DIR': str(tmp_path)}
     output = subprocess.check_output(

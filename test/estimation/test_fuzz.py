@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
@@ -121,10 +123,31 @@ def mixed_faults(seed):
     return scene
 
 
-@pytest.mark.parametrize('seed', range(40))
-def test_after_mixed_faults_tilt_is_right_within_ten_seconds_or_the_variance_says_so(seed):
+@functools.cache
+def after_mixed_faults(seed):
+    """The result, and from 40 s on the error of tilt and its deviation in degrees."""
     scene = mixed_faults(seed)
     result = run(scene, mag=scene.mag if seed % 3 else None)
+    deviation = np.degrees(np.sqrt(result.variance[:, :2].sum(axis=1)))
+    return result, tilt(result, scene)[scene.t >= 40.0], deviation[scene.t >= 40.0]
+
+
+@pytest.mark.parametrize('seed', range(40))
+def test_after_mixed_faults_tilt_is_right_within_ten_seconds_or_the_variance_says_so(seed):
+    result, error, deviation = after_mixed_faults(seed)
     assert_sound(result.wxyz, result.variance, result.bias)
-    allowed = np.maximum(2.0, 4.0 * np.degrees(np.sqrt(result.variance[:, :2].sum(axis=1))))
-    assert (tilt(result, scene) < allowed)[scene.t >= 40.0].all()
+    assert (error < np.maximum(2.0, 4.0 * deviation)).all()
+    assert deviation[-1] < max(2.0, 2.5 * error[-1])
+
+
+DWARFED = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason='147 deg, against 5 times an RMS error of 0.47'
+)
+
+
+@pytest.mark.parametrize(
+    'seed', [pytest.param(seed, marks=DWARFED if seed == 28 else ()) for seed in range(40)]
+)
+def test_after_mixed_faults_the_deviation_does_not_dwarf_the_error(seed):
+    _, error, deviation = after_mixed_faults(seed)
+    assert np.median(deviation) < 5.0 * np.sqrt(np.mean(error**2))

@@ -10,9 +10,11 @@ from quat_attitude import estimate
 def bench():
     for peer in ('ahrs', 'imufusion', 'vqf'):
         pytest.importorskip(peer)
-    from bench.accuracy import partings, robots, scores, trials
+    from bench.accuracy import filters, partings, robots, scores, trials
 
-    return SimpleNamespace(partings=partings, robots=robots, scores=scores, trials=trials)
+    return SimpleNamespace(
+        filters=filters, partings=partings, robots=robots, scores=scores, trials=trials
+    )
 
 
 def assert_beats_vqf(bench, members, total, inclination):
@@ -58,19 +60,49 @@ def test_robots_beat_vqf_with_honest_variances(bench, robots, title, limit):
 
 
 @pytest.mark.parametrize(
-    ('title', 'degrees'),
+    ('title', 'degrees', 'deviation'),
     [
-        ('kitti, cheap, wheeled', 1.1),
-        ('kitti, cheap, speed', 0.3),
-        ('kitti, cheap, speed, rotated mount', 0.3),
-        ('comma, speed', 2.2),
+        ('kitti, cheap, wheeled', 1.1, 0.7),
+        ('kitti, cheap, speed', 0.3, 0.6),
+        ('kitti, cheap, speed, rotated mount', 0.3, 0.6),
+        ('comma, speed', 0.77, 1.7),
     ],
 )
-def test_real_drives_when_told_more(bench, robots, title, degrees):
+def test_real_drives_when_told_more(bench, robots, title, degrees, deviation):
     [row] = bench.scores.score(title, robots[title], ['vqf'])
     assert row.rmse[bench.scores.OURS].mean() <= degrees
     assert row.worst <= 1.25
     assert bench.scores.tilt_coverage(robots[title]).min() >= 0.88
+    variances = [np.median(bench.filters.ours(trial).variance[:, 0]) for trial in robots[title]]
+    assert np.degrees(np.sqrt(variances)).mean() <= deviation
+
+
+def test_a_declared_car_beats_vqf(bench, robots):
+    [row] = bench.scores.score('', robots['kitti, cheap, wheeled'], ['vqf'])
+    assert row.ratio <= 0.2
+
+
+@pytest.mark.parametrize(
+    'title',
+    [
+        pytest.param(
+            'kitti, cheap, wheeled',
+            marks=pytest.mark.xfail(
+                strict=True, raises=AssertionError, reason='0.9967, against 0.995'
+            ),
+        ),
+        'kitti, cheap, speed',
+        'kitti, cheap, speed, rotated mount',
+        pytest.param(
+            'comma, speed',
+            marks=pytest.mark.xfail(
+                strict=True, raises=AssertionError, reason='1.0000, against 0.995'
+            ),
+        ),
+    ],
+)
+def test_the_variance_is_not_too_wide_when_told_more(bench, robots, title):
+    assert bench.scores.tilt_coverage(robots[title])[:2].mean() <= 0.995
 
 
 def test_corrections_on_broad_are_gradual(bench, data_dir):
@@ -82,18 +114,17 @@ def test_corrections_on_broad_are_gradual(bench, data_dir):
 @pytest.mark.parametrize(
     'title', ['kitti, cheap', 'kitti, cheap, speed', 'comma', 'euroc', 'tumvi']
 )
-def test_smoothing_helps_on_robots(robots, title):
-    from bench.accuracy import filters
-
+def test_smoothing_helps_on_robots(bench, robots, title):
+    ours = bench.filters.ours
     causal, smoothed = (
-        np.mean([trial.rmse(filters.ours(trial, smooth=smooth).wxyz) for trial in robots[title]])
+        np.mean([trial.rmse(ours(trial, smooth=smooth).wxyz) for trial in robots[title]])
         for smooth in (False, True)
     )
     assert smoothed < 0.9 * causal
 
 
 def test_simulated_car(bench):
-    assert_beats_vqf(bench, bench.trials.simulated('drive', 3), 1.0, 0.5)
+    assert_beats_vqf(bench, bench.trials.simulated('drive', 3), 0.0113, 0.0075)
 
 
 def test_good_recordings_raise_no_false_alarm(bench, data_dir):

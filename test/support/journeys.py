@@ -3,7 +3,7 @@
 import dataclasses
 
 import numpy as np
-from support.situations import Body
+from support.scoring import Body
 
 
 def late(run, start, score=5.0):

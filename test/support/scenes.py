@@ -1,13 +1,13 @@
 """Sensor data for the estimator's tests, and errors in degrees."""
 
-import dataclasses
-
 import numpy as np
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
+from quat_attitude.geometry.algebra import IDENTITY
 from quat_attitude.simulation import Simulation
-from quat_attitude.simulation.sensor import EARTH_FIELD, GRAVITY
+from quat_attitude.simulation.kinematics import into
+from quat_attitude.simulation.sensor import ideal_field, ideal_inertial, with_errors
 
 
 def run(scene, **changes):
@@ -38,15 +38,16 @@ def between(scene, start, end):
 
 def felt(scene, world_vector):
     """A vector of the world in the sensor's frame, a row for each sample."""
-    return arrays.rotate(arrays.conjugate(scene.wxyz), world_vector)
+    return into(scene.wxyz, world_vector)
 
 
 def turning(rates, axis=(0, 0, 1), bias=(0, 0, 0), rate=100.0):
     """A noisy sensor that turns about one axis; `rates` holds (seconds, deg/s) pairs."""
     speed = np.radians(np.concatenate([np.full(round(s * rate), w) for s, w in rates]))
     wxyz = arrays.from_rotvec(np.outer(np.cumsum(speed) / rate, axis))
-    noise = np.random.default_rng(0).normal(size=(3, len(speed), 3)) * np.sqrt(rate)
-    gyr = np.outer(speed, axis) + bias + 2e-4 * noise[0]
-    scene = Simulation(np.arange(len(speed)) / rate, gyr, None, None, wxyz, wxyz, np.array(bias))
-    acc, mag = felt(scene, GRAVITY) + 2e-3 * noise[1], felt(scene, EARTH_FIELD) + 3e-8 * noise[2]
-    return dataclasses.replace(scene, acc=acc, mag=mag)
+    gyr, acc = ideal_inertial(wxyz, np.outer(speed, axis), np.zeros(3), IDENTITY)
+    draws = np.random.default_rng(0).normal(size=(3, len(speed), 3))
+    gyr = with_errors(gyr, bias, 2e-4, rate, draws[0])
+    acc = with_errors(acc, 0.0, 2e-3, rate, draws[1])
+    mag = with_errors(ideal_field(wxyz), 0.0, 3e-8, rate, draws[2])
+    return Simulation(np.arange(len(speed)) / rate, gyr, acc, mag, wxyz, wxyz, np.array(bias))

@@ -6,139 +6,15 @@ argument is the seed, the next ones size the situation, and further keywords go 
 argument's name says so, and all else is SI.
 """
 
-import dataclasses
-
 import numpy as np
+from support.scoring import Body
 
-from quat_attitude.geometry import arrays, euler
+from quat_attitude.geometry import arrays
+from quat_attitude.simulation.body import OVERSAMPLING
 from quat_attitude.simulation.kinematics import GRAVITY, X, Y, Z, turns
-from quat_attitude.simulation.sensor import EARTH_FIELD
 
 G = GRAVITY[2]
-OVERSAMPLING = 4  # instants of the true motion in each sample's interval
-GYRO_NOISE, ACC_NOISE, MAG_NOISE = 1.5e-4, 2e-3, 3e-8  # densities of a consumer part, SI/sqrt(Hz)
 SITUATIONS = {}
-
-
-@dataclasses.dataclass
-class Situation:
-    """What a sensor read and what really happened, a row for each sample."""
-
-    t: np.ndarray
-    gyr: np.ndarray
-    acc: np.ndarray
-    mag: np.ndarray | None
-    wxyz: np.ndarray  # sensor to east, north, up
-    base_wxyz: np.ndarray
-    velocity: np.ndarray  # of the base, in its own axes
-    bias: np.ndarray  # the gyro's, at the start
-    valid: np.ndarray  # the samples to score
-
-    @property
-    def speed(self):
-        """The true forward speed."""
-        return self.velocity[:, 0]
-
-    def odometry(self, rate=20, scale=1.0, noise=0.0, seed=0):
-        """What wheels report, as `velocity=` takes it: forward speed alone, NaN in between."""
-        due = np.diff(np.floor(self.t * rate + 1e-6), prepend=-1) > 0
-        reported = np.full_like(self.velocity, np.nan)
-        jitter = np.random.default_rng(seed).normal(0, noise, due.sum())
-        reported[due, 0] = scale * self.speed[due] + jitter
-        return reported
-
-    def tilt_rms(self, result):
-        """The inclination error over the scored samples, in degrees."""
-        return _rms_deg(arrays.inclination_error(result.wxyz, self.wxyz)[self.valid])
-
-    def yaw_rms(self, result):
-        """The heading error likewise; with no field, from where the scoring starts."""
-        error = arrays.multiply(result.wxyz, arrays.conjugate(self.wxyz))[self.valid]
-        heading = (error[:, 0] + 1j * error[:, 3]) ** 2
-        return _rms_deg(np.angle(heading / heading[0] if self.mag is None else heading))
-
-
-def _rms_deg(angles):
-    return float(np.degrees(np.sqrt(np.mean(angles**2))))
-
-
-class Body:
-    """A motion under construction: set its curves over `t`, then call `sense`."""
-
-    def __init__(self, seed, seconds, rate=100):
-        self.random = np.random.default_rng(seed)
-        self.rate, self.step = rate, 1 / (rate * OVERSAMPLING)
-        self.t = self.step * np.arange(OVERSAMPLING * round(rate * seconds) + 1)
-        self.roll, self.pitch, self.yaw, self.speed = np.zeros((4, len(self.t)))
-        self.world_velocity = np.zeros((len(self.t), 3))  # on top of `speed` along the nose
-
-    def rise(self, start, seconds):
-        """A curve that eases from 0 to 1."""
-        return np.polyval((-2, 3, 0, 0), np.interp(self.t, (start, start + seconds), (0, 1)))
-
-    def during(self, start, end, easing=1.0):
-        """A curve that rises at `start` and falls back at `end`."""
-        return self.rise(start, easing) * (1 - self.rise(end, easing))
-
-    def sway(self, rms, slowest_hz, fastest_hz, t=None):
-        """A random curve of a dozen tones within a band."""
-        hz, phase = self.random.uniform((slowest_hz, 0), (fastest_hz, 1), (12, 2)).T
-        tones = np.cos(2 * np.pi * (np.outer(self.t if t is None else t, hz) + phase))
-        return rms * tones.sum(axis=1) / np.sqrt(len(hz) / 2)
-
-    def integrate(self, curve):
-        return self.step * (np.cumsum(curve, axis=0) - (curve + curve[0]) / 2)
-
-    def differentiate(self, curve):
-        return np.gradient(curve, self.step, axis=0)
-
-    def rock(self, size, band=(0.3, 2.0)):
-        """Add random roll and pitch whose RMS is the curve `size`."""
-        self.roll = self.roll + size * self.sway(1, *band)
-        self.pitch = self.pitch + size * self.sway(1, *band)
-
-    def travel_level(self, speed):
-        """Move horizontally along the heading, however the nose nods."""
-        heading = np.column_stack([np.cos(self.yaw), np.sin(self.yaw), np.zeros_like(self.t)])
-        self.world_velocity = speed[:, None] * heading
-
-    def sense(self, mag=False, mount=(0, 0, 0), arm=(0, 0, 0), bias=0.005, noise=1.0, score=10.0):
-        """Read the motion with an IMU at `arm`, turned by `mount`, and score from `score` s on.
-
-        `bias` is the deviation of the gyro's random bias; `noise` scales all white noise.
-        """
-        angles = ((Z, self.yaw), (Y, self.pitch), (X, self.roll))
-        base, rate, _ = turns(self.t, *((axis, a, self.differentiate(a)) for axis, a in angles))
-        velocity = self.world_velocity + arrays.rotate(base, np.outer(self.speed, X))
-        at_sensor = velocity + arrays.rotate(base, np.cross(rate, arm))
-        base_sensor = euler.from_rpy(*mount)
-        sensor = arrays.multiply(base, base_sensor)
-        force = _into(sensor, self.differentiate(at_sensor) + GRAVITY)
-
-        stamps = slice(None, None, OVERSAMPLING)
-        t = np.arange(len(self.t[stamps])) / self.rate
-        gyro_bias = bias * self.random.normal(size=3)
-        white = noise * np.sqrt(self.rate) * self.random.normal(size=(3, len(t), 3))
-        return Situation(
-            t=t,
-            gyr=_interval_means(_into(base_sensor, rate)) + gyro_bias + GYRO_NOISE * white[0],
-            acc=_interval_means(force) + ACC_NOISE * white[1],
-            mag=_into(sensor[stamps], EARTH_FIELD) + MAG_NOISE * white[2] if mag else None,
-            wxyz=sensor[stamps],
-            base_wxyz=base[stamps],
-            velocity=_into(base[stamps], velocity[stamps]),
-            bias=gyro_bias,
-            valid=t >= score,
-        )
-
-
-def _into(wxyz, vectors):
-    return arrays.rotate(arrays.conjugate(wxyz), vectors)
-
-
-def _interval_means(curve):
-    area = np.cumsum(curve, axis=0) - curve / 2
-    return np.vstack([curve[0], np.diff(area[::OVERSAMPLING], axis=0) / OVERSAMPLING])
 
 
 def situation(function):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import inspect
 import sys
 from collections.abc import Callable
@@ -10,15 +11,23 @@ from typing import Any
 
 import numba
 from numba.core import event
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, overload, overload_method
 
-from quat_attitude import estimation, geometry
-from quat_attitude.estimation import dense
 from quat_attitude.estimation.compiler import rows
 from quat_attitude.estimation.compiler.layout import Layout
+from quat_attitude.estimation.compiler.linking import EntryCompiler, InnerCompiler
+from quat_attitude.estimation.kalman import dense
 
-_PER_SAMPLE = ('core', 'integration', 'screening', 'slew', 'stamps')  # modules that are inlined
-_PACKAGES = (estimation, geometry)  # whose functions compiled code may call
+# Those whose functions compiled code may call
+_PACKAGES = ('quat_attitude.estimation.', 'quat_attitude.geometry.')
+# None of them allocates or is called from Python, so both would be pure cost.
+_OPTIONS = {
+    '_nrt': False,
+    'error_model': 'numpy',
+    'no_cpython_wrapper': True,
+    'no_cfunc_wrapper': True,
+    'pipeline_class': InnerCompiler,
+}
 
 
 class Kernel:
@@ -34,8 +43,10 @@ class Kernel:
         version: str,
         on_compile: Callable[[], None],
     ) -> None:
-        _register_functions()
         self._layout = Layout(example)
+        _register_functions()
+        for owner, kind in self._layout.kinds.items():
+            _register_methods(owner, kind)
         self._listener = _FirstCompile(on_compile)
         record = self._layout.record
 
@@ -51,7 +62,9 @@ class Kernel:
             # numba watches only this file for changes, but keys its cache on closures too.
             return _function(_record_at(address), *arguments), version
 
-        self._entry = numba.njit(entry, nogil=True, error_model='numpy')
+        self._entry = numba.njit(
+            entry, nogil=True, error_model='numpy', pipeline_class=EntryCompiler
+        )
         with contextlib.suppress(RuntimeError):  # raised when no folder is writable
             self._entry.enable_caching()
 
@@ -87,23 +100,20 @@ _record_at: Any = None
 
 def _register_functions() -> None:
     """Let compiled code call the packages' functions. Each compiles when it is first needed."""
-    prefixes = tuple(package.__name__ + '.' for package in _PACKAGES)
     for name, module in list(sys.modules.items()):
-        if name.startswith(prefixes) and not name.startswith(f'{__package__}.'):
+        if name.startswith(_PACKAGES) and not name.startswith(f'{__package__}.'):
             for _, function in inspect.getmembers(module, inspect.isfunction):
                 if function.__module__ == name:
-                    _register(
-                        function, getattr(rows, function.__name__) if module is dense else function
-                    )
+                    body = getattr(rows, function.__name__) if module is dense else function
+                    overload(function, jit_options=_OPTIONS, strict=False)(_giving(body))
 
 
-def _register(function: Callable[..., Any], body: Callable[..., Any]) -> None:
-    # None of them allocates or is called from Python, so both would be pure cost.
-    options = {
-        '_nrt': False,
-        'error_model': 'numpy',
-        'no_cpython_wrapper': True,
-        'no_cfunc_wrapper': True,
-    }
-    options['forceinline'] = function.__module__.rpartition('.')[2] in _PER_SAMPLE
-    overload(function, jit_options=options, strict=False)(lambda *_, **__: body)
+def _register_methods(owner: type, kind: type) -> None:
+    """Likewise for a dataclass's methods, on its kind of record."""
+    for name, method in inspect.getmembers(owner, inspect.isfunction):
+        if not name.startswith('__'):
+            overload_method(kind, name, jit_options=_OPTIONS, strict=False)(_giving(method))
+
+
+def _giving(body: Callable[..., Any]) -> Callable[..., Any]:
+    return functools.wraps(body)(lambda *_, **__: body)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import hashlib
 import struct
 from operator import attrgetter
 from typing import Any
@@ -19,12 +20,21 @@ _SCALARS = {bool: (types.boolean, '?7x'), int: (types.int64, 'q'), float: (types
 class _Record(types.Record):
     """A record whose fields may be tuples, which numpy's own records cannot describe."""
 
+    def __init__(self, members: list[Any], size: int) -> None:
+        super().__init__(members, size, aligned=True)
+        # The usual name spells out every field, and numba copies it into each instruction's text.
+        spelled = vars(self)['name']
+        self.name: str = f'{type(self).__name__}.{hashlib.sha256(spelled.encode()).hexdigest()[:8]}'
+
+    def __bool__(self) -> bool:
+        return True  # even without fields
+
+    def __repr__(self) -> str:
+        return self.name
+
     @property
     def dtype(self) -> np.dtype[Any]:
         return np.dtype((np.void, self.size))
-
-
-register_model(_Record)(models.RecordModel)
 
 
 class Layout:
@@ -35,6 +45,7 @@ class Layout:
         self._format = '='  # of all but the numpy arrays
         self._fields: list[tuple[Any, str, Any, int]] = []  # owner's getter, name, type, length
         self._arrays: list[tuple[Any, slice]] = []  # getter, place among the buffer's floats
+        self.kinds: dict[type, type[_Record]] = {}  # each dataclass's own kind of record
         self.record = self._add_record(example, ())
         self._struct = struct.Struct(self._format)
 
@@ -70,7 +81,11 @@ class Layout:
             members.append(
                 (field.name, {'type': self._add(part, path, field.name), 'offset': offset})
             )
-        return _Record(members, self._size - start, aligned=True)
+        owner = type(value)
+        if owner not in self.kinds:
+            self.kinds[owner] = type(owner.__name__, (_Record,), {})
+            register_model(self.kinds[owner])(models.RecordModel)
+        return self.kinds[owner](members, self._size - start)
 
     def _add(self, value: Any, path: tuple[str, ...], name: str) -> Any:
         if dataclasses.is_dataclass(value):
@@ -84,14 +99,11 @@ class Layout:
         owner = attrgetter('.'.join(path)) if path else lambda state: state
         self._fields.append((owner, name, type(value), length))
         self._size += 8 * (length or 1)
-        if not length:
-            kind, code = _SCALARS[type(value)]
-            self._format += code
-            return kind
-        self._format += f'{length}d'
+        kind, code = _SCALARS[type(value[0] if length else value)]
+        self._format += code * (length or 1)
         if isinstance(value, list):
-            return types.NestedArray(types.float64, (length,))
-        return types.UniTuple(types.float64, length)
+            return types.NestedArray(kind, (length,))
+        return types.UniTuple(kind, length) if length else kind
 
     def _skip(self, count: int) -> None:
         self._size += count

@@ -148,11 +148,12 @@ def transfer(state: Any, error: Any, kept: Any) -> None:
     _store(error, 0, _load(kept, 0))
 
 
-def scale_state(covariance: Any, index: int, factor: float) -> None:
-    """See `dense.scale_state`."""
-    _store(covariance, index, _add_scaled(_zero(covariance), _load(covariance, index), factor))
-    for j in range(len(covariance)):
-        covariance[j, index] *= factor
+def scale_states(covariance: Any, first: int, count: int, factor: float) -> None:
+    """See `dense.scale_states`."""
+    for i in range(first, first + count):
+        _store(covariance, i, _add_scaled(_zero(covariance), _load(covariance, i), factor))
+        for j in range(len(covariance)):
+            covariance[j, i] *= factor
 
 
 def copy(target: Any, source: Any) -> None:

@@ -1,1 +1,1 @@
-"""Heading from the magnetometer. Nothing here can change tilt."""
+"""Yaw, and the bias as the magnetometer shows it. Nothing here can change tilt."""

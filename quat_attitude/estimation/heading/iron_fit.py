@@ -1,8 +1,4 @@
-"""Fit one field and one hard iron to the latest stretch of readings, with no regard for the past.
-
-The heading filter holds to the field that it knows. This is its second opinion: a fit that keeps
-explaining the readings, the more so while the sensor turns, has found the field that is there now.
-"""
+"""Fit one field and one hard iron to the latest stretch of readings alone."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -23,6 +19,7 @@ from quat_attitude.geometry.algebra import (
     dot,
     multiply,
     rotate,
+    scale,
     solve,
     square_distance,
     subtract,
@@ -32,9 +29,8 @@ TOLERANCE = 0.073  # of the field; a reading further from the fit ends the stret
 RIDGE = 0.0003  # rad^2 of spread in attitude below which iron is left as it was known
 MIN_SPREAD = 0.05  # rad^2 of it from which the sensor counts as turning
 
-# How long a fit must hold
-MIN_DURATION = 3.4  # s, for iron
-LASTING = 22.0  # s, for a new field around a sensor that turns; longer than a passing magnet
+# How long a fit must hold to show a new field
+LASTING = 22.0  # s, around a sensor that turns; longer than a passing magnet
 PATIENCE = 60.0  # s, around one that does not, where it could as well be new iron
 
 # How far its field must be from the known one, in units of that
@@ -42,7 +38,6 @@ NEW_FIELD = 0.17  # a step across a room changes it by 0.1; the filter follows t
 NEW_IRON = 0.05  # if the fit also explains the first reading ...
 IRON_SHARE = 0.45  # ... to within this share of the change, so that the field never changed
 PER_SCATTER = 2.8  # further, by this times the fit's own error
-PER_DRIFT = 0.25  # and by this times the angle that an unknown bias may have added up to
 
 
 class Verdict(IntEnum):
@@ -55,7 +50,14 @@ class Verdict(IntEnum):
 
 @dataclass(slots=True)
 class IronFit:
-    """Means over the stretch, and the fit that follows from them."""
+    """Means over the stretch, and the fit that follows from them.
+
+        reading = field + R iron,    by least squares
+
+    The heading filter holds to the field that it knows. This is its second opinion: a fit that
+    keeps explaining the readings, the more so while the sensor turns, has found the field that is
+    there now.
+    """
 
     known_iron: Vector = ZERO  # sensor frame
     first_reading: Vector = ZERO  # the one that the known field came from, sensor frame
@@ -70,95 +72,95 @@ class IronFit:
     field: Vector = ZERO  # level frame
     iron: Vector = ZERO  # sensor frame
 
+    def begin(self, reading: Vector, attitude: Wxyz) -> None:
+        """Start anew from the reading, in the level frame, that the heading filter starts from."""
+        self.first_reading = rotate(conjugate(attitude), reading)
+        self.first_attitude = attitude
+        self.duration = 0.0
 
-def begin(fit: IronFit, reading: Vector, attitude: Wxyz) -> None:
-    """Start anew from the reading, in the level frame, that the heading filter starts from."""
-    fit.first_reading = rotate(conjugate(attitude), reading)
-    fit.first_attitude = attitude
-    fit.duration = 0.0
+    def restart(self) -> None:
+        """Begin a new stretch with the next reading."""
+        self.duration = 0.0
 
+    def accept(self, factor: float) -> None:
+        """Make the fitted iron the known one, as the fields' unit changes by a factor."""
+        self.first_reading = scale(self.first_reading, factor)
+        self.known_iron = scale(self.iron, factor)
 
-def turn(fit: IronFit, angle: float) -> None:
-    """Follow the level frame's drift about the vertical."""
-    drift = about_z(angle)
-    fit.first_attitude = multiply(drift, fit.first_attitude)
-    fit.level = rotate(drift, fit.level)
-    fit.field = rotate(drift, fit.field)
-    fit.x_axis = rotate(drift, fit.x_axis)
-    fit.y_axis = rotate(drift, fit.y_axis)
-    fit.z_axis = rotate(drift, fit.z_axis)
+    def turn(self, angle: float) -> None:
+        """Follow the level frame's drift about the vertical."""
+        drift = about_z(angle)
+        self.first_attitude = multiply(drift, self.first_attitude)
+        self.level = rotate(drift, self.level)
+        self.field = rotate(drift, self.field)
+        self.x_axis = rotate(drift, self.x_axis)
+        self.y_axis = rotate(drift, self.y_axis)
+        self.z_axis = rotate(drift, self.z_axis)
 
+    def include(self, reading: Vector, axes: Matrix, dt: float) -> None:
+        """Add a reading in the level frame, which stands for `dt` seconds, and fit again."""
+        miss = square_distance(reading, add(self.field, apply(axes, self.iron)))
+        size = dot(self.field, self.field) + dot(self.iron, self.iron)
+        if self.duration == 0.0 or miss > TOLERANCE**2 * size:
+            self.duration = miss = 0.0
+        self.duration += dt
+        weight = dt / self.duration
+        a, b, c = axes
+        self.scatter += (miss - self.scatter) * weight
+        self.level = _mean(self.level, reading, weight)
+        self.sensor = _mean(self.sensor, apply_transposed(axes, reading), weight)
+        self.x_axis = x = _mean(self.x_axis, (a[0], b[0], c[0]), weight)
+        self.y_axis = y = _mean(self.y_axis, (a[1], b[1], c[1]), weight)
+        self.z_axis = z = _mean(self.z_axis, (a[2], b[2], c[2]), weight)
 
-def include(fit: IronFit, reading: Vector, axes: Matrix, dt: float) -> None:
-    """Add a reading in the level frame, which stands for `dt` seconds, and fit again."""
-    miss = square_distance(reading, add(fit.field, apply(axes, fit.iron)))
-    size = dot(fit.field, fit.field) + dot(fit.iron, fit.iron)
-    if fit.duration == 0.0 or miss > TOLERANCE**2 * size:
-        fit.duration = miss = 0.0
-    fit.duration += dt
-    weight = dt / fit.duration
-    a, b, c = axes
-    fit.scatter += (miss - fit.scatter) * weight
-    fit.level = _mean(fit.level, reading, weight)
-    fit.sensor = _mean(fit.sensor, apply_transposed(axes, reading), weight)
-    fit.x_axis = x = _mean(fit.x_axis, (a[0], b[0], c[0]), weight)
-    fit.y_axis = y = _mean(fit.y_axis, (a[1], b[1], c[1]), weight)
-    fit.z_axis = z = _mean(fit.z_axis, (a[2], b[2], c[2]), weight)
+        # The normal equations of reading = field + axes iron, with the field eliminated
+        back, diagonal = (x, y, z), 1.0 + RIDGE
+        normal = (
+            subtract((diagonal, 0.0, 0.0), apply(back, x)),
+            subtract((0.0, diagonal, 0.0), apply(back, y)),
+            subtract((0.0, 0.0, diagonal), apply(back, z)),
+        )
+        unexplained = subtract(self.sensor, apply(back, self.level))
+        self.iron = solve(normal, add_scaled(unexplained, self.known_iron, RIDGE))
+        self.field = subtract(self.level, apply_transposed(back, self.iron))
 
-    # The normal equations of reading = field + axes iron, with the field eliminated
-    back, diagonal = (x, y, z), 1.0 + RIDGE
-    normal = (
-        subtract((diagonal, 0.0, 0.0), apply(back, x)),
-        subtract((0.0, diagonal, 0.0), apply(back, y)),
-        subtract((0.0, 0.0, diagonal), apply(back, z)),
-    )
-    unexplained = subtract(fit.sensor, apply(back, fit.level))
-    fit.iron = solve(normal, add_scaled(unexplained, fit.known_iron, RIDGE))
-    fit.field = subtract(fit.level, apply_transposed(back, fit.iron))
+    def spread(self) -> float:
+        """Return how widely the sensor has turned: 0 for not at all, 2/3 for circles, at most 1."""
+        x, y, z = self.x_axis, self.y_axis, self.z_axis
+        return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
 
+    def judge(self, field: Vector, iron: Vector) -> Verdict:
+        """Weigh the fit against the field and the iron that the heading filter believes in."""
+        verdict = Verdict.SAME
+        if self.spread() > MIN_SPREAD:
+            verdict = self._judge_turning(subtract(self.field, field))
+            if square_distance(self.field, field) < NEW_FIELD**2:
+                self.known_iron = iron
+        elif self.duration > PATIENCE:
+            # With so little turning, the fit's own iron is noise.
+            back = (self.x_axis, self.y_axis, self.z_axis)
+            self.iron = self.known_iron
+            self.field = subtract(self.level, apply_transposed(back, self.iron))
+            if square_distance(self.field, field) > NEW_FIELD**2:
+                verdict = Verdict.NEW_FIELD
+        if self.duration > PATIENCE:
+            self.duration = 0.0
+        return verdict
 
-def spread(fit: IronFit) -> float:
-    """Return how widely the sensor has turned: 0 for not at all, 2/3 for circles, at most 1."""
-    x, y, z = fit.x_axis, fit.y_axis, fit.z_axis
-    return 1.0 - (dot(x, x) + dot(y, y) + dot(z, z)) / 3.0
-
-
-def judge(fit: IronFit, field: Vector, iron: Vector, drift_variance: float) -> Verdict:
-    """Weigh the fit against the field and the iron that the heading filter believes in.
-
-    `drift_variance` is that of the rate at which the level frame turns unnoticed.
-    """
-    if fit.duration < MIN_DURATION:
+    def _judge_turning(self, change: Vector) -> Verdict:
+        # Iron can stand in for a change along any direction that the sensor has not turned across.
+        hidden = apply((self.x_axis, self.y_axis, self.z_axis), change)
+        size = dot(change, change)
+        proven = size - dot(hidden, hidden) - PER_SCATTER**2 * self.scatter
+        first = add(rotate(conjugate(self.first_attitude), self.field), self.iron)
+        if (
+            proven > NEW_IRON**2
+            and square_distance(first, self.first_reading) < IRON_SHARE**2 * size
+        ):
+            return Verdict.NEW_IRON
+        if proven > NEW_FIELD**2 and self.duration > LASTING:
+            return Verdict.NEW_FIELD
         return Verdict.SAME
-    verdict = Verdict.SAME
-    if spread(fit) > MIN_SPREAD:
-        verdict = _judge_turning(fit, subtract(fit.field, field), drift_variance)
-        if square_distance(fit.field, field) < NEW_FIELD**2:
-            fit.known_iron = iron
-    elif fit.duration > PATIENCE:
-        # With so little turning, the fit's own iron is noise.
-        back = (fit.x_axis, fit.y_axis, fit.z_axis)
-        fit.iron = fit.known_iron
-        fit.field = subtract(fit.level, apply_transposed(back, fit.iron))
-        if square_distance(fit.field, field) > NEW_FIELD**2:
-            verdict = Verdict.NEW_FIELD
-    if fit.duration > PATIENCE:
-        fit.duration = 0.0
-    return verdict
-
-
-def _judge_turning(fit: IronFit, change: Vector, drift_variance: float) -> Verdict:
-    # Iron can stand in for a change along any direction that the sensor has not turned across.
-    hidden = apply((fit.x_axis, fit.y_axis, fit.z_axis), change)
-    size = dot(change, change)
-    proven = size - dot(hidden, hidden) - PER_SCATTER**2 * fit.scatter
-    proven -= (PER_DRIFT * fit.duration) ** 2 * drift_variance
-    first = add(rotate(conjugate(fit.first_attitude), fit.field), fit.iron)
-    if proven > NEW_IRON**2 and square_distance(first, fit.first_reading) < IRON_SHARE**2 * size:
-        return Verdict.NEW_IRON
-    if proven > NEW_FIELD**2 and fit.duration > LASTING:
-        return Verdict.NEW_FIELD
-    return Verdict.SAME
 
 
 def _mean(mean: Vector, value: Vector, weight: float) -> Vector:

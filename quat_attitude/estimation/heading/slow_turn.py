@@ -1,8 +1,4 @@
-"""Notice from the field that what looks like rest is a slow turn about the vertical.
-
-Until the bias is known, a gyro and an accelerometer cannot tell the two apart. A turn moves the
-field evenly from the start of the stretch and keeps its strength and dip; a magnet does not.
-"""
+"""Notice from the field that what looks like rest is a slow turn about the vertical."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +16,11 @@ MAX_RATE = 0.2  # rad/s; a faster turn is never taken for bias
 
 @dataclass(slots=True)
 class SlowTurn:
-    """The level frame's field through one steady stretch."""
+    """The level frame's field through one steady stretch.
+
+    Until the bias is known, a gyro and an accelerometer cannot tell the two apart. A turn moves the
+    field evenly from the start of the stretch and keeps its strength and dip; a magnet does not.
+    """
 
     watching: bool = False
     found: bool = False
@@ -29,32 +29,38 @@ class SlowTurn:
     first: Vector = ZERO
     smooth: Vector = ZERO
 
+    def arm(self) -> None:
+        """Begin to watch a steady stretch."""
+        self.watching = True
+        self.duration = self.halfway = 0.0
 
-def arm(turn: SlowTurn) -> None:
-    """Begin to watch a steady stretch."""
-    turn.watching = True
-    turn.duration = turn.halfway = 0.0
+    def disarm(self) -> None:
+        """End the stretch."""
+        self.watching = False
 
+    def forget(self) -> None:
+        """Drop a turn that was found, as the bias starts anew."""
+        self.found = False
 
-def watch(turn: SlowTurn, reading: Vector, dt: float) -> float:
-    """Return the sensor's rate of turn once it has been found, and otherwise 0."""
-    weight = lowpass.weight(dt, SMOOTHING)
-    turn.smooth = blend(turn.smooth, reading, weight) if turn.duration > 0.0 else reading
-    if turn.duration < WARM_UP:
-        turn.first = turn.smooth
-    turn.duration += dt
-    (ax, ay, az), (bx, by, bz) = turn.first, turn.smooth
-    angle = math.atan2(bx * ay - by * ax, ax * bx + ay * by)
-    elapsed = turn.duration - WARM_UP
-    if abs(angle) < 0.5 * TELLING_ANGLE:
-        turn.halfway = elapsed
-    if abs(angle) < TELLING_ANGLE:
-        return 0.0
-    turn.watching = False
-    change = abs(math.sqrt(ax * ax + ay * ay) - math.sqrt(bx * bx + by * by)) + abs(az - bz)
-    turn.found = (
-        abs(turn.halfway - 0.5 * elapsed) < EVENNESS * elapsed
-        and change < MAX_CHANGE * length(turn.first)
-        and abs(angle) < MAX_RATE * elapsed
-    )
-    return angle / elapsed if turn.found else 0.0
+    def watch(self, reading: Vector, dt: float) -> float:
+        """Return the sensor's rate of turn once it has been found, and otherwise 0."""
+        weight = lowpass.weight(dt, SMOOTHING)
+        self.smooth = blend(self.smooth, reading, weight) if self.duration > 0.0 else reading
+        if self.duration < WARM_UP:
+            self.first = self.smooth
+        self.duration += dt
+        (ax, ay, az), (bx, by, bz) = self.first, self.smooth
+        angle = math.atan2(bx * ay - by * ax, ax * bx + ay * by)
+        elapsed = self.duration - WARM_UP
+        if abs(angle) < 0.5 * TELLING_ANGLE:
+            self.halfway = elapsed
+        if abs(angle) < TELLING_ANGLE:
+            return 0.0
+        self.watching = False
+        change = abs(math.sqrt(ax * ax + ay * ay) - math.sqrt(bx * bx + by * by)) + abs(az - bz)
+        self.found = (
+            abs(self.halfway - 0.5 * elapsed) < EVENNESS * elapsed
+            and change < MAX_CHANGE * length(self.first)
+            and abs(angle) < MAX_RATE * elapsed
+        )
+        return angle / elapsed if self.found else 0.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from quat_attitude.estimation.state import MAX_VARIANCE
+from quat_attitude.estimation.status import MAX_VARIANCE
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
 

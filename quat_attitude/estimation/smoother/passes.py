@@ -1,15 +1,16 @@
 """Run the backward pass over a stretch that the forward pass has filled, and rewrite its rows."""
 
 import itertools
+import pickle
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quat_attitude.estimation import batch, window
-from quat_attitude.estimation.smoother import fusion, reversal
+from quat_attitude.estimation.estimator import Estimator
+from quat_attitude.estimation.smoother import fusion
 from quat_attitude.estimation.smoother.fusion import Pass
-from quat_attitude.estimation.state import State
 from quat_attitude.estimation.status import ACCEPTED
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
@@ -18,33 +19,35 @@ _CHUNK = 1 << 15  # rows at a time, so that the temporaries stay in the processo
 _Rows = NDArray[np.intp]
 
 
-def smooth(state: State, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ...]) -> None:
-    """Smooth the outputs in place. `state`, the forward pass's at their end, is not changed."""
+def smooth(
+    estimator: Estimator, inputs: tuple[Array, ...], outputs: tuple[NDArray[Any], ...]
+) -> None:
+    """Smooth the outputs in place. `estimator`, the forward pass's at their end, is not changed."""
     wxyz, bias, variance, outcome = outputs
     accepted = outcome == ACCEPTED
     # Without stamps, only a dropped row's place shows that time has passed.
-    rows = np.flatnonzero(accepted | (state.coefficients.constant_dt > 0.0))
-    if len(rows) < 2 or not state.corrected or state.coefficients.stateless:
+    rows = np.flatnonzero(accepted | (estimator.coefficients.constant_dt > 0.0))
+    if len(rows) < 2 or not estimator.loop.aided or estimator.coefficients.stateless:
         return
-    knots = _knots(state, variance, rows)
+    knots = _knots(estimator, variance, rows)
     forward = Pass(*(values[rows[knots]] for values in (wxyz, bias, variance)))
-    backward = _run_backward(state, inputs, rows, knots, wxyz)
+    backward = _run_backward(estimator, inputs, rows, knots, wxyz)
     loop = wxyz[rows[knots]]
-    if latency := state.coefficients.latency:
-        lead = _lead(state, inputs[2][rows[knots]], forward.bias, latency)
+    if latency := estimator.coefficients.latency:
+        lead = _lead(estimator, inputs[2][rows[knots]], forward.bias, latency)
         forward = forward._replace(wxyz=arrays.multiply(forward.wxyz, arrays.conjugate(lead)))
-    fused = fusion.fuse(forward, backward, loop, _has_heading(state, inputs[4], rows[knots]))
+    fused = fusion.fuse(forward, backward, loop, _has_heading(estimator, inputs[4], rows[knots]))
     first = arrays.multiply(fused.wxyz[0], loop[0]) @ forward.wxyz[0]
     steps = np.einsum('ij,ij->i', fused.wxyz[1:], fused.wxyz[:-1])
     signs = np.cumprod(np.where(np.append(first, steps) < 0.0, -1.0, 1.0))
     fused = fused._replace(wxyz=np.ascontiguousarray(fused.wxyz * signs[:, None]))
-    _fill(state, inputs[2], outputs, rows[knots], fused)
+    _fill(estimator, inputs[2], outputs, rows[knots], fused)
     _repeat_dropped(outputs, accepted)
 
 
-def _knots(state: State, variance: Array, rows: _Rows) -> _Rows:
+def _knots(estimator: Estimator, variance: Array, rows: _Rows) -> _Rows:
     """Return places among `rows`: one a window, and both sides of whatever raised the variance."""
-    stride = max(round(window.PERIOD / max(state.clock.mean_step, 1e-6)), 1)
+    stride = max(round(window.PERIOD / max(estimator.checks.clock.mean_step, 1e-6)), 1)
     tilt = variance[rows, 0]
     jumps = np.flatnonzero(tilt[1:] > 1.5 * tilt[:-1])
     return np.unique(
@@ -53,18 +56,19 @@ def _knots(state: State, variance: Array, rows: _Rows) -> _Rows:
 
 
 def _run_backward(
-    state: State, inputs: tuple[Array, ...], rows: _Rows, knots: _Rows, loop: Array
+    estimator: Estimator, inputs: tuple[Array, ...], rows: _Rows, knots: _Rows, loop: Array
 ) -> Pass:
     """Return its results at the knots, and put its quaternion loop's attitude into `loop`."""
-    shift = 0 if state.coefficients.instant else 1
-    state = reversal.reversed_state(state)
+    shift = 0 if estimator.coefficients.instant else 1
+    backward = pickle.loads(pickle.dumps(estimator))  # many times quicker than deepcopy
+    backward.reverse()
     result = Pass(*(np.empty((len(knots), width)) for width in (4, 3, 3)))
     for end in range(len(rows), 0, -_CHUNK):
         start = max(end - _CHUNK, 0)
         places = np.arange(end - 1, start - 1, -1)
         later = rows[np.minimum(places + shift, len(rows) - 1)]
         outputs, own_loop = batch.outputs(len(places)), np.empty((len(places), 4))
-        batch.run(state, reversal.reversed_samples(inputs, rows[places], later), outputs, own_loop)
+        batch.run(backward, _reversed_samples(inputs, rows[places], later), outputs, own_loop)
         unbroken = rows[end - 1] - rows[start] == end - 1 - start
         loop[slice(rows[start], rows[end - 1] + 1) if unbroken else rows[start:end]] = own_loop[
             ::-1
@@ -75,23 +79,45 @@ def _run_backward(
     return result
 
 
-def _has_heading(state: State, mag: Array, rows: _Rows) -> NDArray[np.bool_]:
-    if not (state.heading.started and len(mag)):
-        return np.full(len(rows), state.heading.started)
+def _reversed_samples(inputs: tuple[Array, ...], rows: _Rows, later: _Rows) -> tuple[Array, ...]:
+    """Return the inputs at falling `rows`, with rate and acceleration from the rows `later`.
+
+    A sample that is the mean since the last stamp belongs, backwards, to that last stamp.
+    """
+    whole, fraction, gyr, acc, mag, speed = inputs
+    parts = zip(
+        (whole, fraction, gyr, acc, mag, speed),
+        (rows, rows, later, later, rows, rows),
+        (True, True, True, False, False, True),
+        strict=True,
+    )
+    result = []
+    for values, index, odd in parts:
+        taken = values.take(index, axis=0) if len(values) else values.copy()
+        if odd:
+            np.negative(taken, out=taken)
+        taken.setflags(write=False)
+        result.append(taken)
+    return tuple(result)
+
+
+def _has_heading(estimator: Estimator, mag: Array, rows: _Rows) -> NDArray[np.bool_]:
+    if not (estimator.heading.has_field and len(mag)):
+        return np.full(len(rows), estimator.heading.has_field)
     return rows >= np.argmax(np.einsum('ij,ij->i', mag, mag) > 0.0)
 
 
-def _lead(state: State, gyr: Array, bias: Array, latency: float) -> Array:
+def _lead(estimator: Estimator, gyr: Array, bias: Array, latency: float) -> Array:
     """Return the turns by which the `latency` setting puts the output ahead."""
-    known = state.coefficients.gyro_calibration
-    rate = (gyr * state.coefficients.gyro_scale - known.offset) @ np.transpose(
+    known = estimator.coefficients.gyro_calibration
+    rate = (gyr * estimator.coefficients.gyro_scale - known.offset) @ np.transpose(
         [known.x, known.y, known.z]
     )
     return arrays.from_rotvec(np.nan_to_num(rate - bias, posinf=0.0, neginf=0.0) * latency)
 
 
 def _fill(
-    state: State, gyr: Array, outputs: tuple[NDArray[Any], ...], knots: _Rows, fused: Pass
+    estimator: Estimator, gyr: Array, outputs: tuple[NDArray[Any], ...], knots: _Rows, fused: Pass
 ) -> None:
     """Apply the knots' correction, interpolated, to the loop. Bias and variance hold in between."""
     wxyz, bias, variance, _ = outputs
@@ -110,8 +136,10 @@ def _fill(
         correction *= (np.arange(rows.start, rows.stop) - knots[near].repeat(counts))[:, None]
         correction += fused.wxyz[near].repeat(counts, axis=0)
         _turn(wxyz[rows], correction)
-        if latency := state.coefficients.latency:
-            wxyz[rows] = arrays.multiply(wxyz[rows], _lead(state, gyr[rows], bias[rows], latency))
+        if latency := estimator.coefficients.latency:
+            wxyz[rows] = arrays.multiply(
+                wxyz[rows], _lead(estimator, gyr[rows], bias[rows], latency)
+            )
 
 
 def _turn(wxyz: Array, rotations: Array) -> None:

@@ -1,33 +1,26 @@
-"""The recent mean squares that a platform's noises follow, and what they cost its odds."""
+"""The recent mean squares that the aids' noises follow, and what they cost a platform's odds."""
 
 import math
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.tilt.model import Hypothesis
-from quat_attitude.geometry.algebra import Vector
 
-POWER_RISE = 0.25  # s; a noise grows at once ...
-POWER_FALL = 1.5  # s; ... and shrinks slowly
+RISE = 0.25  # s; a noise grows at once ...
+FALL = 1.5  # s; ... and shrinks slowly
 USUAL_ACC = 0.48  # m/s^2
 ACC_COST = 0.8  # of an acceleration that a model leaves free
 
 
-def note_power(own: Hypothesis, squares: Vector, dt: float) -> None:
-    """Follow three mean squares: quickly up, and slowly down."""
-    a, b, c = own.power
-    own.power = (
-        lowpass.follow(a, squares[0], dt, POWER_RISE, POWER_FALL),
-        lowpass.follow(b, squares[1], dt, POWER_RISE, POWER_FALL),
-        lowpass.follow(c, squares[2], dt, POWER_RISE, POWER_FALL),
-    )
+def follow(mean: float, square: float, dt: float) -> float:
+    """Return a mean square moved towards a new square: quickly up, and slowly down."""
+    return lowpass.follow(mean, square, dt, RISE, FALL)
 
 
-def cost(power: float, usual: float) -> float:
+def cost(mean_square: float, usual: float) -> float:
     """Return the cost of a mean square: next to none below the usual size, then its logarithm."""
-    ratio = power / (usual * usual)
+    ratio = mean_square / (usual * usual)
     return 0.5 * math.log1p(ratio * ratio)
 
 
-def acceleration_cost(power: float) -> float:
+def acceleration_cost(mean_square: float) -> float:
     """Return the cost of an acceleration's mean square."""
-    return ACC_COST * cost(power, USUAL_ACC)
+    return ACC_COST * cost(mean_square, USUAL_ACC)

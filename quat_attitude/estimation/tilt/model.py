@@ -1,29 +1,16 @@
-"""The inertial model that every platform shares: its states and their prediction.
+"""The inertial model that every platform shares: its states and their prediction."""
 
-R turns the sensor into a level world and C turns it into the carrier, whose x is forward and whose
-z is up. With w and f the readings less their errors, and v the sensor's velocity in carrier axes:
+from __future__ import annotations
 
-    R' = R [w]x
-    v' = -(C w) x v + C (f - R^T g)
-
-The errors e of R, about the world's axes, and m of C, about the carrier's, then follow
-
-    e'  = -R dw,  where dw = d(gyro bias) + d(gain) w
-    dv' = -(C w) x dv - v x (C dw) - C d(acc bias) + C R^T (e x g) + m x v' + (C w) x (m x v)
-
-Tilt leaks gravity into v, so anything known of v corrects it. Yaw appears on no right-hand side.
-"""
-
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from quat_attitude.estimation import bias_prior, consistency, frames, kalman
-from quat_attitude.estimation.consistency import Consistency
-from quat_attitude.estimation.kalman import Kalman
+from quat_attitude.estimation.kalman import bias_prior
+from quat_attitude.estimation.kalman.consistency import Consistency
+from quat_attitude.estimation.kalman.evidence import BiasEvidence
+from quat_attitude.estimation.kalman.filter import Kalman, of_size, part
 from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
+from quat_attitude.estimation.tilt import adaptation
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     AXES,
@@ -32,7 +19,6 @@ from quat_attitude.geometry.algebra import (
     Matrix,
     Vector,
     Wxyz,
-    about_z,
     add,
     add_scaled,
     apply,
@@ -42,16 +28,13 @@ from quat_attitude.geometry.algebra import (
     cross,
     dot,
     from_rotvec,
-    length,
     multiply,
     normalize,
     rotate,
     scale,
-    solve,
     subtract,
     to_matrix,
 )
-from quat_attitude.geometry.checks import Array
 
 # The states of the sensor, which pass from one hypothesis to another
 ANGLE = 0  # rad, e
@@ -61,19 +44,18 @@ ACC_BIAS = 9  # m/s^2
 GAIN = 12  # the gyro's scale and alignment errors, a 3 x 3 matrix by rows
 DELAY = 21  # s by which the accelerometer trails the gyro
 GRAVITY = 22  # m/s^2 by which this accelerometer reads gravity over the standard
-# Those of the carrier
+# Those of the carrier. The aids' own follow them.
 ARM = 23  # m from the point that it turns about to the sensor, in its own axes
-MOUNT = 26  # rad, m; a free sensor has no mount, and uses these three otherwise
-OWN = 29  # three that each platform names
-SIZE = 32
+MOUNT = 26  # rad, m; on a vehicle only
+SIZE = 32  # a multiple of four, for vector registers
 
 # Priors, as standard deviations
 START_ACC_BIAS = 0.06  # m/s^2
 START_GAIN = 0.009  # as factory calibration leaves it
 START_DELAY = 0.0035  # s; the two sensors' low-pass filters differ by about this
 START_GRAVITY = 0.051  # m/s^2
-START_MOUNT = 0.046  # rad, of a mount that was declared
-GUESSED_MOUNT = 0.57  # rad, of one that was not
+KNOWN_MOUNT = 0.046  # rad
+GUESSED_MOUNT = 0.57  # rad
 
 # Process noise densities
 ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
@@ -81,254 +63,298 @@ ANGLE_PER_RATE = 0.0025  # sqrt(s), for errors that grow with the rate and that 
 VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
-
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
-
-MAX_BIAS = 0.25  # rad/s; no working gyro has more
-MAX_EVIDENCE = 16  # measurements in a window
-
-
-@dataclass(slots=True)
-class Hypothesis:
-    """One filter, which takes the sensor to be on one kind of platform."""
-
-    filter: Kalman = field(default_factory=lambda: kalman.of_size(SIZE, BIAS))
-    platform: int = FREE
-    declared: bool = False
-    arrow: float = 1.0  # of time; -1 in the smoother's backward pass
-    settled: bool = False  # whether its z axis comes from a long mean
-    has_gain: bool = True
-    attitude: Wxyz = IDENTITY  # R
-    mount: Wxyz = IDENTITY  # C
-    cost: float = 0.0  # nats a second: how unusual the recent motion is for its platform
-    nis: float = 0.0  # the window's normalised innovations squared, summed
-    power: Vector = ZERO  # mean squares that its measurements' noises follow
-    smooth: Vector = ZERO  # a low-passed residual
-    consistency: Consistency = field(default_factory=Consistency)
-    prior_variance: float = 0.0  # rad^2 of tilt, before the window's measurements
-    held: Vector = ZERO  # rad, its error then
-    pace_prior: float = 0.0  # (m/s)^2 that free motion's pace has been allowed so far
-    mean_turn: float = 0.0  # rad/s, the recent mean of a vehicle's rate of turn
-    steering: float = 0.0  # its variance, negative at first; in free motion, the jolts' power
-    yaw_drift: float = 0.0  # rad that its gain adds to the quaternion loop's yaw in the last window
-    yaw_growth: float = 0.0  # rad^2 that the last window added to the variance of yaw
-
-    # Its place in the bank
-    awake: bool = False
-    tried: bool = False  # whether it has ever been
-    age: float = 0.0  # s since it woke or fell asleep
-    log_odds: float = 0.0  # against the leader
-    weight: float = 0.0
-
-    # What the last window's measurements said of the bias, a row each, if `reporting`
-    reporting: bool = False
-    reports: int = 0
-    evidence: Array = field(default_factory=lambda: np.zeros((MAX_EVIDENCE, 5)))
 
 
 class Kinematics(NamedTuple):
-    """A window as one hypothesis sees it."""
+    """A window as one model sees it, for the aids. Vectors are in the carrier's axes."""
 
     dt: float  # s
     mount: Matrix  # sensor to carrier
     world: Matrix  # carrier to world, at the end
-    velocity: Vector  # m/s, carrier axes, at the end
+    velocity: Vector  # m/s, the sensor's at the end
     change: Vector  # m/s^2, the mean of v'
-    acceleration: Vector  # m/s^2, the mean in the world, without gravity
-    rate: Vector  # rad/s, carrier axes, the mean
+    acceleration: Vector  # m/s^2, the mean without gravity, in the world's axes
+    acc: Vector  # m/s^2, the mean reading, in the sensor's axes
+    rate: Vector  # rad/s, the mean
     end_rate: Vector  # the same of the last sample
 
 
-def forget_bias(own: Hypothesis, coefficients: Coefficients) -> None:
-    """Return the gyro's bias to its prior."""
-    kalman.forget(own.filter, BIAS, 3, coefficients.gyro_bias_stddev**2)
+@dataclass(slots=True)
+class Inertial:
+    """A Kalman filter of the tilt and the inertial sensors' errors.
 
+    R turns the sensor into a level world and C turns it into the carrier, whose x is forward and
+    whose z is up. With w and f the readings less their errors, and v the sensor's velocity in the
+    carrier's axes:
 
-def forget_sensor(own: Hypothesis) -> None:
-    """Return the sensor's other errors to theirs."""
-    k = own.filter
-    kalman.forget(k, ACC_BIAS, 3, START_ACC_BIAS**2)
-    kalman.forget(k, GAIN, 9, START_GAIN**2 if own.has_gain else 0.0)
-    kalman.forget(k, DELAY, 1, START_DELAY**2)
-    kalman.forget(k, GRAVITY, 1, START_GRAVITY**2)
+        R' = R [w]x
+        v' = -(C w) x v + C (f - R^T g)
 
+    The errors e of R, about the world's axes, and m of C, about the carrier's, then follow
 
-def allow_for_gain(own: Hypothesis, wanted: bool) -> None:
-    """Estimate the gyro's gain or not. A vehicle, which stays upright, cannot show it."""
-    if wanted != own.has_gain:
-        own.has_gain = wanted
-        kalman.forget(own.filter, GAIN, 9, START_GAIN**2 if wanted else 0.0)
+        e'  = -R dw,  where dw = d(gyro bias) + d(gain) w
+        dv' = -(C w) x dv - v x (C dw) - C d(acc bias) + C R^T (e x g) + m x v' + (C w) x (m x v)
 
+    Tilt leaks gravity into v, so whatever an aid knows of v corrects it. Yaw appears on no
+    right-hand side.
+    """
 
-def start_mount(own: Hypothesis) -> None:
-    """Set the prior of the mount's angles."""
-    known, guessed = START_MOUNT**2, GUESSED_MOUNT**2
-    kalman.forget(own.filter, MOUNT, 2, known if own.declared or own.settled else guessed)
-    kalman.forget(own.filter, MOUNT + 2, 1, known if own.declared else guessed)
+    filter: Kalman = field(default_factory=lambda: of_size(SIZE, BIAS))
+    attitude: Wxyz = IDENTITY  # R
+    mount: Wxyz = IDENTITY  # C
+    platform: int = FREE  # a vehicle has a C, but stays too upright to show the gain
+    used: int = MOUNT  # states
+    odd: int = 0  # a bit for each of the aids' states that changes sign with time
+    age: float = 0.0  # s on this carrier
+    surge: float = 0.0  # (m/s^2)^2, the recent mean square of the forward v'
+    rocking: float = 0.0  # (rad/s)^2, that of the carrier's rates of roll and pitch
 
+    # The last window
+    nis: float = 0.0  # its normalised innovations squared, summed
+    prior_variance: float = 0.0  # rad^2 of tilt, before its measurements
+    prior_error: Vector = ZERO  # rad, e then
+    yaw_drift: float = 0.0  # rad that the gain adds to the quaternion loop's yaw
+    yaw_growth: float = 0.0  # rad^2 that it added to the variance of yaw
+    consistency: Consistency = field(default_factory=Consistency)
+    evidence: BiasEvidence = field(default_factory=BiasEvidence)
 
-def inherit(own: Hypothesis, source: Hypothesis) -> None:
-    """Take over another's attitude and knowledge of the sensor, but not of the carrier."""
-    kalman.copy(own.filter, source.filter)
-    own.attitude, own.has_gain = source.attitude, source.has_gain
-    consistency.forget(own.consistency)
-    own.consistency.ratio = source.consistency.ratio
+    def up(self) -> Vector:
+        """Return the vertical in the sensor's axes."""
+        return rotate(conjugate(self.attitude), AXES[2])
 
+    def forward(self) -> Vector:
+        """Return the carrier's x in the sensor's axes."""
+        return rotate(conjugate(self.mount), AXES[0])
 
-def mount_from(up: Vector, forward: Vector) -> Wxyz:
-    """Return the C that has these axes, as nearly as `forward` allows."""
-    level = frames.upright(up)
-    x, y, _ = rotate(level, forward)
-    return multiply(about_z(-math.atan2(y, x)), level)
+    def variance(self) -> float:
+        """Return the variance of the tilt about a level axis, in rad^2."""
+        return 0.5 * (self.filter.variance(ANGLE) + self.filter.variance(ANGLE + 1))
 
+    def carrier_velocity(self, now: Kinematics) -> Vector:
+        """Return v - w x arm, the velocity of the point that the carrier turns about."""
+        return subtract(now.velocity, cross(now.end_rate, self.filter.vector(ARM)))
 
-def up(own: Hypothesis) -> Vector:
-    """Return the vertical in the sensor's axes."""
-    return rotate(conjugate(own.attitude), AXES[2])
+    # Priors
 
+    def forget_bias(self, coefficients: Coefficients) -> None:
+        """Return the gyro's bias to its prior."""
+        self.filter.forget(BIAS, 3, coefficients.gyro_bias_stddev**2)
 
-def variance(own: Hypothesis) -> float:
-    """Return the variance of the tilt about a level axis, in rad^2."""
-    return 0.5 * (kalman.variance(own.filter, ANGLE) + kalman.variance(own.filter, ANGLE + 1))
+    def forget_sensor(self) -> None:
+        """Return the sensor's other errors to theirs."""
+        k = self.filter
+        k.forget(ACC_BIAS, 3, START_ACC_BIAS**2)
+        k.forget(GAIN, 9, START_GAIN**2 if self.platform == FREE else 0.0)
+        k.forget(DELAY, 1, START_DELAY**2)
+        k.forget(GRAVITY, 1, START_GRAVITY**2)
 
+    def forget_tilt(self, attitude: Wxyz, variance: float) -> None:
+        """Begin from a tilt of this variance."""
+        self.attitude = attitude
+        self.filter.forget(ANGLE, 2, variance)
 
-def predict(own: Hypothesis, coefficients: Coefficients, motion: Motion) -> Kinematics:
-    """Move the state and its covariance through a window."""
-    k, dt = own.filter, motion.dt
-    gain = (kalman.get(k, GAIN), kalman.get(k, GAIN + 3), kalman.get(k, GAIN + 6))
-    by_gain = apply(gain, motion.rate)
-    excess = add(subtract(kalman.get(k, BIAS), motion.bias), by_gain)
-    to_sensor = conjugate(own.mount)
-    before = to_matrix(multiply(own.attitude, to_sensor))
-    drift = scale(apply(motion.axes, excess), -dt)
-    own.attitude = normalize(multiply(multiply(own.attitude, motion.turn), from_rotvec(drift)))
-    world, mount = to_matrix(multiply(own.attitude, to_sensor)), to_matrix(own.mount)
-    axes = compose(mount, motion.axes)
+    def widen_tilt(self, attitude: Wxyz, variance: float) -> None:
+        """Go on from an attitude that is less certain, by this variance."""
+        self.attitude = attitude
+        self.filter.add_noise(ANGLE, 2, variance)
 
-    rate = apply(axes, subtract(motion.rate, excess))
-    force = apply(mount, add_scaled(motion.force, cross(drift, motion.force), -0.5))
-    by_delay = cross(force, rate)
-    force = add_scaled(force, by_delay, k.state[DELAY] - motion.delay)
-    force = subtract(force, apply(axes, kalman.get(k, ACC_BIAS)))
-    push = add_scaled(force, world[2], -STANDARD_GRAVITY - k.state[GRAVITY])
-    if not motion.has_force:
-        push = ZERO
-    old = kalman.get(k, VELOCITY)
-    turn = (
-        apply_transposed(before, (world[0][0], world[1][0], world[2][0])),
-        apply_transposed(before, (world[0][1], world[1][1], world[2][1])),
-        apply_transposed(before, (world[0][2], world[1][2], world[2][2])),
-    )
-    velocity = add_scaled(apply(turn, old), push, dt)
-    kalman.put(k.state, VELOCITY, velocity)
+    def inherit(self, source: Inertial) -> None:
+        """Take over another's attitude and knowledge of the sensor. Its carrier is to follow."""
+        self.filter.copy(source.filter)
+        self.attitude, self.platform = source.attitude, source.platform
+        self.consistency.inherit(source.consistency)
 
-    middle = add_scaled(velocity, push, -0.5 * dt)
-    for i in range(3):
-        row = k.jacobian[ANGLE + i]
-        _by_rate_error(own, row, scale(apply_transposed(axes, world[i]), -dt), motion.rate)
-        row = k.jacobian[VELOCITY + i]
-        _by_rate_error(
-            own, row, scale(apply_transposed(axes, cross(middle, AXES[i])), dt), motion.rate
+    def start(self, platform: int, mount: Wxyz, knows_up: bool, knows_forward: bool) -> None:
+        """Begin on a carrier. If that is a vehicle, each of its two axes is known or guessed."""
+        k, free = self.filter, platform == FREE
+        k.forget(ARM, SIZE - ARM, 0.0)
+        if free != (self.platform == FREE):
+            k.forget(GAIN, 9, START_GAIN**2 if free else 0.0)
+        if not free:
+            k.forget(MOUNT, 2, KNOWN_MOUNT**2 if knows_up else GUESSED_MOUNT**2)
+            k.forget(MOUNT + 2, 1, KNOWN_MOUNT**2 if knows_forward else GUESSED_MOUNT**2)
+        self.platform, self.mount = platform, IDENTITY if free else mount
+        self.used, self.odd = MOUNT if free else MOUNT + 3, 0
+        self.age = self.nis = self.surge = self.rocking = 0.0
+
+    def change_vehicle(self, platform: int) -> None:
+        """Go on as another kind of vehicle, with the same states."""
+        self.platform = platform
+
+    def add_states(self, count: int, variance: float, odd: bool) -> int:
+        """Give an aid states of its own, of zero mean; return the index of the first.
+
+        An `odd` state changes sign if time runs backwards, as a velocity or a delay does.
+        """
+        first = self.used
+        if first + count > SIZE:
+            raise ValueError("a platform's aids need more states than tilt.model.SIZE leaves")
+        self.used += count
+        self.odd |= ((1 << count) - 1) << first if odd else 0
+        self.filter.forget(first, count, variance)
+        return first
+
+    # A window
+
+    def predict(self, coefficients: Coefficients, motion: Motion) -> Kinematics:
+        """Move the state and its covariance through a window."""
+        k, dt = self.filter, motion.dt
+        by_gain = apply(self.gain(), motion.rate)
+        excess = add(subtract(k.vector(BIAS), motion.bias), by_gain)  # in the loop's rate
+        before = to_matrix(multiply(self.attitude, conjugate(self.mount)))
+        drift = scale(apply(motion.axes, excess), -dt)
+        self.attitude = normalize(
+            multiply(multiply(self.attitude, motion.turn), from_rotvec(drift))
         )
-        kalman.put(row, VELOCITY, subtract(turn[i], AXES[i]))
-        kalman.put(row, ACC_BIAS, scale(axes[i], -dt))
-        row[ANGLE] = -STANDARD_GRAVITY * dt * world[1][i]
-        row[ANGLE + 1] = STANDARD_GRAVITY * dt * world[0][i]
-        row[DELAY] = by_delay[i] * dt
-        row[GRAVITY] = -world[2][i] * dt
-        if own.platform != FREE:
-            kalman.put(row, MOUNT, subtract(cross(velocity, AXES[i]), cross(old, turn[i])))
-    yaw_variance = kalman.variance(k, ANGLE + 2)
-    kalman.propagate(k)
-    _add_process_noise(own, coefficients, motion, velocity)
-    own.yaw_growth = kalman.variance(k, ANGLE + 2) - yaw_variance
-    own.prior_variance = variance(own)
-    if not motion.has_force or motion.angle_noise > 0.5 * own.prior_variance:
-        consistency.forget(own.consistency)
-    own.held = kalman.part(k.error, ANGLE)
-    own.yaw_drift = -dt * dot(world[2], apply(axes, by_gain))
-    own.reports = 0
-    own.nis = 0.0
+        world = to_matrix(multiply(self.attitude, conjugate(self.mount)))
+        mount = to_matrix(self.mount)
+        axes = compose(mount, motion.axes)
 
-    return Kinematics(
-        dt,
-        mount,
-        world,
-        velocity,
-        scale(subtract(velocity, old), 1.0 / dt),
-        apply(world, push),
-        apply(mount, subtract(motion.rate, excess)),
-        apply(mount, subtract(motion.end_rate, excess)),
-    )
-
-
-def _by_rate_error(own: Hypothesis, row: Array, weights: Vector, rate: Vector) -> None:
-    """Fill in the derivatives of `weights` . dw."""
-    kalman.put(row, BIAS, weights)
-    for i in range(3 if own.has_gain else 0):
-        kalman.put(row, GAIN + 3 * i, scale(rate, weights[i]))
-
-
-def _add_process_noise(
-    own: Hypothesis, coefficients: Coefficients, motion: Motion, velocity: Vector
-) -> None:
-    k, dt = own.filter, motion.dt
-    density = (
-        coefficients.gyro_noise**2
-        + ANGLE_NOISE**2
-        + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
-    )
-    angle = density * dt + motion.angle_noise
-    kalman.add_noise(k, ANGLE, 3, angle)
-    x, y, z = kalman.variances(k, BIAS)
-    product = SECOND_ORDER * (x + y + z) * kalman.variance(k, VELOCITY)
-    noise = (VELOCITY_NOISE**2 + product) * dt + angle * dot(velocity, velocity)
-    kalman.add_noise(k, VELOCITY, 3, noise + motion.velocity_noise)
-    kalman.add_noise(k, BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
-    kalman.add_noise(k, ACC_BIAS, 3, ACC_BIAS_WALK**2 * dt)
-    if own.platform != FREE:
-        kalman.add_noise(k, MOUNT, 3, MOUNT_WALK**2 * dt)
-
-
-def observe(own: Hypothesis, residual: float, noise: float) -> float:
-    """Take in the measurement whose derivatives are in the filter's row; return its innovation."""
-    expected, spread = kalman.expect(own.filter)
-    absorb(own, residual - expected, spread, noise)
-    return residual - expected
-
-
-def absorb(own: Hypothesis, innovation: float, spread: float, noise: float) -> None:
-    """Take in the measurement last expected, and note what it says of the bias alone."""
-    k = own.filter
-    if own.reporting and own.reports < MAX_EVIDENCE:
-        link = kalman.part(k.link, BIAS)
-        weights = solve(kalman.block(k, BIAS), link)
-        report = own.evidence[own.reports]
-        kalman.put(report, 0, weights)
-        report[3] = dot(weights, kalman.mean(k, BIAS)) + innovation
-        report[4] = max(spread - dot(weights, link), 0.0) + noise
-        own.reports += 1
-    own.nis += innovation * innovation / (spread + noise)
-    kalman.absorb(k, innovation, spread + noise)
-
-
-def conclude(own: Hypothesis, dt: float) -> None:
-    """Move the window's corrections into the state, R and C."""
-    k = own.filter
-    x, y, _ = kalman.part(k.error, ANGLE)
-    correction = rotate(conjugate(own.attitude), (x - own.held[0], y - own.held[1], 0.0))
-    if own.nis > 0.0:
-        consistency.note(
-            own.consistency, correction, 2.0 * (own.prior_variance - variance(own)), dt
+        force = apply(mount, add_scaled(motion.force, cross(drift, motion.force), -0.5))
+        by_delay = cross(force, apply(axes, subtract(motion.rate, excess)))
+        force = add_scaled(force, by_delay, k.state[DELAY] - motion.delay)
+        force = subtract(force, apply(axes, k.vector(ACC_BIAS)))
+        acceleration = add_scaled(force, world[2], -STANDARD_GRAVITY - k.state[GRAVITY])
+        if not motion.has_force:
+            acceleration = ZERO
+        old = k.vector(VELOCITY)
+        turn = (  # of the carrier's axes, from the start to the end
+            apply_transposed(before, (world[0][0], world[1][0], world[2][0])),
+            apply_transposed(before, (world[0][1], world[1][1], world[2][1])),
+            apply_transposed(before, (world[0][2], world[1][2], world[2][2])),
         )
-    kalman.put(k.row, BIAS, bias_prior.weights(k, BIAS))
-    kalman.commit(k)
-    x, y, _ = kalman.get(k, ANGLE)
-    own.attitude = multiply(from_rotvec((x, y, 0.0)), own.attitude)
-    kalman.put(k.state, ANGLE, ZERO)
-    k.error[ANGLE + 2] = 0.0
-    if own.platform != FREE:
-        own.mount = normalize(multiply(from_rotvec(kalman.get(k, MOUNT)), own.mount))
-        kalman.put(k.state, MOUNT, ZERO)
-    bias = kalman.get(k, BIAS)
-    kalman.put(k.state, BIAS, scale(bias, MAX_BIAS / max(length(bias), MAX_BIAS)))
+        velocity = add_scaled(apply(turn, old), acceleration, dt)
+        k.set_vector(VELOCITY, velocity)
+
+        middle = add_scaled(velocity, acceleration, -0.5 * dt)
+        for i in range(3):
+            v = VELOCITY + i
+            self._couple_rate(ANGLE + i, scale(apply_transposed(axes, world[i]), -dt), motion.rate)
+            self._couple_rate(
+                v, scale(apply_transposed(axes, cross(middle, AXES[i])), dt), motion.rate
+            )
+            k.couple_vector(v, VELOCITY, subtract(turn[i], AXES[i]))
+            k.couple_vector(v, ACC_BIAS, scale(axes[i], -dt))
+            k.couple(v, ANGLE, -STANDARD_GRAVITY * dt * world[1][i])
+            k.couple(v, ANGLE + 1, STANDARD_GRAVITY * dt * world[0][i])
+            k.couple(v, DELAY, by_delay[i] * dt)
+            k.couple(v, GRAVITY, -world[2][i] * dt)
+            if self.platform != FREE:
+                k.couple_vector(v, MOUNT, subtract(cross(velocity, AXES[i]), cross(old, turn[i])))
+        self._propagate(coefficients, motion)
+        self.yaw_drift = -dt * dot(world[2], apply(axes, by_gain))
+
+        now = Kinematics(
+            dt=dt,
+            mount=mount,
+            world=world,
+            velocity=velocity,
+            change=scale(subtract(velocity, old), 1.0 / dt),
+            acceleration=apply(world, acceleration),
+            acc=motion.acc,
+            rate=apply(mount, subtract(motion.rate, excess)),
+            end_rate=apply(mount, subtract(motion.end_rate, excess)),
+        )
+        self._open_window(motion, now)
+        return now
+
+    def gain(self) -> Matrix:
+        """Return the gyro's scale and alignment errors."""
+        k = self.filter
+        return k.vector(GAIN), k.vector(GAIN + 3), k.vector(GAIN + 6)
+
+    def _couple_rate(self, index: int, weights: Vector, rate: Vector) -> None:
+        """Let a state's error gain `weights` . dw."""
+        self.filter.couple_vector(index, BIAS, weights)
+        if self.platform == FREE:
+            self.filter.couple_matrix(index, GAIN, weights, rate)
+
+    def _propagate(self, coefficients: Coefficients, motion: Motion) -> None:
+        k, dt = self.filter, motion.dt
+        yaw_variance, velocity = k.variance(ANGLE + 2), k.vector(VELOCITY)
+        k.propagate()
+        density = (
+            coefficients.gyro_noise**2
+            + ANGLE_NOISE**2
+            + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
+        )
+        angle = density * dt + motion.angle_noise
+        k.add_noise(ANGLE, 3, angle)
+        x, y, z = k.variances(BIAS)
+        product = SECOND_ORDER * (x + y + z) * k.variance(VELOCITY)
+        noise = (VELOCITY_NOISE**2 + product) * dt + angle * dot(velocity, velocity)
+        k.add_noise(VELOCITY, 3, noise + motion.velocity_noise)
+        k.add_noise(BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
+        k.add_noise(ACC_BIAS, 3, ACC_BIAS_WALK**2 * dt)
+        if self.platform != FREE:
+            k.add_noise(MOUNT, 3, MOUNT_WALK**2 * dt)
+        self.yaw_growth = k.variance(ANGLE + 2) - yaw_variance
+
+    def _open_window(self, motion: Motion, now: Kinematics) -> None:
+        self.age += now.dt
+        self.nis = 0.0
+        self.prior_variance, self.prior_error = self.variance(), part(self.filter.error, ANGLE)
+        if not motion.has_force or motion.angle_noise > 0.5 * self.prior_variance:
+            self.consistency.forget()
+        if motion.has_force and self.platform != FREE:
+            self.surge = adaptation.follow(self.surge, now.change[0] ** 2, now.dt)
+            self.rocking = adaptation.follow(
+                self.rocking, now.rate[0] ** 2 + now.rate[1] ** 2, now.dt
+            )
+
+    def derive_lean(self, world: Matrix, axis: int, weight: float, by_mount: Vector) -> None:
+        """Set the derivatives of `weight` times the vertical's part along a carrier's axis.
+
+        `by_mount` is what else of the measurement depends on m.
+        """
+        self.filter.gradient(ANGLE, (weight * world[1][axis], -weight * world[0][axis], 0.0))
+        self.filter.gradient(MOUNT, add_scaled(by_mount, cross(world[2], AXES[axis]), weight))
+
+    def observe(self, residual: float, noise: float) -> None:
+        """Take in the measurement whose derivatives the filter has been given."""
+        expected, spread = self.filter.expect()
+        self._absorb(residual - expected, spread, noise)
+
+    def observe_gated(self, residual: float, noise: float, gate: float) -> bool:
+        """The same, unless its innovation is over `gate` deviations. Return whether it was used."""
+        expected, spread = self.filter.expect()
+        if (residual - expected) ** 2 > gate**2 * (spread + noise):
+            return False
+        self._absorb(residual - expected, spread, noise)
+        return True
+
+    def _absorb(self, innovation: float, spread: float, noise: float) -> None:
+        if self.evidence.wanted:
+            self.evidence.add(self.filter, BIAS, innovation, spread, noise)
+        self.nis += innovation * innovation / (spread + noise)
+        self.filter.absorb(innovation, spread + noise)
+
+    def conclude(self, dt: float) -> None:
+        """Move the window's corrections into the state, R and C."""
+        k = self.filter
+        if self.nis > 0.0:
+            x, y, _ = subtract(part(k.error, ANGLE), self.prior_error)
+            correction = rotate(conjugate(self.attitude), (x, y, 0.0))
+            self.consistency.note(correction, 2.0 * (self.prior_variance - self.variance()), dt)
+        k.gradient(BIAS, bias_prior.weights(k, BIAS))
+        k.commit()
+        x, y, _ = k.vector(ANGLE)
+        self.attitude = multiply(from_rotvec((x, y, 0.0)), self.attitude)
+        k.set_vector(ANGLE, ZERO)
+        k.drop_error(ANGLE + 2)
+        if self.platform != FREE:
+            self.mount = normalize(multiply(from_rotvec(k.vector(MOUNT)), self.mount))
+            k.set_vector(MOUNT, ZERO)
+
+    def reverse(self, turn: Wxyz, gain: Matrix) -> None:
+        """Go back in time from `turn` further on, for a gyro that has had `gain` taken out."""
+        k = self.filter
+        self.attitude = multiply(self.attitude, turn)
+        for i in range(3 if self.platform == FREE else 0):
+            k.set_vector(GAIN + 3 * i, subtract(k.vector(GAIN + 3 * i), gain[i]))
+        k.negate(VELOCITY, 3)
+        k.negate(BIAS, 3)
+        k.negate(DELAY, 1)
+        for i in range(self.used):
+            k.negate(i, self.odd >> i & 1)

@@ -1,13 +1,9 @@
-"""The hypothesis that a measured velocity is true. While that holds, it speaks for the bank.
-
-Nothing flows from it into the bank, so a source that slips, sticks or stops leaves the result that
-there would be without one.
-"""
+"""The hypothesis that a measured velocity is true."""
 
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation import kalman
+from quat_attitude.estimation import frames
 from quat_attitude.estimation.settings import (
     AUTO,
     FIXED_WING,
@@ -15,10 +11,13 @@ from quat_attitude.estimation.settings import (
     WHEELED,
     Coefficients,
 )
-from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.tilt import bank, model, platforms
-from quat_attitude.estimation.tilt.aids import velocity, wheels
-from quat_attitude.estimation.tilt.model import Hypothesis, Kinematics
+from quat_attitude.estimation.status import Cause, Counts
+from quat_attitude.estimation.tilt.aids.level_road import LevelRoad
+from quat_attitude.estimation.tilt.aids.non_holonomic import NonHolonomic
+from quat_attitude.estimation.tilt.aids.straight_road import StraightRoad
+from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, MeasuredVelocity
+from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
+from quat_attitude.estimation.tilt.model import Inertial, Kinematics
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     AXES,
@@ -46,9 +45,27 @@ PROOF = 2.0  # m^2/s^3 of `alignment` from which it outweighs the mount
 
 @dataclass(slots=True)
 class Odometry:
-    """The hypothesis, and how its source has behaved."""
+    """A wheeled model with the velocity's readings. While it is `trusted`, it gives the result.
 
-    own: Hypothesis = field(default_factory=lambda: Hypothesis(platform=WHEELED))
+    Nothing flows from it into the bank, so a source that slips, sticks or stops leaves the result
+    that there would be without one. The axes that are not measured are held as a ground robot's.
+
+    Where the mount is not given, the forward axis u is fitted to the acceleration of a speed s:
+
+        a = s' u + s w x u
+    """
+
+    model: Inertial = field(default_factory=Inertial)
+    velocity: MeasuredVelocity = field(default_factory=MeasuredVelocity)
+    wheels: NonHolonomic = field(default_factory=NonHolonomic)
+    level_road: LevelRoad = field(default_factory=LevelRoad)
+    straight_road: StraightRoad = field(default_factory=StraightRoad)
+    awake: bool = False
+    declared: bool = False  # whether the settings' mount is taken as it is
+    cost: float = 0.0  # as a hypothesis's
+    alignment: Vector = ZERO  # u in the sensor's axes, times the evidence for it
+
+    # How the source has behaved
     trusted: bool = False
     failed: bool = False  # whether it was given up, and has yet to prove itself again
     proved: bool = False  # whether it has followed a change of speed since it woke
@@ -58,140 +75,122 @@ class Odometry:
     since_reading: float = 0.0  # s
     since_passed: float = 0.0  # s
     refused: float = 0.0  # s for which readings have been
-    alignment: Vector = ZERO  # the forward axis in the sensor's, times the evidence for it
 
-
-def step(
-    odometry: Odometry,
-    first: Hypothesis,
-    coefficients: Coefficients,
-    counts: Counts,
-    motion: Motion,
-    at_rest: bool,
-) -> None:
-    """Take a window, beside the bank's leader `first`."""
-    own, before = odometry.own, odometry.last
-    has_reading = motion.has_velocity and motion.has_force
-    odometry.since_reading += motion.dt
-    odometry.since_passed += motion.dt
-    if has_reading:
-        _align(odometry, first, motion)
-    if own.awake and odometry.since_passed > COAST:
-        stop(odometry)
-        odometry.failed = odometry.failed or odometry.refused > 0.0
-        if odometry.since_reading > COAST and not at_rest:
-            counts.velocity_stopped += 1
-    struggling = own.awake and not own.declared and own.cost > first.cost + bank.STRUGGLING / 2
-    if struggling and _contradicts(odometry.alignment, own.mount):
-        stop(odometry)
-    if not own.awake:
+    def step(
+        self,
+        leader: Hypothesis,
+        coefficients: Coefficients,
+        counts: Counts,
+        motion: Motion,
+        at_rest: bool,
+    ) -> None:
+        """Go through a window, beside the bank's leader."""
+        before, has_reading = self.last, motion.has_velocity and motion.has_force
+        self.since_reading += motion.dt
+        self.since_passed += motion.dt
         if has_reading:
-            _wake(odometry, first, coefficients)
-        return
+            self._align(leader.model, motion)
+        if self.awake:
+            self._give_up_if_lost(leader, counts, at_rest)
+        if not self.awake:
+            if has_reading:
+                self._wake(leader.model, coefficients)
+            return
 
-    now = model.predict(own, coefficients, motion)
-    if has_reading:
-        _note(
-            odometry,
-            counts,
-            velocity.observe(own, now, motion.velocity, before, motion.velocity_age),
-        )
-    if motion.has_force:
-        _constrain(own, now, odometry.last, first.platform != FIXED_WING)
-    _review(odometry, counts)
-    # Without readings it is just another wheeled filter, of use only while it knows better.
-    better = own.cost < first.cost + bank.HOPELESS and 2.0 * model.variance(own) < model.variance(
-        first
-    )
-    odometry.trusted = (
-        own.awake
-        and odometry.fastest > 0.0
-        and not odometry.failed
-        and (odometry.refused == 0.0 or better)
-    )
+        now = self.model.predict(coefficients, motion)
+        if has_reading:
+            self._note(counts, self.velocity.observe(self.model, now, motion, before))
+        if motion.has_force:
+            self._constrain(now, leader.model.platform != FIXED_WING)
+        self._review(counts)
+        sound = self.awake and self.fastest > 0.0 and not self.failed
+        self.trusted = sound and self.refused == 0.0
+
+    def stop(self) -> None:
+        """Let go of the hypothesis."""
+        self.awake = self.trusted = False
+
+    def reverse(self) -> None:
+        """Turn round in time all but the model."""
+        self.last = scale(self.last, -1.0)
+        self.straight_road.reverse()
+
+    def _give_up_if_lost(self, leader: Hypothesis, counts: Counts, at_rest: bool) -> None:
+        if self.since_passed > COAST:
+            self.stop()
+            self.failed = self.failed or self.refused > 0.0
+            if self.since_reading > COAST and not at_rest:
+                counts.add(Cause.VELOCITY_STOPPED)
+        struggling = not self.declared and self.cost > leader.cost + STRUGGLING / 2
+        if struggling and self._contradicts(self.model.mount):
+            self.stop()
+
+    def _constrain(self, now: Kinematics, on_ground: bool) -> None:
+        _, y, z = self.last
+        self.cost = self.wheels.constrain(self.model, now, math.isnan(y), math.isnan(z))
+        if math.isnan(z) and on_ground:
+            self.level_road.observe(self.model, now)
+            self.straight_road.observe(self.model, now)
+
+    def _note(self, counts: Counts, passed: bool) -> None:
+        if passed:
+            self.since_passed = self.refused = 0.0
+            x, y, z = self.last
+            speed = length((_or_zero(x), _or_zero(y), _or_zero(z)))
+            self.slowest, self.fastest = min(self.slowest, speed), max(self.fastest, speed)
+            return
+        if self.refused <= SLIP_TIME < self.since_passed:
+            counts.add(Cause.VELOCITY_MISMATCH)
+            self.failed = self.failed or not self.proved
+        self.refused = self.since_passed
+        if not self.proved:
+            self.slowest, self.fastest = math.inf, 0.0
+
+    def _review(self, counts: Counts) -> None:
+        """Judge the source by what has been learned of it."""
+        if self.velocity.scale_error(self.model) > MAX_SCALE:
+            counts.add(Cause.VELOCITY_MISMATCH)
+            self.failed = True
+            self.stop()
+        elif self.fastest - self.slowest > PROBATION * self.fastest + GATE * NOISE_FLOOR:
+            self.proved = self.proved or self.velocity.knows_scale(self.model) or not self.failed
+            self.failed = not self.proved
+        if self.trusted and self.proved and self.velocity.least_lag(self.model) > MAX_LAG:
+            counts.add_once(Cause.VELOCITY_LATE)
+
+    def _align(self, leader: Inertial, motion: Motion) -> None:
+        speed, last, dt = motion.velocity[0], self.last[0], self.since_reading
+        if abs(speed - last) < STANDARD_GRAVITY * dt < STANDARD_GRAVITY * COAST:
+            acc = add_scaled(motion.force, leader.up(), -STANDARD_GRAVITY)
+            gained = add_scaled(scale(acc, speed - last), cross(acc, motion.rate), speed * dt)
+            self.alignment = add(self.alignment, gained)
+        self.last, self.since_reading = motion.velocity, 0.0
+
+    def _contradicts(self, mount: Wxyz) -> bool:
+        size = length(self.alignment)
+        return size > PROOF and rotate(mount, self.alignment)[0] < AGREEMENT * size
+
+    def _wake(self, leader: Inertial, coefficients: Coefficients) -> None:
+        model, up, mount = self.model, leader.up(), coefficients.mount
+        _, y, z = self.last
+        self.declared = coefficients.platform != AUTO or not (math.isnan(y) and math.isnan(z))
+        if not self.declared:
+            forward = rotate(conjugate(mount), AXES[0])
+            if self._contradicts(mount):
+                forward = self.alignment
+            elif abs(rotate(mount, up)[2]) < AGREEMENT and length(self.alignment) < PROOF:
+                return  # the mount is plainly not given, and the motion has yet to show it
+            mount = frames.mount_from(up, forward)
+        model.inherit(leader)
+        model.widen_tilt(leader.attitude, INHERITED_TILT**2)
+        model.start(WHEELED, mount, self.declared, self.declared)
+        self.wheels.start(model)
+        self.straight_road.start(model)
+        self.velocity.start(model, self.last, coefficients.arm)
+        self.awake, self.proved = True, False
+        self.slowest, self.fastest = math.inf, 0.0
+        self.cost = self.since_passed = self.refused = 0.0
 
 
-def stop(odometry: Odometry) -> None:
-    """Let go of the hypothesis."""
-    odometry.own.awake = odometry.trusted = False
-
-
-def _constrain(own: Hypothesis, now: Kinematics, reading: Vector, may_be_level: bool) -> None:
-    """Take the axes that are not measured to be those of a ground robot."""
-    _, y, z = reading
-    wheels.constrain(own, now, y != y, z != z)
-    if z != z and may_be_level:
-        wheels.bound_slope(own, now)
-        wheels.bound_yaw_rate(own, now)
-    own.cost = wheels.cost(own, now, wheels.USUAL_SLIP_ANGLE)
-
-
-def _note(odometry: Odometry, counts: Counts, passed: bool) -> None:
-    if passed:
-        odometry.since_passed = odometry.refused = 0.0
-        x, y, z = odometry.last
-        speed = length((x if x == x else 0.0, y if y == y else 0.0, z if z == z else 0.0))
-        odometry.slowest, odometry.fastest = (
-            min(odometry.slowest, speed),
-            max(odometry.fastest, speed),
-        )
-        return
-    if odometry.refused <= SLIP_TIME < odometry.since_passed:
-        counts.velocity_mismatch += 1
-        odometry.failed = odometry.failed or not odometry.proved
-    odometry.refused = odometry.since_passed
-    if not odometry.proved:
-        odometry.slowest, odometry.fastest = math.inf, 0.0
-
-
-def _review(odometry: Odometry, counts: Counts) -> None:
-    """Judge the source by what has been learned of it."""
-    k = odometry.own.filter
-    change = odometry.fastest - odometry.slowest
-    if abs(k.state[velocity.SCALE]) > MAX_SCALE:
-        counts.velocity_mismatch += 1
-        odometry.failed = True
-        stop(odometry)
-    elif change > PROBATION * odometry.fastest + velocity.GATE * velocity.NOISE_FLOOR:
-        known = kalman.variance(k, velocity.SCALE) < (0.5 * velocity.START_SCALE) ** 2
-        odometry.proved = odometry.proved or known or not odometry.failed
-        odometry.failed = not odometry.proved
-    lag = abs(k.state[velocity.LAG]) - 2.0 * math.sqrt(max(kalman.variance(k, velocity.LAG), 0.0))
-    if lag > MAX_LAG and odometry.trusted and odometry.proved and counts.velocity_late == 0:
-        counts.velocity_late = 1
-
-
-def _align(odometry: Odometry, first: Hypothesis, motion: Motion) -> None:
-    """Fit the u of a = s' u + s w x u, the acceleration of a speed s along an axis u."""
-    speed, last, dt = motion.velocity[0], odometry.last[0], odometry.since_reading
-    if abs(speed - last) < STANDARD_GRAVITY * dt < STANDARD_GRAVITY * COAST:
-        acc = add_scaled(motion.force, model.up(first), -STANDARD_GRAVITY)
-        gained = add_scaled(scale(acc, speed - last), cross(acc, motion.rate), speed * dt)
-        odometry.alignment = add(odometry.alignment, gained)
-    odometry.last, odometry.since_reading = motion.velocity, 0.0
-
-
-def _contradicts(alignment: Vector, mount: Wxyz) -> bool:
-    size = length(alignment)
-    return size > PROOF and rotate(mount, alignment)[0] < AGREEMENT * size
-
-
-def _wake(odometry: Odometry, first: Hypothesis, coefficients: Coefficients) -> None:
-    own, up, mount = odometry.own, model.up(first), coefficients.mount
-    _, y, z = odometry.last
-    own.declared = coefficients.platform != AUTO or y == y or z == z
-    if not own.declared:
-        forward = rotate(conjugate(mount), AXES[0])
-        if _contradicts(odometry.alignment, mount):
-            forward = odometry.alignment
-        elif abs(rotate(mount, up)[2]) < AGREEMENT and length(odometry.alignment) < PROOF:
-            return  # the mount is plainly not given, and the motion has yet to show it
-        mount = model.mount_from(up, forward)
-    model.inherit(own, first)
-    kalman.add_noise(own.filter, model.ANGLE, 2, INHERITED_TILT**2)
-    own.mount = mount
-    platforms.start(own)
-    odometry.proved = False
-    velocity.start(own, odometry.last, coefficients.arm)
-    odometry.slowest, odometry.fastest = math.inf, 0.0
-    odometry.since_passed = odometry.refused = 0.0
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value

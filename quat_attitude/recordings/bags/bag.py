@@ -20,7 +20,6 @@ from quat_attitude.recordings.bags.storage import BagFile
 from quat_attitude.recordings.bags.streams import Stream, Streams
 from quat_attitude.recordings.compression import Unpacker
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.pairing import ABSENT, RateMark, is_absent, locate
 from quat_attitude.recordings.recording import (
     MARKED_BUT_REAL,
     NO_RATE,
@@ -28,6 +27,8 @@ from quat_attitude.recordings.recording import (
     Recording,
     RecordingError,
 )
+from quat_attitude.robot.absence import ABSENT, RateMark, is_absent
+from quat_attitude.robot.static_tree import locate
 
 _CHUNK = 20_000  # samples: a fifth of a second's work, and a few megabytes
 _COMPANIONS: dict[str, Callable[[Recording, Stream], Companion]] = {

@@ -8,35 +8,36 @@ from typing import Any
 
 from quat_attitude.estimation import FieldQueue
 from quat_attitude.geometry import Transform
-from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, rotate
+from quat_attitude.geometry.algebra import Vector
 from quat_attitude.recordings.bags import messages
 from quat_attitude.recordings.bags.streams import Stream
-from quat_attitude.recordings.pairing import ABSENT, AccelerationQueue, VelocityQueue, is_absent
 from quat_attitude.recordings.recording import MARKED_BUT_REAL, Recording
+from quat_attitude.robot.absence import ABSENT
+from quat_attitude.robot.pairing import AccelerationQueue, Pairing, SensorPairing, TwistPairing
 
 _MAX_ARRIVED = 4096  # messages held while the IMU is silent
 _PAUSE_NS = 250_000_000  # of the IMU: what grew stale during a longer one is no fault of its own
 
 
 class Companion(ABC):
-    """One pass over a stream."""
+    """Feeds a pairing in one pass over a stream, and counts its faults."""
 
     what: str  # its readings, in a warning
 
-    def __init__(self, recording: Recording, stream: Stream, queue: FieldQueue) -> None:
+    def __init__(self, recording: Recording, stream: Stream, pairing: Pairing) -> None:
         self.stream = stream
         self.arrived: deque[Any] = deque(maxlen=_MAX_ARRIVED)  # since the IMU's last message
-        self._recording, self._queue = recording, queue
+        self._recording, self._pairing = recording, pairing
         self._last_ns: int | None = None
-        self._turns: dict[str, Wxyz] = {}
 
     def take(self, stamp_ns: int, position: int) -> Vector | None:
         """The reading that goes with an IMU sample."""
         while self.arrived:
             message = self.arrived.popleft()
             self._push(messages.stamp_ns(message) or stamp_ns, message, position)
-        reading = self._queue.take(stamp_ns)
-        stale, self._queue.stale = self._queue.stale, 0
+        queue = self._pairing.queue
+        reading = queue.take(stamp_ns)
+        stale, queue.stale = queue.stale, 0
         if stale and self._last_ns is not None and abs(stamp_ns - self._last_ns) < _PAUSE_NS:
             self._ignore("their stamps far from the IMU's", [position] * stale)
         self._last_ns = stamp_ns
@@ -49,27 +50,30 @@ class Companion(ABC):
         words = f'{self.what} on {self.stream.name} left unused, {why}: {{}}{cure}'
         self._recording.count(words, positions)
 
-    def _in_imu_axes(self, reading: Vector, frame: str) -> Vector:
-        if frame not in self._turns:
-            self._turns[frame] = self._turn_from(frame)
-        turn = self._turns[frame]
-        return reading if turn is IDENTITY else rotate(turn, reading)
 
-    def _turn_from(self, frame: str) -> Wxyz:
+class Sensor(Companion):
+    """A sensor beside the gyro."""
+
+    def __init__(self, recording: Recording, stream: Stream, queue: FieldQueue) -> None:
+        self._sensor = SensorPairing(queue)
+        self._sensor.place(self._on_imu)
+        super().__init__(recording, stream, self._sensor)
+
+    def _on_imu(self, frame: str) -> Transform | None:
         recording, imu = self._recording, self._recording.frame_id
         if frame.lstrip('/') in ('', imu.lstrip('/')):
-            return IDENTITY
+            return Transform()
         xi_base_imu, xi_base_frame = recording.locate(imu), recording.locate(frame)
         if xi_base_imu and xi_base_frame:
-            return (xi_base_imu.inverse() @ xi_base_frame).rotation.wxyz
+            return xi_base_imu.inverse() @ xi_base_frame
         recording.warn(
             f'{self.stream.name} is in frame {frame!r} and the IMU in {imu!r}, which /tf_static '
             'does not link; their axes are taken to be the same'
         )
-        return IDENTITY
+        return None
 
 
-class Fields(Companion):
+class Fields(Sensor):
     """A magnetometer."""
 
     what = 'magnetic fields'
@@ -78,11 +82,10 @@ class Fields(Companion):
         super().__init__(recording, stream, FieldQueue())
 
     def _push(self, stamp_ns: int, message: Any, position: int) -> None:
-        field = self._in_imu_axes(messages.field(message), message.header.frame_id)
-        self._queue.push(stamp_ns, field)
+        self._sensor.push(stamp_ns, message.header.frame_id, messages.field(message))
 
 
-class Accelerations(Companion):
+class Accelerations(Sensor):
     """An accelerometer that has a topic to itself."""
 
     what = 'accelerations'
@@ -92,10 +95,8 @@ class Accelerations(Companion):
 
     def _push(self, stamp_ns: int, message: Any, position: int) -> None:
         reading, mark = messages.acceleration(message)
-        if not is_absent(reading, mark):
-            if mark == ABSENT:
-                self._recording.count(MARKED_BUT_REAL, [position])
-            self._queue.push(stamp_ns, self._in_imu_axes(reading, message.header.frame_id))
+        if self._sensor.push(stamp_ns, message.header.frame_id, reading, mark) and mark == ABSENT:
+            self._recording.count(MARKED_BUT_REAL, [position])
 
 
 class Velocities(Companion):
@@ -104,19 +105,16 @@ class Velocities(Companion):
     what = 'velocities'
 
     def __init__(self, recording: Recording, stream: Stream) -> None:
-        self._twists = VelocityQueue()
-        self._places: dict[str, Transform | None] = {}
+        self._twists = TwistPairing()
+        self._twists.place(recording.locate)
         super().__init__(recording, stream, self._twists)
 
     def _push(self, stamp_ns: int, message: Any, position: int) -> None:
         linear, angular, frame = messages.twist(message)
-        if frame not in self._places:
-            self._places[frame] = self._recording.locate(frame)
-        refused = self._twists.not_finite
-        self._twists.push_twist(stamp_ns, linear, angular, self._places[frame])
-        if self._twists.not_finite > refused:
+        cause = self._twists.push(stamp_ns, frame, linear, angular)
+        if cause == 'not_finite':
             self._ignore('not finite', [position])
-        elif self._places[frame] is None:
+        elif cause == 'unplaced':
             cure = (
                 f". If that frame moves with the robot, give --base-frame {frame}, and the IMU's "
                 'place in it with --mount-rpy and --mount-xyz'

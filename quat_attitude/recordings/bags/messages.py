@@ -10,8 +10,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from quat_attitude.geometry.algebra import Vector
-from quat_attitude.recordings.pairing import ABSENT
 from quat_attitude.recordings.recording import NS_PER_S, Link
+from quat_attitude.robot.absence import ABSENT
 
 IMU = 'sensor_msgs/msg/Imu'
 FIELD = 'sensor_msgs/msg/MagneticField'

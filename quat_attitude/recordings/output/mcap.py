@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from rosbags import interfaces, rosbag2
 
-from quat_attitude.geometry import arrays
+from quat_attitude.geometry.algebra import Wxyz
 from quat_attitude.recordings.bags.messages import IMU, TF, typestore
 from quat_attitude.recordings.output.attitudes import Attitudes, Writer
 from quat_attitude.recordings.output.scene import Scene
-from quat_attitude.recordings.pairing import ABSENT
-from quat_attitude.recordings.recording import NS_PER_S, Floats, Link, RecordingError
+from quat_attitude.recordings.recording import NS_PER_S, Floats, RecordingError
+from quat_attitude.robot.absence import ABSENT
+from quat_attitude.robot.pose import FlatPose, flatten
 
 _LAST_STAMP_NS = 2**31 * NS_PER_S - 1
 _NO_LIMIT = interfaces.QosTime(0, 0)
@@ -37,7 +38,7 @@ class _McapWriter:
         self._bag, self._scene = bag, scene
         self._store = store = typestore()
         self._imu = bag.add_connection('/imu/data', IMU, typestore=store)
-        self._tf = bag.add_connection('/tf', TF, typestore=store) if scene.root_frame else None
+        self._tf = bag.add_connection('/tf', TF, typestore=store) if scene.pose.tf_link else None
         self._static_links = scene.static_links
 
     def add(self, attitudes: Attitudes) -> None:
@@ -48,37 +49,26 @@ class _McapWriter:
             static = self._bag.add_connection(
                 '/tf_static', TF, typestore=self._store, offered_qos_profiles=[_LATCHED]
             )
-            self._write(static, stamps[0], self._transforms(stamps[0], self._static_links))
+            links = [(parent, child, flatten(xi)) for parent, child, xi in self._static_links]
+            self._write(static, stamps[0], self._transforms(stamps[0], links))
             self._static_links = ()
-        readings = attitudes.wxyz, attitudes.variance, attitudes.gyr, attitudes.acc
-        for stamp, link, *sample in zip(
-            stamps, self._links(attitudes.wxyz), *readings, strict=True
-        ):
-            self._write(self._imu, stamp, self._imu_message(stamp, *sample))
-            if self._tf:
+        pose = self._scene.pose
+        readings = attitudes.wxyz.tolist(), attitudes.variance, attitudes.gyr, attitudes.acc
+        for stamp, wxyz, *sample in zip(stamps, *readings, strict=True):
+            self._write(self._imu, stamp, self._imu_message(stamp, wxyz, *sample))
+            if self._tf and pose.tf_link:
+                link = *pose.tf_link, pose.follow(wxyz)
                 self._write(self._tf, stamp, self._transforms(stamp, [link]))
 
-    def _links(self, q_fixed_imu: Floats) -> Iterator[Link]:
-        """xi_fixed_root = xi_fixed_base @ xi_base_root for each sample, or its inverse."""
-        scene = self._scene
-        frames = scene.fixed_frame, scene.root_frame
-        q_fixed_base = arrays.multiply(q_fixed_imu, scene.xi_base_imu.rotation.inverse().wxyz)
-        xyz = arrays.rotate(q_fixed_base, scene.xi_base_root.translation) + scene.origin_xyz
-        wxyz = arrays.multiply(q_fixed_base, scene.xi_base_root.rotation.wxyz)
-        if scene.reverse_tf:
-            frames, wxyz = (scene.root_frame, scene.fixed_frame), arrays.conjugate(wxyz)
-            xyz = -arrays.rotate(wxyz, xyz)
-        return (Link(*frames, *xi) for xi in zip(xyz.tolist(), wxyz.tolist(), strict=True))
-
     def _imu_message(
-        self, stamp: int, wxyz: Floats, variance: Floats, gyr: Floats, acc: Floats
+        self, stamp: int, wxyz: Wxyz, variance: Floats, gyr: Floats, acc: Floats
     ) -> Any:
         unknown, acc_covariance = np.zeros(9), np.zeros(9)
         if not np.isfinite(acc).all():
             acc, acc_covariance[0] = np.zeros(3), ABSENT
         return self._new(
             IMU,
-            self._header(stamp, self._scene.imu_frame),
+            self._header(stamp, self._scene.frames.imu),
             self._quaternion(*wxyz),
             np.diag(variance).ravel(),
             self._new('geometry_msgs/msg/Vector3', *gyr),
@@ -87,11 +77,11 @@ class _McapWriter:
             acc_covariance,
         )
 
-    def _transforms(self, stamp: int, links: Sequence[Link]) -> Any:
+    def _transforms(self, stamp: int, links: Sequence[tuple[str, str, FlatPose]]) -> Any:
         transforms = []
-        for parent, child, xyz, wxyz in links:
+        for parent, child, (*xyz, x, y, z, w) in links:
             translation = self._new('geometry_msgs/msg/Vector3', *xyz)
-            xi = self._new('geometry_msgs/msg/Transform', translation, self._quaternion(*wxyz))
+            xi = self._new('geometry_msgs/msg/Transform', translation, self._quaternion(w, x, y, z))
             header = self._header(stamp, parent)
             transforms.append(self._new('geometry_msgs/msg/TransformStamped', header, child, xi))
         return self._new(TF, transforms)

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from quat_attitude.geometry import Transform
-from quat_attitude.geometry.algebra import Vector
-from quat_attitude.recordings.recording import Link
+from quat_attitude.robot.frames import Frames
+from quat_attitude.robot.pose import BasePose
+from quat_attitude.robot.static_tree import Link
 
 
-@dataclass(frozen=True)
-class Scene:
+class Scene(NamedTuple):
     """The frames that the messages are in."""
 
-    imu_frame: str
-    fixed_frame: str
-    root_frame: str  # the frame that /tf ties to the fixed one; empty for no /tf
-    reverse_tf: bool
-    origin_xyz: Vector  # of the base
-    xi_base_imu: Transform
-    xi_base_root: Transform
+    frames: Frames
+    pose: BasePose
     static_links: Sequence[Link]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.estimation.inputs.gyro import WIDEST_RANGE
+from quat_attitude.estimation.checks.degrees import WIDEST_RANGE
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import Floats, Integers, RecordingError

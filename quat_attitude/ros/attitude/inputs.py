@@ -7,11 +7,12 @@ from typing import Any
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.algebra import ZERO, Vector
-from quat_attitude.recordings.pairing import RateMark, is_absent, locate
+from quat_attitude.robot.absence import RateMark, is_absent
+from quat_attitude.robot.frames import Frames
+from quat_attitude.robot.static_tree import StaticTree, locate
 from quat_attitude.ros.attitude.side_topics import Accelerometer, Magnetometer, Odometer
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf.frames import Frames, StaticTree
 from quat_attitude.ros.transport.imu_fields import (
     ABSENT,
     ACCELERATION,
@@ -55,9 +56,9 @@ class Inputs:
             return locate(tree, frames.base, frames.imu, frames.xi_base_imu, frame)
 
         self._base = frames.base
-        self.magnetometer.place(on_imu)
-        self._accelerometer.place(on_imu)
-        self._odometer.place(on_base)
+        self.magnetometer.pairing.place(on_imu)
+        self._accelerometer.pairing.place(on_imu)
+        self._odometer.pairing.place(on_base)
 
     def look(self) -> None:
         """See which topics have a publisher. The others cost nothing."""
@@ -92,11 +93,11 @@ class Inputs:
         for topic in (self.magnetometer, self._accelerometer, self._odometer):
             topic.review(self._stamp_ns)
         for sensor in (self.magnetometer, self._accelerometer):
-            name = sensor.inlet.topic
-            if sensor.unplaced and self._told.get(name) != sensor.unplaced:
-                self._told[name] = sensor.unplaced
+            name, frame = sensor.inlet.topic, sensor.pairing.unplaced
+            if frame and self._told.get(name) != frame:
+                self._told[name] = frame
                 self._node.get_logger().info(
-                    f'/tf_static does not link {sensor.unplaced!r} to the IMU, so {name} is taken '
+                    f'/tf_static does not link {frame!r} to the IMU, so {name} is taken '
                     "to have the IMU's axes"
                 )
         problems = self._wrong_velocity_type()
@@ -129,7 +130,7 @@ class Inputs:
 
     def details(self) -> dict[str, str]:
         """Return what can be added to the texts of those faults."""
-        frame = self._odometer.unplaced
+        frame = self._odometer.pairing.unplaced
         if frame is None:
             return {}
         return {'unplaced_velocity': f'It is in {frame!r}, and the base is {self._base!r}.'}

@@ -14,24 +14,16 @@ from visualization_msgs.msg import MarkerArray
 
 from quat_attitude.estimation import AttitudeFilter, attitude_from_vectors
 from quat_attitude.geometry import Transform
-from quat_attitude.geometry.algebra import (
-    IDENTITY,
-    ZERO,
-    Vector,
-    Wxyz,
-    add,
-    conjugate,
-    multiply,
-    rotate,
-)
+from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.recordings.pairing import is_absent
+from quat_attitude.robot.absence import is_absent
+from quat_attitude.robot.frames import Frames
+from quat_attitude.robot.pose import BasePose
 from quat_attitude.ros.attitude.base_imu import BaseMotion
 from quat_attitude.ros.attitude.inputs import Readings
 from quat_attitude.ros.attitude.markers import BodyMarkers
 from quat_attitude.ros.attitude.side_topics import Magnetometer
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf.frames import Frames
 from quat_attitude.ros.tf.watch import TF_TOPIC, RivalWatch
 from quat_attitude.ros.transport.imu_fields import (
     ABSENT,
@@ -46,6 +38,7 @@ from quat_attitude.ros.transport.route import Outlet, Route
 
 _MOTION = slice(RATE.start, ACCELERATION_COVARIANCE.stop)  # what imu/data passes on
 _MARKER_PERIOD = 0.04  # s: smooth in RViz, where every sample would cost far more than the estimate
+_ON_THE_BASE = Transform()
 
 _Output = Callable[[Outlet, int, int], None]  # publishes the estimate with this sec and nanosec
 
@@ -67,21 +60,26 @@ class AttitudeOutputs:
         self._watch = watch
         self._imu = route.outlet(Imu, 'imu/data')
         self._tf = route.outlet(TFMessage, TF_TOPIC)
+        self._base_imu = route.outlet(Imu, 'imu/data_base')
+        self._orientation = route.outlet(QuaternionStamped, 'attitude/orientation')
+        self._imu_pose = route.outlet(PoseStamped, 'imu/pose')
         self._optional: dict[Outlet, _Output] = {
-            route.outlet(Imu, 'imu/data_base'): self._publish_base_imu,
-            route.outlet(QuaternionStamped, 'attitude/orientation'): self._publish_orientation,
-            route.outlet(PoseStamped, 'imu/pose'): self._publish_pose,
-            route.outlet(MarkerArray, 'attitude/markers'): self._publish_markers,
+            self._base_imu: self._publish_base_imu,
+            self._orientation: self._publish_orientation,
+            self._imu_pose: self._publish_pose,
         }
+        self._posed = set(self._optional)  # those that need the base's pose at every sample
+        self._optional[route.outlet(MarkerArray, 'attitude/markers')] = self._publish_markers
         if debug_topics:
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
             madgwicks_pose = route.outlet(PoseStamped, 'imu/orientation_filtered')
             self._optional[madgwicks_pose] = self._publish_pose
+            self._posed.add(madgwicks_pose)
         self._heard: list[Outlet] = []
+        self._pose_heard = False
         self._marker_time = 0.0
         self._body = BodyMarkers()
-        self._base: Wxyz = IDENTITY  # q_fixed_base
         self._input: Any = ()  # the flat values of the last Imu
         self._readings: Readings = None, None, None, None
         self._base_motion = BaseMotion(estimator)
@@ -89,19 +87,25 @@ class AttitudeOutputs:
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:
         """Take up new frames or settings."""
         self._frames, self._settings = frames, settings
-        q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
-        self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
+        self._pose = BasePose(
+            frames,
+            settings.origin_xyz,
+            publish_tf=settings.publish_tf,
+            reverse_tf=settings.reverse_tf,
+        )
         self._base_motion.q_base_imu = frames.xi_base_imu.rotation.wxyz
         self._encode_imu = self._imu.encoder(frames.imu)
-        self.tf_link = None
-        if settings.publish_tf and frames.root:
-            link = frames.fixed, frames.root
-            self.tf_link = (link[1], link[0]) if settings.reverse_tf else link
+        self._encode_base_imu = self._base_imu.encoder(frames.base)
+        self._encode_orientation = self._orientation.encoder(frames.fixed)
+        self._encode_pose = self._imu_pose.encoder(frames.fixed)
+        self.tf_link = self._pose.tf_link
+        if self.tf_link:
             self._encode_tf = self._tf.encoder(*self.tf_link)
 
     def find_listeners(self) -> None:
         """See which optional topics have a subscriber. The others cost nothing."""
         self._heard = [outlet for outlet in self._optional if outlet.listeners()]
+        self._pose_heard = not self._posed.isdisjoint(self._heard)
 
     def publish(
         self, sec: int, nanosec: int, values: tuple[float, ...], readings: Readings
@@ -110,7 +114,6 @@ class AttitudeOutputs:
         estimator = self._filter
         w, x, y, z = sensor = estimator.wxyz
         vx, vy, vz = estimator.variance
-        self._base = multiply(sensor, self._q_imu_base) if self._q_imu_base else sensor
         motion = values[_MOTION]
         if (
             estimator.gyro_scale != 1.0
@@ -123,13 +126,15 @@ class AttitudeOutputs:
         imu = self._encode_imu(sec, nanosec, estimate + motion)
         if self.tf_link:
             # Both are ready before either goes, so that DDS's threads wake once for the pair.
-            tf = self._encode_tf(sec, nanosec, self._link_values())
+            tf = self._encode_tf(sec, nanosec, self._pose.follow(sensor))
             self._imu.publish(imu)
             self._tf.publish(tf)
             if self._watch.sent is not None:
                 self._watch.sent.add((sec, nanosec))
         else:
             self._imu.publish(imu)
+            if self._pose_heard:
+                self._pose.follow(sensor)
 
         self._input, self._readings = values, readings
         for outlet in self._heard:
@@ -148,39 +153,25 @@ class AttitudeOutputs:
             ),
         )
 
-    def _link_values(self) -> Sequence[float]:
-        tx, ty, tz = self._settings.origin_xyz
-        w, x, y, z = self._base
-        if self._settings.reverse_tf:
-            return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
-        if self._frames.root != self._frames.base:
-            return self._place(self._frames.xi_base_root)
-        return tx, ty, tz, x, y, z, w
-
-    def _place(self, xi_base_frame: Transform) -> Sequence[float]:
-        """Return xi_fixed_base @ xi_base_frame, as a position and an xyzw quaternion."""
-        w, x, y, z = multiply(self._base, xi_base_frame.rotation.wxyz)
-        lever_arm = rotate(self._base, xi_base_frame.translation)
-        return *add(self._settings.origin_xyz, lever_arm), x, y, z, w
-
     def _publish_base_imu(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        w, x, y, z = self._base
+        w, x, y, z = self._pose.wxyz
         vx, vy, vz = self._filter.variance
         estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
         motion = self._base_motion.values(self._input, self._readings)
-        outlet.send(sec, nanosec, self._frames.base, estimate + motion)
+        outlet.publish(self._encode_base_imu(sec, nanosec, estimate + motion))
 
     def _publish_orientation(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        w, x, y, z = self._base
-        outlet.send(sec, nanosec, self._frames.fixed, (x, y, z, w))
+        w, x, y, z = self._pose.wxyz
+        outlet.publish(self._encode_orientation(sec, nanosec, (x, y, z, w)))
 
     def _publish_pose(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        outlet.send(sec, nanosec, self._frames.fixed, self._place(self._frames.xi_base_imu))
+        outlet.publish(self._encode_pose(sec, nanosec, self._pose.place(self._frames.xi_base_imu)))
 
     def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         if (now := monotonic()) >= self._marker_time:
             self._marker_time = now + _MARKER_PERIOD
-            pose = self._place(Transform())
+            self._pose.follow(self._filter.wxyz)
+            pose = self._pose.place(_ON_THE_BASE)
             outlet.publisher.publish(self._body.at(sec, nanosec, self._frames.fixed, pose))
 
     def _publish_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:

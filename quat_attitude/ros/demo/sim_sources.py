@@ -13,7 +13,7 @@ import numpy as np
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings import Recording
-from quat_attitude.recordings.pairing import locate
+from quat_attitude.robot.static_tree import locate
 from quat_attitude.simulation import SimSettings, Simulation, Simulator
 from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
 

@@ -13,8 +13,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
 from quat_attitude.geometry.algebra import Vector, Wxyz
+from quat_attitude.robot.static_tree import Link, StaticTree
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
-from quat_attitude.ros.tf.frames import Link, StaticTree
 from quat_attitude.ros.transport import messages
 
 _TOPIC = '/tf_static'

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sensor_msgs.msg import Imu
 
 from quat_attitude.geometry.algebra import Wxyz, rotate
-from quat_attitude.recordings.pairing import ABSENT as ABSENT
+from quat_attitude.robot.absence import ABSENT as ABSENT
 from quat_attitude.ros.transport.messages import spans
 
 (

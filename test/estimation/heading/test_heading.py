@@ -122,3 +122,10 @@ def test_without_a_field_yaw_starts_at_initial_rpy():
     scene = simulate(1.0, motion='static', mount_rpy=(0.4, -0.3, 2.0))
     result = run(scene, mag=None, initial_rpy=(0.0, 0.0, np.radians(30.0)))
     assert yaw(result) == pytest.approx(30.0, abs=0.2)
+
+
+@pytest.mark.parametrize('seconds', [1.0, 3.0, 10.0])
+def test_a_field_that_was_taken_in_a_disturbance_is_let_go(seconds):
+    scene = simulate(120.0, motion='spin')
+    mag = scene.mag + between(scene, 0.0, seconds)[:, None] * felt(scene, MAGNET)
+    assert total(run(scene, mag=mag), scene)[scene.t > seconds + 30.0].max() < 3.0

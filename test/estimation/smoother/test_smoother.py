@@ -33,16 +33,39 @@ def test_the_first_seconds_are_as_good_as_the_rest(scene):
     assert smoothed.bias[0] == pytest.approx(scene.bias, abs=3e-3)
     assert smoothed.variance[0, 0] < 0.01 * causal.variance[0, 0]
     assert np.mean(np.radians(tilt(smoothed, scene)) ** 2 < 8.0 * smoothed.variance[:, 0]) > 0.95
+    assert np.degrees(np.sqrt(np.median(smoothed.variance[:, 0]))) < 0.4
 
 
-def test_a_drone_is_smoothed_by_its_drag_backwards_too():
-    scene = simulate(75.0, motion='multirotor', gyro_bias=BIAS)
+def worst_smoothed_tilt_of_a_flight(end):
+    """In degrees, for a recording that starts in the air at 25 s and stops at `end` s."""
+    scene = simulate(end, motion='multirotor', gyro_bias=BIAS)
     data = (scene.t[2500:], scene.gyr[2500:], scene.acc[2500:])
     error = arrays.inclination_error(estimate(*data, smooth=True).wxyz, scene.wxyz[2500:])
-    assert np.degrees(error).max() < 1.0  # the filter alone is 15 deg off at first
+    return np.degrees(error).max()
 
 
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='2.81 deg, against 0.5')
+def test_a_drone_is_smoothed_by_its_drag_backwards_too():
+    assert worst_smoothed_tilt_of_a_flight(60.0) < 0.5
+
+
+def test_a_longer_flight_is_smoothed_from_its_start():
+    assert worst_smoothed_tilt_of_a_flight(75.0) < 1.0  # the filter alone is 15 deg off at first
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="2.60 deg, against 0.3 and against 0.7 of the causal filter's 3.48",
+)
 def test_velocity_is_used_in_both_directions():
+    scene = journeys.late(situations.motorway_curve(3), 70.0, score=0.0)  # starts in the bend
+    velocity = scene.odometry(scale=0.98, noise=0.02)
+    aided = scene.tilt_rms(run(scene, velocity=velocity, smooth=True))
+    assert aided < min(0.3, 0.7 * scene.tilt_rms(run(scene, velocity=velocity)))
+
+
+def test_velocity_and_smoothing_each_add_to_the_other_in_town():
     scene = journeys.late(journeys.town(1), 35.0, score=0.0)
     velocity = scene.odometry(scale=0.98, noise=0.02)
     aided = scene.tilt_rms(run(scene, velocity=velocity, smooth=True))

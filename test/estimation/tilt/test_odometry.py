@@ -81,7 +81,20 @@ def test_faulty_odometry_is_named_and_no_worse_than_none(name, fault):
     assert result.status.using_velocity == (fault in ('spin', 'lock'))
 
 
-def test_a_late_velocity_is_allowed_for_and_named():
+def test_a_late_velocity_of_a_car_is_allowed_for():
+    assert CAR.tilt_rms(run(CAR, velocity=np.roll(odometry(CAR), 6, axis=0))) < 0.15
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason='no notice of a lag of 60 ms, against one velocity_late',
+)
+def test_a_late_velocity_of_a_car_is_named():
+    assert noticed(run(CAR, velocity=np.roll(odometry(CAR), 6, axis=0))) == {'velocity_late': 1}
+
+
+def test_a_late_velocity_of_a_rover_is_allowed_for_and_named():
     scene = SCENES['rover']
     result = run(scene, velocity=np.roll(odometry(scene), 6, axis=0))
     assert noticed(result) == {'velocity_late': 1}

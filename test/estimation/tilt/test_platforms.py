@@ -1,3 +1,6 @@
+import functools
+import itertools
+
 import numpy as np
 import pytest
 from support import journeys, situations
@@ -78,14 +81,42 @@ def test_a_declared_platform_takes_up_a_mount_that_comes_late():
     assert rest.tilt_rms(attitude.update_batch(rest.t, rest.gyr, rest.acc)) < 0.5
 
 
-@pytest.mark.parametrize('seed', range(3))
-@pytest.mark.parametrize('speed', [2.0, 8.0, 20.0])
-def test_a_start_in_motion_does_not_become_a_bias(speed, seed):
+@functools.cache
+def start_in_motion(speed, seed):
     scene = journeys.late(journeys.town(seed, speed, mount=MOUNTS[seed]), 45.0, score=30.0)
-    result = run(scene)
+    return scene, run(scene)
+
+
+def starts(misses):
+    """Every speed and seed; `misses` has the figures of those that are known to fail."""
+    xfail = functools.partial(pytest.mark.xfail, strict=True, raises=AssertionError)
+    return [
+        pytest.param(*case, marks=xfail(reason=misses[case]) if case in misses else ())
+        for case in itertools.product([2.0, 8.0, 20.0], range(3))
+    ]
+
+
+@pytest.mark.parametrize(('speed', 'seed'), starts({}))
+def test_a_start_in_motion_raises_no_notice_and_is_roughly_right(speed, seed):
+    scene, result = start_in_motion(speed, seed)
     assert noticed(result) == {}
     assert scene.tilt_rms(result) < 2.0
     assert np.degrees(np.linalg.norm(result.bias[-1] - scene.bias)) < 1.0
+
+
+@pytest.mark.parametrize(('speed', 'seed'), starts({(20.0, 1): '1.57 deg, against 1.5'}))
+def test_a_start_in_motion_finds_the_tilt(speed, seed):
+    scene, result = start_in_motion(speed, seed)
+    assert scene.tilt_rms(result) < 1.5
+
+
+@pytest.mark.parametrize(
+    ('speed', 'seed'),
+    starts({(2.0, 1): '0.83 deg/s, against 0.5', (8.0, 1): '0.75 deg/s, against 0.5'}),
+)
+def test_a_start_in_motion_does_not_become_a_bias(speed, seed):
+    scene, result = start_in_motion(speed, seed)
+    assert np.degrees(np.linalg.norm(result.bias[-1] - scene.bias)) < 0.5
 
 
 def test_a_proved_bias_outlasts_a_lost_tilt():

@@ -62,7 +62,7 @@ def test_bias_is_learned_in_motion_with_no_rest(bias):
     scene = simulate(45.0, gyro_bias=bias)
     result = run(scene, mag=None)
     assert not result.status.at_rest
-    assert result.bias[-1] == pytest.approx(bias, rel=0.05, abs=1e-3)
+    assert result.bias[-1] == pytest.approx(bias, abs=1e-3)
     assert tilt(result, scene)[2000:].max() < 1.0
 
 
@@ -95,3 +95,18 @@ def test_an_accelerometer_that_starts_late_is_used():
     scene = simulate(25.0, gyro_bias=(0.02, 0.01, -0.02))
     acc = np.where(scene.t[:, None] < 10.0, np.nan, scene.acc)
     assert total(run(scene, acc=acc), scene)[-500:].max() < 1.0
+
+
+def test_a_tilt_that_gravity_disputes_at_rest_shows_in_the_variance():
+    scene = simulate(34.0, motion='static', seed=1)
+    gyr = scene.gyr.copy()
+    gyr[2000:2100, 0] += np.radians(8.0) * np.sin(np.linspace(0.0, np.pi, 100))
+    result = run(scene, gyr=gyr, mag=None)
+    assert 4.0 < tilt(result, scene)[-1] < 2.0 * np.degrees(np.sqrt(result.variance[-1, 0])) < 10.0
+
+
+@pytest.mark.parametrize('start', [8.0, 12.0, 20.0, 30.0, 45.0])
+def test_a_speed_that_changed_while_the_accelerometer_was_silent_does_not_become_tilt(start):
+    scene = simulate(80.0, motion='drive', seed=1)
+    acc = np.where(between(scene, start, start + 6.0)[:, None], np.nan, scene.acc)
+    assert tilt(run(scene, acc=acc, mag=None), scene)[scene.t > start].max() < 0.2

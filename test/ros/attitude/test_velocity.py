@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from support.messages import EPOCH_NS, from_rpy, link, velocity
+from support.messages import EPOCH_NS, UP, from_rpy, link, velocity
 from support.rig import STEP_NS, Rig, announce
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform
@@ -125,6 +126,28 @@ def test_velocities_outlast_their_publisher_and_their_end_is_named(graph):
 
     rig.feed(600, gyr=run.gyr[-1], acc=run.acc[-1])  # on round the bend
     assert TEXTS['velocity_stopped'] in rig.settled_status().message
+
+
+def standing_with_a_slow_source(graph):
+    rig = mounted(graph)
+    for _ in range(3):
+        rig.inputs[TOPIC].publish(velocity(rig.stamp_ns, (0, 0, 0)))
+        rig.feed(250, acc=UP)
+        yield rig
+
+
+def test_a_slow_source_is_no_fault(graph):
+    for rig in standing_with_a_slow_source(graph):
+        assert rig.settled_status().level == DiagnosticStatus.OK
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason='OK after 8 s at rest, against velocity_stopped'
+)
+def test_a_slow_source_that_stops_is_named(graph):
+    *_, rig = standing_with_a_slow_source(graph)
+    rig.feed(550, acc=UP)
+    assert rig.settled_status().message == TEXTS['velocity_stopped']
 
 
 def test_a_topic_of_another_type_is_named(graph):

@@ -1,1 +1,1 @@
-"""The measurements that correct the tilt filter, one to a file."""
+"""The measurements that correct the tilt, a class to a file. `platforms` says where each serves."""

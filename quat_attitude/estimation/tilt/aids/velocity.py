@@ -1,17 +1,11 @@
-"""A measured velocity, as from wheels.
+"""A measured velocity, as from wheels."""
 
-    reading = (1 + scale) (v - w x arm - lag v') + noise, along each axis that is measured
+import math
+from dataclasses import dataclass
 
-The other axes keep the non-holonomic constraint.
-"""
-
-from quat_attitude.estimation import kalman
-from quat_attitude.estimation.tilt import model
-from quat_attitude.estimation.tilt.model import ARM, OWN, VELOCITY, Hypothesis, Kinematics
+from quat_attitude.estimation.tilt.model import ARM, VELOCITY, Inertial, Kinematics
+from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import AXES, Vector, add_scaled, cross, scale, subtract
-
-SCALE = OWN + 1
-LAG = OWN + 2  # s by which the readings trail the IMU's
 
 START_SCALE = 0.045  # as tyres wear and lose air
 START_LAG = 0.07  # s
@@ -21,38 +15,60 @@ NOISE_PER_ACC = 0.022  # s; tyres creep under load
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
 
 
-def start(own: Hypothesis, reading: Vector, arm: Vector) -> None:
-    """Set the priors of the source's states, and begin from a reading."""
-    k = own.filter
-    kalman.forget(k, SCALE, 1, START_SCALE**2)
-    kalman.forget(k, LAG, 1, START_LAG**2)
-    kalman.put(k.state, ARM, arm)
-    for i in range(3):
-        if reading[i] == reading[i]:
-            k.state[VELOCITY + i] = reading[i]
+@dataclass(slots=True)
+class MeasuredVelocity:
+    """Along each axis that is measured:
 
+        reading = (1 + scale) (v - w x arm - lag v') + noise
 
-def observe(own: Hypothesis, now: Kinematics, reading: Vector, before: Vector, age: float) -> bool:
-    """Take in a reading from `age` s before the window's end. Return whether it passed the gate.
-
-    The scale's derivative is taken from the reading `before`. The noise in this one, or in v, is
-    part of the innovation too, and would drag the scale along.
+    It is no platform's aid, as a reading may be refused; `Odometry` judges that.
     """
-    k = own.filter
-    factor = 1.0 + k.state[SCALE]
-    velocity = subtract(now.velocity, cross(now.rate, kalman.get(k, ARM)))
-    velocity = add_scaled(velocity, now.change, -age - k.state[LAG])
-    for i in range(3):
-        if reading[i] == reading[i]:
-            k.row[VELOCITY + i] = factor
-            kalman.put(k.row, ARM, scale(cross(now.rate, AXES[i]), factor))
-            k.row[SCALE] = before[i] / factor if before[i] == before[i] else velocity[i]
-            k.row[LAG] = -factor * now.change[i]
-            noise = NOISE_FLOOR**2 + (NOISE_PER_SPEED * velocity[i]) ** 2
-            noise += (NOISE_PER_ACC * now.change[i]) ** 2
-            expected, spread = kalman.expect(k)
-            innovation = reading[i] - factor * velocity[i] - expected
-            if innovation**2 > GATE**2 * (spread + noise):
-                return False
-            model.absorb(own, innovation, spread, noise)
-    return True
+
+    scale: int = 0  # the state's index
+    lag: int = 0  # likewise; s by which the readings trail the IMU's
+
+    def start(self, model: Inertial, reading: Vector, arm: Vector) -> None:
+        """Add the source's states, and begin from a reading."""
+        self.scale = model.add_states(1, START_SCALE**2, False)
+        self.lag = model.add_states(1, START_LAG**2, True)
+        model.filter.set_vector(ARM, arm)
+        for i in range(3):
+            if not math.isnan(reading[i]):
+                model.filter.set(VELOCITY + i, reading[i])
+
+    def observe(self, model: Inertial, now: Kinematics, motion: Motion, before: Vector) -> bool:
+        """Take in a window's reading, and return whether it passed the gate.
+
+        The scale's derivative is taken from the reading `before`. The noise in this one, or in v,
+        is part of the innovation too, and would drag the scale along.
+        """
+        k, reading = model.filter, motion.velocity
+        factor = 1.0 + k.state[self.scale]
+        velocity = subtract(now.velocity, cross(now.rate, k.vector(ARM)))
+        velocity = add_scaled(velocity, now.change, -motion.velocity_age - k.state[self.lag])
+        for i in range(3):
+            if not math.isnan(reading[i]):
+                k.derivative(VELOCITY + i, factor)
+                k.gradient(ARM, scale(cross(now.rate, AXES[i]), factor))
+                k.derivative(
+                    self.scale, velocity[i] if math.isnan(before[i]) else before[i] / factor
+                )
+                k.derivative(self.lag, -factor * now.change[i])
+                noise = NOISE_FLOOR**2 + (NOISE_PER_SPEED * velocity[i]) ** 2
+                noise += (NOISE_PER_ACC * now.change[i]) ** 2
+                if not model.observe_gated(reading[i] - factor * velocity[i], noise, GATE):
+                    return False
+        return True
+
+    def scale_error(self, model: Inertial) -> float:
+        """Return the size of the scale's error."""
+        return abs(model.filter.state[self.scale])
+
+    def knows_scale(self, model: Inertial) -> bool:
+        """Return whether the readings have halved the scale's deviation."""
+        return model.filter.variance(self.scale) < (0.5 * START_SCALE) ** 2
+
+    def least_lag(self, model: Inertial) -> float:
+        """Return the size of the lag less two standard deviations, in s."""
+        k = model.filter
+        return abs(k.state[self.lag]) - 2.0 * math.sqrt(max(k.variance(self.lag), 0.0))

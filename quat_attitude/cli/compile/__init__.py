@@ -1,0 +1,1 @@
+"""`quat-attitude compile`."""

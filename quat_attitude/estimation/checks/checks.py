@@ -1,0 +1,113 @@
+"""All the checks as one part."""
+
+from dataclasses import dataclass, field
+
+from quat_attitude.estimation.checks.accelerometer import Accelerometer
+from quat_attitude.estimation.checks.agreement import Agreement
+from quat_attitude.estimation.checks.clock import LONG_STEP, Clock
+from quat_attitude.estimation.checks.gyro import Gyro
+from quat_attitude.estimation.checks.lean import Lean
+from quat_attitude.estimation.checks.side_sensors import usable_field, usable_velocity
+from quat_attitude.estimation.sample import Sample
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.status import ACCEPTED, MAX_VARIANCE, Cause, Counts, Outcome
+from quat_attitude.estimation.strapdown import Strapdown
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz, add, length, rotate, scale
+
+
+@dataclass(slots=True)
+class Checks:
+    """Each sample is judged before the loop, and each window is reviewed after the filters."""
+
+    clock: Clock = field(default_factory=Clock)
+    gyro: Gyro = field(default_factory=Gyro)
+    accelerometer: Accelerometer = field(default_factory=Accelerometer)
+    agreement: Agreement = field(default_factory=Agreement)
+    lean: Lean = field(default_factory=Lean)
+
+    # What is of use in the last sample, calibrated and repaired
+    rate: Vector = ZERO  # rad/s, with its bias
+    bridging: bool = False  # whether its step also stands for samples that were lost
+    has_acc: bool = False  # the reading is the accelerometer's
+    has_mag: bool = False
+    mag: Vector = ZERO  # in the driver's unit
+    has_velocity: bool = False
+    velocity: Vector = ZERO  # m/s; NaN along an axis that is not measured
+
+    # The last review
+    vibration: float = 0.0  # m/s^2 RMS
+    angle_noise: float = 0.0  # rad^2 of process noise that the next window starts with
+
+    def admit(
+        self, sample: Sample, coefficients: Coefficients, counts: Counts, loop: Strapdown
+    ) -> Outcome:
+        """Judge a sample's rate and stamp, without which it is dropped; then the other readings."""
+        whole, fraction, gyr, has_acc, acc, has_mag, mag, has_velocity, velocity = sample
+        clock, gyro, accelerometer = self.clock, self.gyro, self.accelerometer
+        if not gyro.read(gyr, coefficients):
+            counts.add(Cause.BAD_RATE)
+            clock.miss()
+            return Outcome.BAD_RATE
+        outcome = clock.advance(coefficients, counts, whole, fraction)
+        if outcome is not ACCEPTED or clock.went_back:
+            return outcome
+
+        has_acc = (
+            has_acc
+            and coefficients.use_acc
+            and accelerometer.read(acc, gyro.scatter, coefficients, counts)
+        )
+        jolt = accelerometer.jolt if has_acc else 0.0
+        witnessed = has_acc or (coefficients.use_acc and accelerometer.has_last)
+        self.rate = gyro.screen(gyr, jolt, witnessed, clock.dt, coefficients, counts, loop)
+        self.bridging = clock.dt > LONG_STEP and clock.lost_samples()
+        blind = gyro.blind and not coefficients.stateless
+        self.has_acc = has_acc and not (blind or (self.bridging and clock.skipped == 0.0))
+        self.has_mag = self.has_velocity = False
+        if has_mag and coefficients.use_mag and not blind:
+            self.has_mag, self.mag = usable_field(mag, coefficients.mag_calibration)
+            if not self.has_mag:
+                counts.add(Cause.BAD_MAG)
+        if has_velocity and not coefficients.stateless:
+            self.has_velocity, self.velocity = usable_velocity(velocity, counts)
+        return outcome
+
+    def review(self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector) -> None:
+        """Take a window that the filters have been through.
+
+        `acc` is its mean in m/s^2, or zero if it has none of use. `excess` is the loop's bias less
+        the best that is known.
+        """
+        window, unit = loop.window, self.accelerometer.gravity.scale
+        dt, rate = window.duration, window.mean_rate()
+        self.accelerometer.close_window(counts, self.gyro.scatter.samples, dt)
+        self.angle_noise = self.gyro.close_window(counts, self.clock.mean_step, dt)
+        self.vibration = self.gyro.scatter.vibration() * (unit if unit > 0.0 else 1.0)
+
+        if window.angle_noise > 0.0 or self.gyro.interrupted():
+            self.agreement.interrupt()
+        mag = scale(window.field, 1.0 / max(window.fields, 1))
+        self.agreement.compare(counts, scale(add(rate, excess), dt), acc, mag, dt)
+        self.agreement.judge_unit(counts, rate, acc, dt)
+        self.agreement.release_symptoms(counts, self.accelerometer.clipping.standing, dt)
+
+    def tilt_is_lost(self, motion: Motion, attitude: Wxyz, at_rest: bool) -> bool:
+        """Hold a window's acceleration against the attitude that the filters have left."""
+        turn = length(motion.rate) * motion.dt
+        self.lean.follow(rotate(attitude, motion.force), turn, at_rest, motion.dt)
+        if self.lean.proved():
+            self.agreement.tilt_lost.note()
+        return self.lean.proved()
+
+    def variances(self) -> tuple[float, float]:
+        """Return what the faults that stand add to the variances of tilt and of yaw, in rad^2."""
+        hidden = self.gyro.saturation.possible**2
+        tilt = MAX_VARIANCE if self.agreement.tilt_is_void() else hidden
+        return tilt + self.lean.variance(), MAX_VARIANCE if self.agreement.yaw_is_void() else hidden
+
+    def reverse(self) -> None:
+        """Forget all but the accelerometer's unit: the rest describes the samples just past."""
+        self.clock, self.gyro, self.agreement, self.lean = Clock(), Gyro(), Agreement(), Lean()
+        self.accelerometer = Accelerometer(gravity=self.accelerometer.gravity)
+        self.vibration = 0.0

@@ -1,0 +1,295 @@
+"""The wiring: which part is asked what, and when. Start reading at `Estimator.step`."""
+
+from dataclasses import dataclass, field
+
+from quat_attitude.estimation import frames
+from quat_attitude.estimation.checks.checks import Checks
+from quat_attitude.estimation.heading.heading import Heading
+from quat_attitude.estimation.output import Output
+from quat_attitude.estimation.sample import Sample
+from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.stateless import Stateless
+from quat_attitude.estimation.status import ACCEPTED, Cause, Counts, Outcome
+from quat_attitude.estimation.strapdown import Strapdown
+from quat_attitude.estimation.tilt.model import BIAS, KNOWN_MOUNT
+from quat_attitude.estimation.tilt.tilt import Tilt
+from quat_attitude.estimation.window import NO_TIME, PERIOD, Motion
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Vector,
+    Wxyz,
+    about_z,
+    conjugate,
+    length,
+    multiply,
+    rotate,
+    subtract,
+    to_rotvec,
+)
+
+PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
+
+
+@dataclass(slots=True)
+class Estimator:
+    """The parts. Each owns its state, and they meet only here."""
+
+    coefficients: Coefficients
+    counts: Counts = field(default_factory=Counts)
+    accepted: int = 0  # samples
+    checks: Checks = field(default_factory=Checks)
+    loop: Strapdown = field(default_factory=Strapdown)
+    tilt: Tilt = field(default_factory=Tilt)
+    heading: Heading = field(default_factory=Heading)
+    stateless: Stateless = field(default_factory=Stateless)
+    output: Output = field(default_factory=Output)
+
+    def __post_init__(self) -> None:
+        attitude = frames.initial_attitude(self.coefficients)
+        self.loop.set_attitude(attitude)
+        self.tilt.begin(self.coefficients, attitude)
+        self.output.begin(self.coefficients, attitude)
+
+    # A sample
+
+    def step(self, sample: Sample) -> Outcome:
+        """Take a sample. If `checks.clock.went_back` is then set, give it to a new estimator."""
+        checks, loop, coefficients = self.checks, self.loop, self.coefficients
+        if loop.window.duration >= PERIOD:
+            self._close_window()
+        outcome = checks.admit(sample, coefficients, self.counts, loop)
+        if outcome is not ACCEPTED or checks.clock.went_back:
+            return outcome
+        self.accepted += 1
+        self._integrate()
+        if coefficients.stateless:
+            self._orient()
+        else:
+            self._gather()
+        self.output.advance(loop, checks.clock.dt, coefficients.latency)
+        return outcome
+
+    def miss(self) -> None:
+        """Take a sample that has no rate."""
+        self.counts.add(Cause.NO_RATE)
+        self.checks.clock.miss()
+
+    def _integrate(self) -> None:
+        loop, checks = self.loop, self.checks
+        repair, clock = checks.gyro.repair, checks.clock
+        if repair.due:
+            loop.repair(repair.applied(loop.attitude), repair.angle_noise, repair.velocity_noise)
+            repair.clear()
+            self._publish_variance()
+        loop.integrate(checks.rate, clock.dt, checks.bridging, self.coefficients.instant)
+        if clock.skipped > 0.0:
+            loop.allow_for_gap(clock.skipped)
+            self.tilt.rest.steadiness.interrupt()
+            self._publish_variance()
+        elif checks.bridging:
+            loop.allow_for_lost_samples(clock.dt)
+            self._publish_variance()
+
+    def _gather(self) -> None:
+        """Add the other readings to the window. A sensor's first one sets what it can at once."""
+        loop, checks = self.loop, self.checks
+        if checks.has_acc:
+            acc = checks.accelerometer.reading
+            if checks.accelerometer.gravity.seen == 0.0:
+                self._first_acceleration(acc)
+            loop.add_acceleration(acc, checks.clock.dt, self.coefficients.instant)
+        if checks.has_mag:
+            if not self.heading.has_field:
+                self._first_field(checks.mag)
+            loop.window.add_field(checks.mag, loop.attitude)
+        if checks.has_velocity:
+            loop.window.add_velocity(checks.velocity)
+        if checks.clock.steps == 0:
+            loop.close_window()
+            loop.window.clear(loop.attitude)
+            self._publish_variance()
+
+    def _orient(self) -> None:
+        self.loop.set_attitude(
+            self.stateless.attitude(self.coefficients, self.checks, self.loop.attitude)
+        )
+        self.output.jump(self.coefficients, self.heading.angle())
+        self._publish_variance()
+
+    def _first_acceleration(self, acc: Vector) -> None:
+        loop, coefficients = self.loop, self.coefficients
+        self._become_aided()
+        if self.checks.accelerometer.judge_first(
+            rotate(loop.attitude, acc), coefficients, self.counts
+        ):
+            loop.forget_corrections()
+            self._turn(
+                multiply(
+                    frames.levelled(coefficients, loop.attitude, acc), conjugate(loop.attitude)
+                )
+            )
+            loop.set_levelled(True)
+            self.tilt.note_first_sample()
+            if self.output.starting():
+                self.output.jump(coefficients, self.heading.angle())
+            else:
+                self.output.aim(coefficients, loop, self.heading.angle())
+
+    def _first_field(self, mag: Vector) -> None:
+        self._become_aided()
+        k = self.tilt.bank.leader().model.filter
+        self.heading.start_field(mag, self.loop.attitude, k.mean(BIAS), k.block(BIAS))
+        if self.output.starting():
+            self.output.jump_heading(self.coefficients, self.heading.angle())
+
+    def _become_aided(self) -> None:
+        if not self.loop.aided:
+            variance = self.loop.unaided_variance(self.coefficients)
+            self.tilt.take_over(self.loop.window.start, variance)
+            self.heading.take_over(variance)
+            self.loop.become_aided()
+
+    # A window
+
+    def catch_up(self) -> None:
+        """Close the window if it is full. That waits until its last sample's output has left."""
+        if self.loop.window.duration >= PERIOD:
+            self._close_window()
+
+    def _close_window(self) -> None:
+        loop, checks, dt = self.loop, self.checks, self.loop.window.duration
+        loop.close_window()
+        self.tilt.wait(dt)
+        self.heading.wait(dt)
+        self.output.wait(dt)
+        acc = self._run_filters() if loop.aided else ZERO
+        checks.review(self.counts, loop, acc, subtract(loop.bias, self.output.bias))
+        loop.open_window(checks.angle_noise)
+        self._publish_variance()
+
+    def _run_filters(self) -> Vector:
+        """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
+        loop, tilt, heading = self.loop, self.tilt, self.heading
+        # Sampling folds vibration down into a random walk of the velocity.
+        aliasing = self.checks.vibration**2 * self.checks.clock.mean_step
+        motion = loop.motion(self._acceleration_unit(), aliasing)
+        heading.predict(self.coefficients, motion)
+        if motion.has_force and tilt.needs_levelling():
+            self._level(rotate(loop.attitude, motion.force))
+        else:
+            self._correct_tilt(motion)
+        if heading.correct(loop, motion.rate, tilt.since_level):
+            self.checks.agreement.new_field.note()
+        self.output.set_bias(heading.conclude(loop.bias))
+        self.output.aim(self.coefficients, loop, heading.angle())
+        return motion.acc
+
+    def _acceleration_unit(self) -> float:
+        """Return the factor to m/s^2, or 0 for none of use. A new one voids what was learned."""
+        loop, accelerometer = self.loop, self.checks.accelerometer
+        if not loop.window.acc_duration > NO_TIME:
+            return 0.0
+        if accelerometer.judge(loop.window, self.coefficients, self.counts):
+            if accelerometer.gravity.scale > 0.0:
+                self._forget_sensor(False)
+                self.tilt.give_up()
+            elif accelerometer.gravity.seen < PROBATION:
+                self._turn(conjugate(loop.corrections))
+                self._forget_sensor(False)
+                self.tilt.restart_bank(self.coefficients, loop.window.start)
+                loop.set_levelled(False)
+                self.heading.set_offset(0.0)
+        return accelerometer.gravity.scale
+
+    def _correct_tilt(self, motion: Motion) -> None:
+        loop, tilt, heading = self.loop, self.tilt, self.heading
+        model = tilt.correct(self.coefficients, self.counts, motion, heading.wants_evidence())
+        if tilt.rest.disproves_bias:
+            heading.forget_bias(self.coefficients)
+        heading.follow_rest(tilt.rest.at_rest, tilt.rest.bias_variance)
+        heading.learn(model.evidence)
+        heading.drift(self.coefficients, model.yaw_growth, motion.dt)
+        loop.compensate(tilt.bias, tilt.delay)
+        if loop.levelled:
+            self._turn(
+                multiply(about_z(model.yaw_drift), frames.upright(rotate(loop.attitude, tilt.up)))
+            )
+        if motion.has_force and self.checks.tilt_is_lost(motion, loop.attitude, tilt.rest.at_rest):
+            self._forget_sensor(tilt.bias_proved)
+            self._level(self.checks.lean.rough)
+
+    def _level(self, level_acc: Vector) -> None:
+        """Take the tilt from an acceleration in the level frame."""
+        self._turn(frames.upright(level_acc))
+        self.tilt.restart(self.coefficients, self.loop.attitude)
+        self.checks.lean.restart()
+        if not self.loop.levelled:
+            self.loop.set_levelled(True)
+
+    def _turn(self, correction: Wxyz) -> None:
+        """Correct the loop's attitude. The output stays where it is, until it is aimed anew."""
+        self.loop.turn(correction)
+        self.output.slew.compensate(correction)
+
+    def _forget_sensor(self, keep_bias: bool) -> None:
+        self.tilt.forget_sensor()
+        if not keep_bias:
+            self.tilt.forget_bias(self.coefficients)
+            self.heading.forget_bias(self.coefficients)
+
+    def _publish_variance(self) -> None:
+        if self.coefficients.stateless:
+            tilt, yaw = self.stateless.variances()
+        elif self.loop.aided:
+            tilt_owed, heading_owed = self.output.slew.owed()
+            tilt = self.tilt.variance + 0.5 * tilt_owed**2
+            yaw = self.heading.variance(tilt) + (heading_owed**2 if self.heading.has_field else 0.0)
+        else:
+            tilt = yaw = self.loop.unaided_variance(self.coefficients)
+        tilt_faults, yaw_faults = self.checks.variances()
+        noise = self.loop.window.angle_noise
+        self.output.set_variance(
+            self.coefficients, tilt + (noise + tilt_faults), yaw + (noise + yaw_faults)
+        )
+
+    # Between samples
+
+    def show_now(self) -> None:
+        """Put the output on the present estimate."""
+        self.catch_up()
+        self.output.jump(self.coefficients, self.heading.angle())
+        self.output.show(self.loop.attitude)
+
+    def configure(self, coefficients: Coefficients) -> None:
+        """Go on with other settings."""
+        self.coefficients = coefficients
+
+    def remount(self, coefficients: Coefficients) -> None:
+        """Go on with another mount, as if it had been known from the start."""
+        loop, old = self.loop, self.coefficients
+        self.coefficients = coefficients
+        start = frames.initial_attitude(coefficients)
+        if not loop.levelled:
+            self._turn(multiply(start, conjugate(frames.initial_attitude(old))))
+            self.heading.forget_field()
+            return
+        self.heading.set_offset(frames.heading_to_match(coefficients, loop.first_level, start))
+        if length(to_rotvec(multiply(conjugate(old.mount), coefficients.mount))) > KNOWN_MOUNT:
+            self.tilt.odometry.stop()
+            if self.tilt.bank.leader().declared:
+                self._forget_sensor(False)
+                self.tilt.give_up()
+
+    def reverse(self) -> None:
+        """Go back in time from the last sample, with all that was learned.
+
+        Played backwards, a recording is still a motion: rates and velocities change sign, and so
+        do drag and delays. The learned gain joins the calibration, so that the loop has it too.
+        """
+        self.coefficients = self.coefficients.reversed(self.tilt.in_use().gain())
+        self.counts = Counts()
+        self.output.reverse(self.coefficients, self.heading.angle())
+        self.tilt.reverse(self.loop.turn_in_window())
+        self.heading.reverse(self.loop.attitude)
+        self.loop.reverse()
+        self.checks.reverse()

@@ -1,1 +1,0 @@
-"""What happens to a reading before a filter sees it: stamps, calibration and checks."""

@@ -1,0 +1,1 @@
+"""The Kalman filter that every model is built on, and what tilt and heading both add to it."""

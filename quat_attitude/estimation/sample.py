@@ -1,0 +1,19 @@
+"""A sample as the driver gave it."""
+
+from typing import NamedTuple
+
+from quat_attitude.geometry.algebra import Vector
+
+
+class Sample(NamedTuple):
+    """In the driver's units. A reading that it does not have may be anything."""
+
+    whole: float  # s; the stamp is the sum of these two
+    fraction: float
+    gyr: Vector
+    has_acc: bool
+    acc: Vector
+    has_mag: bool
+    mag: Vector
+    has_velocity: bool
+    velocity: Vector

@@ -1,0 +1,56 @@
+"""The base's pose in the fixed frame, and the link of /tf that carries it."""
+
+from __future__ import annotations
+
+from quat_attitude.geometry import Transform
+from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, add, conjugate, multiply, rotate
+from quat_attitude.robot.frames import Frames
+
+# A position and then an xyzw quaternion: the numbers of a Pose or a Transform message.
+FlatPose = tuple[float, ...]
+
+
+def flatten(xi: Transform) -> FlatPose:
+    """Return a transform as a message holds it."""
+    w, x, y, z = xi.rotation.wxyz
+    return *xi.translation, x, y, z, w
+
+
+class BasePose:
+    """xi_fixed_base = xi(origin, q_fixed_imu q_imu_base), from one estimate to the next.
+
+    /tf carries xi_fixed_base @ xi_base_root, or with `reverse_tf` the inverse of xi_fixed_base.
+    The node does this for every sample, hence tuples in place of `Transform`.
+    """
+
+    def __init__(
+        self, frames: Frames, origin_xyz: Vector, *, publish_tf: bool, reverse_tf: bool
+    ) -> None:
+        self.xyz = origin_xyz
+        self.wxyz: Wxyz = IDENTITY
+        self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
+        if publish_tf and frames.root:
+            link = frames.fixed, frames.root
+            self.tf_link = (link[1], link[0]) if reverse_tf else link
+        q_imu_base = conjugate(frames.xi_base_imu.rotation.wxyz)
+        self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
+        self._xi_base_root = None if frames.root == frames.base else frames.xi_base_root
+        self._reverse = reverse_tf
+
+    def follow(self, q_fixed_imu: Wxyz) -> FlatPose:
+        """Take up an estimate, and return the transform of `tf_link`; empty if there is none."""
+        q_imu_base = self._q_imu_base
+        w, x, y, z = self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
+        if not self.tf_link:
+            return ()
+        tx, ty, tz = self.xyz
+        if self._reverse:
+            return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
+        if self._xi_base_root:
+            return self.place(self._xi_base_root)
+        return tx, ty, tz, x, y, z, w
+
+    def place(self, xi_base_frame: Transform) -> FlatPose:
+        """Return xi_fixed_base @ xi_base_frame."""
+        w, x, y, z = multiply(self.wxyz, xi_base_frame.rotation.wxyz)
+        return *add(self.xyz, rotate(self.wxyz, xi_base_frame.translation)), x, y, z, w

@@ -1,0 +1,96 @@
+"""A motion drawn freely on a fine grid of times, and differentiated there."""
+
+import numpy as np
+
+from quat_attitude.geometry import arrays, euler
+from quat_attitude.geometry.algebra import Vector
+from quat_attitude.geometry.checks import Array
+from quat_attitude.simulation.curves import ramp, random_wave
+from quat_attitude.simulation.kinematics import X, Y, Z, into, turns
+from quat_attitude.simulation.sensor import Simulation, ideal_field, ideal_inertial, with_errors
+
+OVERSAMPLING = 4  # instants of the true motion in each sample's interval
+
+
+class Body:
+    """A motion under construction: set its angles and velocities over `t`, then call `measure`."""
+
+    def __init__(self, seed: int, seconds: float, rate: float = 100) -> None:
+        self.random = np.random.default_rng(seed)
+        self.rate, self.step = rate, 1 / (rate * OVERSAMPLING)
+        self.t: Array = self.step * np.arange(OVERSAMPLING * round(rate * seconds) + 1.0)
+        self.roll, self.pitch, self.yaw, self.speed = np.zeros((4, len(self.t)))
+        self.world_velocity: Array = np.zeros((len(self.t), 3))  # on top of `speed` along the nose
+
+    def rise(self, start: float, seconds: float) -> Array:
+        """Return a value that eases from 0 to 1."""
+        return ramp(self.t, start, seconds)
+
+    def during(self, start: float, end: float, easing: float = 1.0) -> Array:
+        """Return a value that rises at `start` and falls back at `end`."""
+        return self.rise(start, easing) * (1 - self.rise(end, easing))
+
+    def sway(
+        self, rms: float, slowest_hz: float, fastest_hz: float, t: Array | None = None
+    ) -> Array:
+        """Return a random wave within a band, at the grid's times unless others are given."""
+        return random_wave(self.t if t is None else t, self.random, rms, slowest_hz, fastest_hz)
+
+    def integrate(self, values: Array) -> Array:
+        """Return the integral from the start, by the trapezoidal rule."""
+        return np.asarray(self.step * (np.cumsum(values, axis=0) - (values + values[0]) / 2))
+
+    def differentiate(self, values: Array) -> Array:
+        """Return the derivative, by central differences."""
+        return np.asarray(np.gradient(values, self.step, axis=0))
+
+    def rock(self, size: Array | float, band: tuple[float, float] = (0.3, 2.0)) -> None:
+        """Add random roll and pitch whose RMS is `size`."""
+        self.roll = self.roll + size * self.sway(1, *band)
+        self.pitch = self.pitch + size * self.sway(1, *band)
+
+    def travel_level(self, speed: Array) -> None:
+        """Move horizontally along the heading, however the nose nods."""
+        heading = np.column_stack([np.cos(self.yaw), np.sin(self.yaw), np.zeros_like(self.t)])
+        self.world_velocity = speed[:, None] * heading
+
+    def measure(
+        self,
+        *,
+        mount_xyz: Vector,
+        mount_rpy: Vector,
+        bias_deviation: float,
+        gyro_noise: float,
+        acc_noise: float,
+        mag_noise: float,
+    ) -> Simulation:
+        """Read the motion with an IMU whose gyro has a random bias; the rest is as in SimSettings.
+
+        A sample is the mean since the last stamp.
+        """
+        angles = ((Z, self.yaw), (Y, self.pitch), (X, self.roll))
+        base, rate, _ = turns(self.t, *((axis, a, self.differentiate(a)) for axis, a in angles))
+        velocity = self.world_velocity + arrays.rotate(base, np.outer(self.speed, X))
+        at_sensor = velocity + arrays.rotate(base, np.cross(rate, mount_xyz))
+        q_base_imu = euler.from_rpy(*mount_rpy)
+        rate, force = ideal_inertial(base, rate, self.differentiate(at_sensor), q_base_imu)
+
+        base, velocity = base[::OVERSAMPLING], velocity[::OVERSAMPLING]
+        wxyz = arrays.multiply(base, q_base_imu)
+        bias = np.tile(bias_deviation * self.random.normal(size=3), (len(base), 1))
+        gyro_draws, acc_draws, mag_draws = self.random.normal(size=(3, len(base), 3))
+        return Simulation(
+            t=np.arange(len(base)) / self.rate,
+            gyr=with_errors(_interval_means(rate), bias, gyro_noise, self.rate, gyro_draws),
+            acc=with_errors(_interval_means(force), 0.0, acc_noise, self.rate, acc_draws),
+            mag=with_errors(ideal_field(wxyz), 0.0, mag_noise, self.rate, mag_draws),
+            wxyz=wxyz,
+            base_wxyz=base,
+            bias=bias,
+            velocity=into(base, velocity),
+        )
+
+
+def _interval_means(values: Array) -> Array:
+    area = np.cumsum(values, axis=0) - values / 2
+    return np.vstack([values[0], np.diff(area[::OVERSAMPLING], axis=0) / OVERSAMPLING])

@@ -1,0 +1,122 @@
+"""An endless stream of an IMU's samples, on a base whose motion has a closed form."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quat_attitude.geometry import arrays, euler
+from quat_attitude.geometry.algebra import ZERO, Vector
+from quat_attitude.geometry.checks import Array
+from quat_attitude.settings import Settings, setting
+from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
+from quat_attitude.simulation.sensor import Simulation, ideal_field, ideal_inertial, with_errors
+
+# Gauss-Legendre points for the mean over a sample's interval; four are exact to degree seven.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_DIFFERENCE_STEP = 1e-5  # s, for the angular acceleration that a lever arm feels
+
+
+@dataclass(frozen=True)
+class SimSettings(Settings):
+    """What is simulated. The default noise is that of a consumer MEMS part."""
+
+    motion: str = setting('tumble', 'How the base moves.', choices=tuple(MOTIONS))
+    rate: float = setting(100.0, 'Sample rate.', unit='Hz', low=1.0, high=20000.0)
+    mag_rate: float = setting(
+        0.0, 'Magnetometer rate; 0 gives a field with every sample.', unit='Hz', low=0.0
+    )
+    stamp_jitter: float = setting(
+        0.0, 'Largest shift of a sample in time, as a fraction of the period.', low=0.0, high=0.45
+    )
+    gyro_only: bool = setting(False, 'Give no acceleration and no field.')
+    gyro_sampling: str = setting(
+        'average',
+        'Whether a sample is the mean since the last stamp or the value at its own.',
+        choices=('average', 'instant'),
+    )
+    gyro_noise: float = setting(2e-4, 'Gyro noise density.', unit='rad/s/sqrt(Hz)', low=0.0)
+    acc_noise: float = setting(2e-3, 'Accelerometer noise density.', unit='m/s^2/sqrt(Hz)', low=0.0)
+    mag_noise: float = setting(3e-8, 'Magnetometer noise density.', unit='T/sqrt(Hz)', low=0.0)
+    gyro_bias: Vector = setting(ZERO, 'Gyro bias at the start.', unit='rad/s')
+    gyro_bias_walk: float = setting(
+        0.0, 'Random walk of the gyro bias.', unit='rad/s/sqrt(s)', low=0.0
+    )
+    acc_bias: Vector = setting(ZERO, 'Accelerometer bias.', unit='m/s^2')
+    hard_iron: Vector = setting(ZERO, 'Field that turns with the sensor.', unit='T')
+    mount_xyz: Vector = setting(ZERO, 'Position of the sensor on the base.', unit='m')
+    mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the sensor on the base.', unit='rad')
+    seed: int = setting(0, 'Seed of all that is random.', low=0)
+
+
+class Simulator:
+    """An endless stream of samples, the same however it is cut into calls of `generate`."""
+
+    def __init__(self, **settings: Any) -> None:
+        self.settings = SimSettings.from_mapping(settings)
+        self._motion = MOTIONS[self.settings.motion]
+        self._velocity = VELOCITIES.get(self.settings.motion)
+        self._base_imu = euler.from_rpy(*self.settings.mount_rpy)
+        self._random = np.random.default_rng(self.settings.seed)
+        self._stamp_random = np.random.default_rng([self.settings.seed, 1])
+        self._count = 0
+        self._last_t = -1.0 / self.settings.rate
+        self._bias = np.array(self.settings.gyro_bias)
+
+    def generate(self, count: int) -> Simulation:
+        """Return the next `count` samples."""
+        if count < 1:
+            raise ValueError(f'count must be 1 or more, got {count}')
+        settings = self.settings
+        index = self._count + np.arange(count, dtype=np.float64)
+        jitter = settings.stamp_jitter * self._stamp_random.uniform(-1.0, 1.0, count)
+        t = (index + jitter * (index > 0)) / settings.rate
+        dt = np.diff(t, prepend=self._last_t)
+        gyro_noise, acc_noise, mag_noise, walk = self._random.normal(size=(count, 4, 3)).swapaxes(
+            0, 1
+        )
+        bias = self._bias + settings.gyro_bias_walk * np.cumsum(walk * np.sqrt(dt)[:, None], axis=0)
+        self._count, self._last_t, self._bias = self._count + count, t[-1], bias[-1]
+
+        base_wxyz = self._motion(t).wxyz
+        wxyz = arrays.multiply(base_wxyz, self._base_imu)
+        rate, force = self._sample(t, dt)
+        gyr = with_errors(rate, bias, settings.gyro_noise, settings.rate, gyro_noise)
+        velocity = self._velocity(t) if self._velocity else np.zeros((count, 3))
+        if settings.gyro_only:
+            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias, velocity)
+        acc = with_errors(force, settings.acc_bias, settings.acc_noise, settings.rate, acc_noise)
+        mag = self._field(index, wxyz, mag_noise)
+        return Simulation(t, gyr, acc, mag, wxyz, base_wxyz, bias, velocity)
+
+    def _sample(self, t: Array, dt: Array) -> Array:
+        if self.settings.gyro_sampling == 'instant':
+            return self._ideal(t)
+        samples = [self._ideal(t - dt * (1.0 - node) / 2) for node in _NODES]
+        return np.asarray(np.average(samples, axis=0, weights=_WEIGHTS))
+
+    def _ideal(self, t: Array) -> Array:
+        """Return the rate and the specific force in the sensor's frame, stacked."""
+        wxyz, rate, acceleration = self._motion(t)
+        arm = self.settings.mount_xyz
+        if any(arm):
+            change = (
+                self._motion(t + _DIFFERENCE_STEP).rate - self._motion(t - _DIFFERENCE_STEP).rate
+            )
+            acceleration = acceleration + np.cross(change / (2 * _DIFFERENCE_STEP), arm)
+            acceleration += np.cross(rate, np.cross(rate, arm))
+        return ideal_inertial(wxyz, rate, arrays.rotate(wxyz, acceleration), self._base_imu)
+
+    def _field(self, index: Array, wxyz: Array, noise: Array) -> Array:
+        settings = self.settings
+        rate = min(settings.mag_rate or settings.rate, settings.rate)
+        field = with_errors(ideal_field(wxyz), settings.hard_iron, settings.mag_noise, rate, noise)
+        share = rate / settings.rate
+        field[np.floor(index * share) == np.floor((index - 1) * share)] = np.nan
+        return field
+
+
+def simulate(duration: float, **settings: Any) -> Simulation:
+    """Return `duration` seconds of samples; the keywords are those of SimSettings."""
+    simulator = Simulator(**settings)
+    return simulator.generate(max(1, round(duration * simulator.settings.rate)))
