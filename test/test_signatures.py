@@ -22,12 +22,14 @@ PINNED = {
     'AttitudeFilter.configure': '**settings',
     'AttitudeFilter.corrected_acceleration': 'acc',
     'AttitudeFilter.corrected_rate': 'gyr',
+    'AttitudeFilter.get_state': '',
     'AttitudeFilter.reset': '',
     'AttitudeFilter.restart_heading': '',
     'AttitudeFilter.set_mount': 'base_sensor',
-    'AttitudeFilter.step': 'sec nanosec gyr acc= mag= velocity=',
-    'AttitudeFilter.update': 't gyr acc= mag= velocity=',
-    'AttitudeFilter.update_batch': 't gyr acc= mag= velocity= smooth=',
+    'AttitudeFilter.set_state': 'state',
+    'AttitudeFilter.step': 'sec nanosec gyr acc= mag= velocity= * yaw_rate=',
+    'AttitudeFilter.update': 't gyr acc= mag= velocity= * yaw_rate=',
+    'AttitudeFilter.update_batch': 't gyr acc= mag= velocity= smooth= * yaw_rate=',
     'AttitudeFilter.zero_yaw': '',
     'Estimate': 'wxyz bias variance outcome status',
     'Quaternion': 'w= x= y= z=',
@@ -64,7 +66,7 @@ PINNED = {
     'Transform.identity': '',
     'Transform.inverse': '',
     'calibrate': 't gyr acc mag=',
-    'estimate': 't gyr acc= mag= velocity= smooth= **settings',
+    'estimate': 't gyr acc= mag= velocity= smooth= * yaw_rate= **settings',
     'Calibration': 'settings findings advice residuals duration rest allan field',
     'CalibrationError': None,
     'DROPS': None,
@@ -76,7 +78,8 @@ PINNED = {
         'initial_rpy= mount_rpy= platform= use_acc= use_mag= gyro_sampling= constant_dt= max_gap= '
         'latency= gyro_unit= acc_unit= max_rate= gyro_noise= gyro_bias_stddev= gyro_bias_walk= '
         'world_frame= yaw_offset= declination= mag_bias_x= mag_bias_y= mag_bias_z= gyro_offset= '
-        'acc_offset= gyro_matrix= acc_matrix= mag_matrix= stateless= orientation_stddev='
+        'acc_offset= gyro_matrix= acc_matrix= mag_matrix= stateless= orientation_stddev= '
+        'acc_noise= use_yaw_rate='
     ),
     'FilterSettings.as_dict': '',
     'FilterSettings.declared': '',
@@ -90,7 +93,7 @@ PINNED = {
     ),
     'attitude_from_vectors': 'acc mag settings',
     'precompile': '',
-    'Chunk': 'stamp_ns gyr acc mag reference position velocity=',
+    'Chunk': 'stamp_ns gyr acc mag reference position velocity= yaw_rate=',
     'ReadOptions': (
         'topic= mag_topic= accel_topic= velocity_topic= columns= time_unit= gyro_unit= acc_unit= '
         'gyro_scale= acc_scale= rate='

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy import filters, partings, plot, robots, scores, smoothing, trials
+from bench.accuracy import filters, partings, plot, robots, scores, smoothing, trials, yaw
 from bench.accuracy.trials import Trial
 from quat_attitude.estimation import batch
 from quat_attitude.recordings import RecordingError
@@ -40,6 +40,13 @@ def real_sets(arguments: argparse.Namespace) -> Sets:
         sets['Phone, raw gyro'] = trials.phone(arguments.phone, 'gyr_raw')
     if arguments.robots:
         sets |= robots.sets(arguments.robots, arguments.seed)
+    return {title: members for title, members in sets.items() if wanted(arguments, title)}
+
+
+def yaw_sets(arguments: argparse.Namespace) -> Sets:
+    """Load those whose yaw is scored."""
+    sets = yaw.wheeled_sets(arguments.wheeled) if arguments.wheeled else {}
+    sets |= yaw.other_sets(arguments.robots, arguments.seed) if arguments.robots else {}
     return {title: members for title, members in sets.items() if wanted(arguments, title)}
 
 
@@ -127,6 +134,8 @@ def main() -> None:
     parser.add_argument('--broad', type=Path, help='a folder of BROAD .mat files')
     parser.add_argument('--phone', type=Path, help='a folder of .npz files; see trials.phone')
     parser.add_argument('--robots', type=Path, help='a folder of data sets; see robots.py')
+    parser.add_argument('--wheeled', type=Path, help='a folder of data sets; see yaw.py')
+    parser.add_argument('--yaw', action='store_true', help='score only yaw without a field')
     parser.add_argument('--real', action='store_true', help='leave the simulations out')
     parser.add_argument('--only', default='', metavar='TEXT', help='sets with this in their title')
     parser.add_argument('--seed', type=int, default=0, help="of the cars' added errors and mounts")
@@ -144,9 +153,15 @@ def main() -> None:
         if arguments.recording:
             print(*map(partings.describe, arguments.recording), sep='\n')
             return
-        real = real_sets(arguments)
+        real, turning = {} if arguments.yaw else real_sets(arguments), yaw_sets(arguments)
     except (FileNotFoundError, RecordingError) as error:
         parser.error(str(error))
+    if turning:
+        show(yaw.summary(turning))
+    elif arguments.yaw:
+        parser.error('--yaw needs a set from --wheeled or --robots')
+    if arguments.yaw:
+        return
     for option in ('plot', 'real', 'smooth'):
         if getattr(arguments, option) and not real:
             parser.error(f'--{option} needs a set from --broad, --phone or --robots')

@@ -22,7 +22,7 @@ _ENU_FROM_NWU = about_z(np.pi / 2)
 def ours(trial: Trial, **options: Any) -> Estimate:
     """This package."""
     readings = (trial.t, trial.gyr, trial.acc, trial.mag, trial.velocity)
-    return estimate(*readings, **trial.settings, **options)
+    return estimate(*readings, yaw_rate=trial.yaw_rate, **trial.settings, **options)
 
 
 def run_vqf(trial: Trial) -> Array:

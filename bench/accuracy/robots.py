@@ -73,10 +73,10 @@ def load(folder: Path) -> list[Trial]:
     trials = []
     for path in files(folder, '*.npz'):
         with np.load(path) as data:
-            t = data['t']
-            scored = data['valid'].astype(bool) & (t >= t[0] + UNSCORED)
+            t, valid = data['t'], data['valid'].astype(bool)
+            scored = valid & (t >= t[0] + UNSCORED)
             columns = (t, data['gyr'], data['acc'], None, data['quat'], scored)
-            trials.append(from_columns(path.stem, *columns))
+            trials.append(from_columns(path.stem, *columns)._replace(valid=valid))
     return trials
 
 

@@ -29,6 +29,8 @@ class Trial(NamedTuple):
     scored: NDArray[np.bool_]
     velocity: Array | None = None  # of the base; only our filter takes this and the settings
     settings: Mapping[str, Any] = {}
+    yaw_rate: Array | None = None  # by its wheels
+    valid: NDArray[np.bool_] | None = None  # where yaw is scored, which is from the start
 
     @property
     def dt(self) -> float:

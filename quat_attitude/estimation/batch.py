@@ -1,5 +1,6 @@
 """Many samples at once, through the same `step` as the streaming filter."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,8 +41,9 @@ def columns(
     acc: ArrayLike | None,
     mag: ArrayLike | None,
     velocity: ArrayLike | None,
+    yaw_rate: ArrayLike | None = None,
 ) -> tuple[Array, ...]:
-    """Check shapes, and return seconds, fractions and the four vectors; absent ones are empty."""
+    """Check shapes, and return seconds, fractions and the five readings; absent ones are empty."""
     stamps = np.asarray(t)
     if stamps.ndim != 1:
         raise ValueError(f't must have shape (N,), got {stamps.shape}')
@@ -54,6 +56,7 @@ def columns(
     vectors = [_rows(gyr, 'gyr', len(stamps))]
     for name, values in (('acc', acc), ('mag', mag), ('velocity', velocity)):
         vectors.append(np.empty((0, 3)) if values is None else _rows(values, name, len(stamps)))
+    vectors.append(np.empty(0) if yaw_rate is None else _numbers(yaw_rate, 'yaw_rate', len(stamps)))
     return tuple(_read_only(array) for array in times + vectors)
 
 
@@ -80,7 +83,7 @@ def run(
 
 
 def _run_rows(estimator: Estimator, *arrays: Any) -> int:
-    whole, fraction, gyr, acc, mag, velocity, wxyz, bias, variance, outcome, loop = arrays
+    whole, fraction, gyr, acc, mag, velocity, yaw_rate, wxyz, bias, variance, outcome, loop = arrays
     has_acc, has_velocity, output = len(acc) > 0, len(velocity) > 0, estimator.output
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
@@ -94,6 +97,7 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
             (mag[i][0], mag[i][1], mag[i][2]) if has_mag else ZERO,
             has_velocity,
             (velocity[i][0], velocity[i][1], velocity[i][2]) if has_velocity else ZERO,
+            yaw_rate[i] if len(yaw_rate) > 0 else math.nan,
         )
         outcome[i] = estimator.step(sample).value
         if estimator.checks.clock.went_back:
@@ -131,6 +135,13 @@ def _rows(values: ArrayLike, name: str, count: int) -> Array:
     if array.shape != (count, 3) and (count > 0 or array.size > 0):
         raise ValueError(f'{name} must have shape ({count}, 3) to match t, got {array.shape}')
     return array.reshape(count, 3)
+
+
+def _numbers(values: ArrayLike, name: str, count: int) -> Array:
+    array = as_array(values, name)
+    if array.shape not in ((), (count,)):
+        raise ValueError(f'{name} must be a number or have shape ({count},), got {array.shape}')
+    return np.broadcast_to(array, count)
 
 
 def _read_only(array: Array) -> Array:

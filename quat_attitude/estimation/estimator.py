@@ -10,8 +10,9 @@ from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.stateless import Stateless
 from quat_attitude.estimation.status import ACCEPTED, Cause, Counts, Outcome
+from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.strapdown import Strapdown
-from quat_attitude.estimation.tilt.model import BIAS, KNOWN_MOUNT
+from quat_attitude.estimation.tilt.model import KNOWN_MOUNT
 from quat_attitude.estimation.tilt.tilt import Tilt
 from quat_attitude.estimation.window import NO_TIME, PERIOD, Motion
 from quat_attitude.geometry.algebra import (
@@ -39,6 +40,7 @@ class Estimator:
     accepted: int = 0  # samples
     checks: Checks = field(default_factory=Checks)
     loop: Strapdown = field(default_factory=Strapdown)
+    steadiness: Steadiness = field(default_factory=Steadiness)
     tilt: Tilt = field(default_factory=Tilt)
     heading: Heading = field(default_factory=Heading)
     stateless: Stateless = field(default_factory=Stateless)
@@ -48,6 +50,7 @@ class Estimator:
         attitude = frames.initial_attitude(self.coefficients)
         self.loop.set_attitude(attitude)
         self.tilt.begin(self.coefficients, attitude)
+        self.heading.begin(self.coefficients)
         self.output.begin(self.coefficients, attitude)
 
     # A sample
@@ -65,7 +68,7 @@ class Estimator:
         if coefficients.stateless:
             self._orient()
         else:
-            self._gather()
+            self._gather(sample.yaw_rate)
         self.output.advance(loop, checks.clock.dt, coefficients.latency)
         return outcome
 
@@ -84,13 +87,13 @@ class Estimator:
         loop.integrate(checks.rate, clock.dt, checks.bridging, self.coefficients.instant)
         if clock.skipped > 0.0:
             loop.allow_for_gap(clock.skipped)
-            self.tilt.rest.steadiness.interrupt()
+            self.steadiness.interrupt()
             self._publish_variance()
         elif checks.bridging:
             loop.allow_for_lost_samples(clock.dt)
             self._publish_variance()
 
-    def _gather(self) -> None:
+    def _gather(self, yaw_rate: float) -> None:
         """Add the other readings to the window. A sensor's first one sets what it can at once."""
         loop, checks = self.loop, self.checks
         if checks.has_acc:
@@ -99,11 +102,13 @@ class Estimator:
                 self._first_acceleration(acc)
             loop.add_acceleration(acc, checks.clock.dt, self.coefficients.instant)
         if checks.has_mag:
-            if not self.heading.has_field:
+            if not self.heading.magnetic.present:
                 self._first_field(checks.mag)
             loop.window.add_field(checks.mag, loop.attitude)
         if checks.has_velocity:
             loop.window.add_velocity(checks.velocity)
+        if checks.has_yaw_rate:
+            loop.window.add_yaw_rate(yaw_rate)
         if checks.clock.steps == 0:
             loop.close_window()
             loop.window.clear(loop.attitude)
@@ -137,8 +142,7 @@ class Estimator:
 
     def _first_field(self, mag: Vector) -> None:
         self._become_aided()
-        k = self.tilt.bank.leader().model.filter
-        self.heading.start_field(mag, self.loop.attitude, k.mean(BIAS), k.block(BIAS))
+        self.heading.magnetic.start(self.heading.model, mag, self.loop.attitude)
         if self.output.starting():
             self.output.jump_heading(self.coefficients, self.heading.angle())
 
@@ -160,7 +164,7 @@ class Estimator:
         loop, checks, dt = self.loop, self.checks, self.loop.window.duration
         loop.close_window()
         self.tilt.wait(dt)
-        self.heading.wait(dt)
+        self.heading.magnetic.wait(dt)
         self.output.wait(dt)
         acc = self._run_filters() if loop.aided else ZERO
         checks.review(self.counts, loop, acc, subtract(loop.bias, self.output.bias))
@@ -170,17 +174,15 @@ class Estimator:
     def _run_filters(self) -> Vector:
         """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
         loop, tilt, heading = self.loop, self.tilt, self.heading
-        # Sampling folds vibration down into a random walk of the velocity.
-        aliasing = self.checks.vibration**2 * self.checks.clock.mean_step
-        motion = loop.motion(self._acceleration_unit(), aliasing)
+        noise = self.checks.measure_noise(self.coefficients, loop)
+        motion = loop.motion(self._acceleration_unit(), noise)
+        self.steadiness.watch(motion)
         heading.predict(self.coefficients, motion)
         if motion.has_force and tilt.needs_levelling():
             self._level(rotate(loop.attitude, motion.force))
         else:
             self._correct_tilt(motion)
-        if heading.correct(loop, motion.rate, tilt.since_level):
-            self.checks.agreement.new_field.note()
-        self.output.set_bias(heading.conclude(loop.bias))
+        self._correct_heading(motion)
         self.output.aim(self.coefficients, loop, heading.angle())
         return motion.acc
 
@@ -203,20 +205,24 @@ class Estimator:
 
     def _correct_tilt(self, motion: Motion) -> None:
         loop, tilt, heading = self.loop, self.tilt, self.heading
-        model = tilt.correct(self.coefficients, self.counts, motion, heading.wants_evidence())
-        if tilt.rest.disproves_bias:
-            heading.forget_bias(self.coefficients)
-        heading.follow_rest(tilt.rest.at_rest, tilt.rest.bias_variance)
-        heading.learn(model.evidence)
-        heading.drift(self.coefficients, model.yaw_growth, motion.dt)
+        evidence = heading.tilting.evidence
+        model = tilt.correct(self.coefficients, self.counts, motion, self.steadiness, evidence)
         loop.compensate(tilt.bias, tilt.delay)
         if loop.levelled:
             self._turn(
                 multiply(about_z(model.yaw_drift), frames.upright(rotate(loop.attitude, tilt.up)))
             )
-        if motion.has_force and self.checks.tilt_is_lost(motion, loop.attitude, tilt.rest.at_rest):
+        at_rest = tilt.rest.at_rest and not heading.wheels.moving()
+        if motion.has_force and self.checks.tilt_is_lost(motion, loop.attitude, at_rest):
             self._forget_sensor(tilt.bias_proved)
             self._level(self.checks.lean.rough)
+
+    def _correct_heading(self, motion: Motion) -> None:
+        heading, disputed = self.heading, self.tilt.odometry.disputed()
+        if heading.correct(self.coefficients, self.counts, motion, self.steadiness, disputed):
+            if heading.conclude(self.loop, motion, self.tilt.since_level):
+                self.checks.agreement.new_field.note()
+            self.output.set_bias(heading.model.bias)
 
     def _level(self, level_acc: Vector) -> None:
         """Take the tilt from an acceleration in the level frame."""
@@ -243,7 +249,7 @@ class Estimator:
         elif self.loop.aided:
             tilt_owed, heading_owed = self.output.slew.owed()
             tilt = self.tilt.variance + 0.5 * tilt_owed**2
-            yaw = self.heading.variance(tilt) + (heading_owed**2 if self.heading.has_field else 0.0)
+            yaw = self.heading.variance(tilt) + heading_owed**2
         else:
             tilt = yaw = self.loop.unaided_variance(self.coefficients)
         tilt_faults, yaw_faults = self.checks.variances()
@@ -260,6 +266,20 @@ class Estimator:
         self.output.jump(self.coefficients, self.heading.angle())
         self.output.show(self.loop.attitude)
 
+    def take_up_bias(self) -> None:
+        """Use a bias that the filters have been given from outside."""
+        self.heading.model.conclude(False)
+        self.output.set_bias(self.heading.model.bias)
+        self.loop.compensate(self.heading.model.bias, self.loop.delay)
+
+    def zero_yaw(self) -> None:
+        """Turn the world so that the base's yaw is zero now. Its drift counts from here."""
+        self.show_now()
+        self.heading.model.set_yaw(self.heading.model.angle(), 0.0)
+        self.output.zero_yaw(self.coefficients)
+        self._publish_variance()
+        self.show_now()
+
     def configure(self, coefficients: Coefficients) -> None:
         """Go on with other settings."""
         self.coefficients = coefficients
@@ -272,6 +292,7 @@ class Estimator:
         if not loop.levelled:
             self._turn(multiply(start, conjugate(frames.initial_attitude(old))))
             self.heading.forget_field()
+            self.heading.set_offset(0.0)
             return
         self.heading.set_offset(frames.heading_to_match(coefficients, loop.first_level, start))
         if length(to_rotvec(multiply(conjugate(old.mount), coefficients.mount))) > KNOWN_MOUNT:
@@ -291,5 +312,6 @@ class Estimator:
         self.output.reverse(self.coefficients, self.heading.angle())
         self.tilt.reverse(self.loop.turn_in_window())
         self.heading.reverse(self.loop.attitude)
+        self.steadiness = Steadiness()
         self.loop.reverse()
         self.checks.reverse()

@@ -3,19 +3,21 @@
 import dataclasses
 import logging
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import batch
+from quat_attitude.estimation import batch, saved
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.estimator import Estimator
+from quat_attitude.estimation.heading.model import BIAS
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import PLATFORMS, STANDARD_GRAVITY, FilterSettings, derive
 from quat_attitude.estimation.smoother import passes
 from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
-from quat_attitude.estimation.tilt.model import ACC_BIAS, BIAS
+from quat_attitude.estimation.tilt.model import ACC_BIAS
 from quat_attitude.estimation.window import PERIOD
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -51,6 +53,8 @@ class AttitudeFilter:
         acc: ArrayLike | None = None,
         mag: ArrayLike | None = None,
         velocity: ArrayLike | None = None,
+        *,
+        yaw_rate: float | None = None,
     ) -> Quaternion:
         """Take a sample at `t` seconds and return the orientation. Each kind of fault logs once."""
         field = None if mag is None else _vector(mag, 'mag')
@@ -61,6 +65,7 @@ class AttitudeFilter:
             None if acc is None else _vector(acc, 'acc'),
             None if field is None or math.isnan(field[0]) else field,
             None if velocity is None else _vector(velocity, 'velocity'),
+            yaw_rate=math.nan if yaw_rate is None else _number(yaw_rate, 'yaw_rate'),
         )
         if self._estimator.counts.totals != self._logged:
             self._log_notices()
@@ -74,6 +79,8 @@ class AttitudeFilter:
         acc: Vector | None = None,
         mag: Vector | None = None,
         velocity: Vector | None = None,
+        *,
+        yaw_rate: float = math.nan,
     ) -> bool:
         """Take a sample of plain floats, without logging, and return whether it was accepted."""
         if gyr is None:
@@ -91,12 +98,13 @@ class AttitudeFilter:
             mag or ZERO,
             velocity is not None,
             velocity or ZERO,
+            yaw_rate,
         )
         estimator = self._estimator
         outcome = estimator.step(_new_tuple(Sample, fields))
         if estimator.checks.clock.went_back:
             self.reset()
-            return self.step(sec, nanosec, gyr, acc, mag, velocity)
+            return self.step(sec, nanosec, gyr, acc, mag, velocity, yaw_rate=yaw_rate)
         return outcome is ACCEPTED
 
     def catch_up(self) -> None:
@@ -121,9 +129,11 @@ class AttitudeFilter:
         mag: ArrayLike | None = None,
         velocity: ArrayLike | None = None,
         smooth: bool = False,
+        *,
+        yaw_rate: ArrayLike | None = None,
     ) -> Estimate:
         """Take arrays of samples, as `estimate` does, but carry on from the present state."""
-        inputs = batch.columns(t, gyr, acc, mag, velocity)
+        inputs = batch.columns(t, gyr, acc, mag, velocity, yaw_rate)
         count = len(inputs[0])
         outputs = batch.outputs(count)
         start = 0
@@ -147,9 +157,24 @@ class AttitudeFilter:
 
     def zero_yaw(self) -> None:
         """Turn the world about its vertical so that the base's yaw is zero now."""
-        self._estimator.show_now()
-        self._estimator.output.zero_yaw(self._estimator.coefficients)
-        self._estimator.show_now()
+        self._estimator.zero_yaw()
+
+    def get_state(self) -> dict[str, Any]:
+        """Return what was learned and is worth keeping across a restart, which JSON can hold."""
+        return saved.describe(self._estimator)
+
+    def set_state(self, state: Mapping[str, Any]) -> bool:
+        """Go on from what `get_state` gave, with room for a gyro that has cooled.
+
+        Return False, and log why, if it was learned under another mount or calibration.
+        """
+        saved.check(state)
+        if changed := saved.conflict(state, self.get_state()):
+            _log.warning('Dropped a saved state, as the %s has changed since.', changed)
+            return False
+        self.catch_up()
+        saved.restore(self._estimator, state)
+        return True
 
     def set_mount(self, base_sensor: Quaternion | Transform) -> None:
         """Set the sensor's place on the base, as if it had been known from the start."""
@@ -183,9 +208,7 @@ class AttitudeFilter:
 
     def restart_heading(self) -> None:
         """Keep the present heading until the next field gives a new one."""
-        heading = self._estimator.heading
-        heading.set_offset(heading.angle())
-        heading.forget_field()
+        self._estimator.heading.forget_field()
 
     @property
     def correction_due(self) -> bool:
@@ -220,7 +243,7 @@ class AttitudeFilter:
     @property
     def bias_variance(self) -> Vector:
         """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
-        return self._estimator.tilt.in_use().filter.variances(BIAS)
+        return self._estimator.heading.model.filter.variances(BIAS)
 
     @property
     def acc_bias_variance(self) -> Vector:
@@ -254,13 +277,13 @@ class AttitudeFilter:
         """The present health, and the counts so far."""
         estimator = self._estimator
         clock, tilt, heading = estimator.checks.clock, estimator.tilt, estimator.heading
-        using_mag = heading.since_field < IN_USE_FOR
+        using_mag = heading.magnetic.since_reading < IN_USE_FOR
         return Status(
             accepted=estimator.accepted,
             rate=1.0 / clock.mean_step if clock.mean_step > 0.0 else 0.0,
             jitter=math.sqrt(clock.step_variance),
-            at_rest=tilt.rest.at_rest,
-            magnetic_disturbance=using_mag and heading.model.disturbance.notable(),
+            at_rest=heading.rest.at_rest,
+            magnetic_disturbance=using_mag and heading.magnetic.disturbance.notable(),
             using_acc=tilt.since_acc < IN_USE_FOR,
             using_mag=using_mag,
             platform=PLATFORMS[tilt.bank.leader().model.platform],
@@ -284,17 +307,19 @@ def estimate(
     mag: ArrayLike | None = None,
     velocity: ArrayLike | None = None,
     smooth: bool = False,
+    *,
+    yaw_rate: ArrayLike | None = None,
     **settings: Any,
 ) -> Estimate:
     """Return the attitude at each sample, as `AttitudeFilter.update` would in a loop.
 
     `t` is (N,) in seconds, or numpy dates or durations, which keep their nanoseconds. The others
     are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then. `velocity`
-    is the base's in its own axes, with NaN for what is not measured. With `smooth`, later samples
-    are used too.
+    is the base's in its own axes, with NaN for what is not measured. `yaw_rate` is its rate of
+    turn by its wheels, (N,) in rad/s, with NaN likewise. With `smooth`, later samples are used too.
     """
     attitude_filter = AttitudeFilter(**settings)
-    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity, smooth)
+    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity, smooth, yaw_rate=yaw_rate)
     attitude_filter._log_notices()
     return result
 
@@ -309,3 +334,10 @@ def _vector(value: Any, name: str) -> Vector:
         return float(x), float(y), float(z)
     except (TypeError, ValueError):
         raise ValueError(f'{name} must be three numbers, got {value!r}') from None
+
+
+def _number(value: Any, name: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f'{name} must be a number, got {value!r}') from None

@@ -17,3 +17,4 @@ class Sample(NamedTuple):
     mag: Vector
     has_velocity: bool
     velocity: Vector
+    yaw_rate: float  # rad/s, by the wheels; NaN if it has none

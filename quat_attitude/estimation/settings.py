@@ -95,7 +95,12 @@ class FilterSettings(Settings):
         live=True,
     )
     gyro_noise: float = setting(
-        2e-4, 'Noise density of the gyro.', unit='rad/s/sqrt(Hz)', low=1e-7, high=0.1, live=True
+        2e-4,
+        'Least noise density of the gyro; more is measured from its scatter.',
+        unit='rad/s/sqrt(Hz)',
+        low=1e-7,
+        high=0.1,
+        live=True,
     )
     gyro_bias_stddev: float = setting(
         0.035,
@@ -145,6 +150,18 @@ class FilterSettings(Settings):
         live=True,
     )
 
+    acc_noise: float = setting(
+        0.0028,
+        'Least noise density of the accelerometer; its vibration is measured and added.',
+        unit='m/s^2/sqrt(Hz)',
+        low=1e-6,
+        high=1.0,
+        live=True,
+    )
+    use_yaw_rate: bool = setting(
+        True, "Learn the gyro's bias from the wheels' rate of turn, when there is one.", live=True
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ('gyro_matrix', 'acc_matrix', 'mag_matrix'):
@@ -178,6 +195,8 @@ class Coefficients:
     mag_calibration: Calibration
     platform: int
     fixed_variance: float  # 0 reports the estimated one
+    acc_noise: float
+    use_yaw_rate: bool
 
     def reversed(self, gain: Matrix) -> 'Coefficients':
         """Return those for samples that go back in time, with the gyro's `gain` taken out."""
@@ -212,4 +231,6 @@ def derive(settings: FilterSettings, arm: Vector = ZERO) -> Coefficients:
         ),
         platform=PLATFORMS.index(settings.platform),
         fixed_variance=settings.orientation_stddev**2,
+        acc_noise=settings.acc_noise,
+        use_yaw_rate=settings.use_yaw_rate,
     )

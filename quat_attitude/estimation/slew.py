@@ -43,7 +43,7 @@ class Slew:
     heading: float = 0.0  # rad about the world's z
     heading_rate: float = 0.0
     heading_time: float = 0.0
-    drift: float = 0.0  # rad/s of heading that undo a bias which only the field has shown
+    drift: float = 0.0  # rad/s of heading that undo a bias which the loop lacks
 
     def begin(self, tilt: Wxyz, heading: float) -> None:
         """Take the first offset."""

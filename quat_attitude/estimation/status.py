@@ -52,6 +52,10 @@ class Cause(IntEnum):
     VELOCITY_MISMATCH = 23
     VELOCITY_STOPPED = 24
     VELOCITY_LATE = 25
+    WHEEL_SLIP = 26
+    YAW_RATE_MISMATCH = 27
+    BIAS_JUMPED = 28
+    VELOCITY_IN_WORLD_AXES = 29
 
 
 @dataclass(slots=True)
@@ -123,9 +127,17 @@ NOTICES = {
     'slip, or odometry is stuck or stays at zero. If this recurs, check its unit and the mount.',
     'velocity_stopped': 'The velocity stopped coming while the robot moves, so the IMU is used '
     'alone; check its source.',
-    'velocity_late': 'The velocity trails the IMU by over 35 ms, which is allowed for; '
+    'velocity_late': 'The velocity trails the IMU by over 50 ms, which is allowed for; '
     'stamp it with the time of its measurement.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
+    'velocity_in_world_axes': "The velocity's direction turns with the robot, so it is along the "
+    "world's axes, and is left out; send it along the base's, as nav_msgs/Odometry asks.",
+    'wheel_slip': 'The robot turned otherwise than its wheels say, as when one slips, and the gyro '
+    'was believed; if this recurs, look for a worn tyre or a loose encoder.',
+    'yaw_rate_mismatch': "The wheels' rate of turn stays at zero, or has the wrong sign or size, "
+    'and is left out; check the track and the order of the wheels, or set use_yaw_rate to false.',
+    'bias_jumped': 'The gyro has read one rate for long while the wheels stood, so its zero has '
+    'moved, and the turn was taken back; stop the driver from zeroing the gyro while it runs.',
 }
 _PLACES = {name: Cause[name.upper()].value for name in NOTICES}
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from quat_attitude.estimation.integration import RateHistory
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.window import MISSED_ACC, Motion, Window, missed_velocity
+from quat_attitude.estimation.window import MISSED_ACC, Densities, Motion, Window, missed_velocity
 from quat_attitude.geometry.algebra import (
     IDENTITY,
     ZERO,
@@ -112,7 +112,7 @@ class Strapdown:
             self.unaided_time += self.window.duration
             self.unaided_noise += self.window.angle_noise
 
-    def motion(self, unit: float, velocity_density: float) -> Motion:
+    def motion(self, unit: float, noise: Densities) -> Motion:
         """Return its means. `unit` takes the acceleration to m/s^2, or is 0 for none of use."""
         window = self.window
         level_axes = to_matrix(multiply(self.attitude, from_rotvec(scale(window.rate, -0.5))))
@@ -131,11 +131,15 @@ class Strapdown:
             force=apply(to_sensor, scale(window.level_acc, share)),
             acc=scale(window.acc, share),
             delay=self.delay,
+            noise=noise,
             angle_noise=window.angle_noise,
-            velocity_noise=window.velocity_noise + velocity_density * window.duration,
+            velocity_noise=window.velocity_noise + noise.velocity * window.duration,
             has_velocity=window.velocities > 0,
-            velocity=scale(window.velocity, each),
+            velocity=window.mean_velocity(),
             velocity_age=window.duration - window.velocity_time * each,
+            has_yaw_rate=window.yaw_rates > 0,
+            yaw_rate=window.yaw_rate / max(window.yaw_rates, 1),
+            yaw_rate_age=window.duration - window.yaw_rate_time,
         )
 
     def turn_in_window(self) -> Wxyz:

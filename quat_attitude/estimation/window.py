@@ -1,5 +1,6 @@
 """Sums over the samples since the last correction, so that its cost does not grow with the rate."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ PERIOD = 0.118  # s between corrections; just short of twelve samples at 100 Hz
 NO_TIME = 1e-100  # s; too short to divide by
 MISSED_ACC = 2.0  # m/s^2 while there are no readings
 MAX_MISSED_SPEED = 5.0  # m/s
+DUST = 0.005  # m/s sideways or upwards; less is rounding, and no measurement
 
 _NO_SUM: Wxyz = (0.0, 0.0, 0.0, 0.0)
 
@@ -42,8 +44,11 @@ class Window:
     level_field: Vector = ZERO  # level frame, likewise
     field_attitude: Wxyz = _NO_SUM
     velocities: int = 0
-    velocity: Vector = ZERO  # base frame; NaN along an axis that is not measured
+    velocity: Vector = ZERO  # base frame
     velocity_time: float = 0.0  # s from the start
+    yaw_rates: int = 0
+    yaw_rate: float = 0.0
+    yaw_rate_time: float = 0.0  # s from the start to the last
 
     def add_step(self, rate: Vector, dt: float) -> None:
         """Take a step."""
@@ -77,6 +82,12 @@ class Window:
         self.velocity = add(self.velocity, velocity)
         self.velocity_time += self.duration
 
+    def add_yaw_rate(self, yaw_rate: float) -> None:
+        """Take the wheels' rate of turn."""
+        self.yaw_rates += 1
+        self.yaw_rate += yaw_rate
+        self.yaw_rate_time = self.duration
+
     def add_noise(self, angle: float, velocity: float) -> None:
         """Take the variances that a fault adds to the two integrals."""
         self.angle_noise += angle
@@ -93,6 +104,11 @@ class Window:
         """Return the mean rate, less the bias."""
         return scale(self.rate, 1.0 / self.duration)
 
+    def mean_velocity(self) -> Vector:
+        """Return the mean velocity. A ground robot's has zeros for what it does not measure."""
+        x, y, z = scale(self.velocity, 1.0 / max(self.velocities, 1))
+        return x, y if abs(y) > DUST else math.nan, z if abs(z) > DUST else math.nan
+
     def clear(self, attitude: Wxyz) -> None:
         """Start the next window."""
         self.clear_acceleration()
@@ -100,13 +116,24 @@ class Window:
         self.duration = self.angle_noise = self.velocity_noise = 0.0
         self.rate = self.field = self.level_field = ZERO
         self.field_attitude = _NO_SUM
-        self.fields = self.velocities = 0
+        self.fields = self.velocities = self.yaw_rates = 0
+        self.yaw_rate = 0.0
         self.velocity, self.velocity_time = ZERO, 0.0
 
     def clear_acceleration(self) -> None:
         """Drop the window's acceleration."""
         self.acc_duration = 0.0
         self.acc = self.level_acc = ZERO
+
+
+class Densities(NamedTuple):
+    """Of the sensors' white noise."""
+
+    level: float  # rad^2/s, the gyro's about a level axis
+    vertical: float  # the same about the vertical
+    velocity: float  # m^2/s^3, the accelerometer's
+    step: float  # s between samples
+    masked: bool  # whether the driver sets some of the gyro's rates to zero
 
 
 class Motion(NamedTuple):
@@ -123,11 +150,15 @@ class Motion(NamedTuple):
     force: Vector  # m/s^2, the mean of the acceleration turned into the axes at the end
     acc: Vector  # m/s^2, its plain mean
     delay: float  # s of the accelerometer's, which `force` allows for
-    angle_noise: float  # rad^2
+    noise: Densities
+    angle_noise: float  # rad^2 from faults
     velocity_noise: float  # m^2/s^2
     has_velocity: bool
-    velocity: Vector  # m/s, the mean reading in the base's axes
+    velocity: Vector  # m/s, the mean reading in the base's axes; NaN for what is not measured
     velocity_age: float  # s from then to the end
+    has_yaw_rate: bool
+    yaw_rate: float  # rad/s, the wheels' mean reading
+    yaw_rate_age: float  # s from the last to the end
 
 
 def mean_axes(total: Wxyz) -> Matrix:

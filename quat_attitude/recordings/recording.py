@@ -46,6 +46,7 @@ class Chunk(NamedTuple):
     reference: Floats | None  # (N, 4), the recording's own orientation as wxyz
     position: Integers  # each sample's line or message number, from 1
     velocity: Floats | None = None  # (N, 3), the base's in its own axes, m/s
+    yaw_rate: Floats | None = None  # (N,), its rate of turn by its wheels, rad/s
 
 
 class Link(NamedTuple):

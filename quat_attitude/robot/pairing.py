@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 from quat_attitude.estimation import FieldQueue
 from quat_attitude.geometry import Transform
@@ -26,6 +27,8 @@ from quat_attitude.robot.twist import base_velocity
 
 Locate = Callable[[str], Transform | None]  # from a message's frame id to that frame's pose
 
+NO_TWIST = None, math.nan  # in place of a velocity and a rate of turn
+
 _MAX_HOLD_NS = 250_000_000  # an acceleration serves this long: 10 Hz, with one message lost
 _NEW_TURN = 0.05  # rad: the estimator follows a smaller change of axes by itself
 _FRAMES = 16  # frame ids per topic whose poses are kept
@@ -34,7 +37,7 @@ _FRAMES = 16  # frame ids per topic whose poses are kept
 class Pairing:
     """One topic's readings, which wait for their IMU samples."""
 
-    def __init__(self, queue: FieldQueue) -> None:
+    def __init__(self, queue: FieldQueue[Any]) -> None:
         self.queue = queue
         self.unplaced: str | None = None  # a frame id that no static link leads to
         self._locate: Locate = lambda _: None
@@ -53,7 +56,9 @@ class SensorPairing(Pairing):
     readings turn out to have had the wrong axes.
     """
 
-    def __init__(self, queue: FieldQueue, on_turn: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, queue: FieldQueue[Vector], on_turn: Callable[[], None] = lambda: None
+    ) -> None:
         super().__init__(queue)
         self.q_imu_sensor: Wxyz | None = None  # None for no turn
         self._on_turn = on_turn
@@ -87,7 +92,7 @@ class SensorPairing(Pairing):
 
 
 class TwistPairing(Pairing):
-    """Gives each twist once, as the base's velocity in its own axes.
+    """Gives each twist once, as the base's velocity in its own axes and its rate about its z.
 
     `locate` gives xi_base_frame.
     """
@@ -104,11 +109,11 @@ class TwistPairing(Pairing):
         velocity = base_velocity(linear, angular, xi_base_frame)
         if not all(map(math.isfinite, velocity)):
             return 'not_finite'
-        self.queue.push(stamp_ns, velocity)
+        self.queue.push(stamp_ns, (velocity, rotate(xi_base_frame.rotation.wxyz, angular)[2]))
         return None
 
 
-class AccelerationQueue(FieldQueue):
+class AccelerationQueue(FieldQueue[Vector]):
     """Gives every IMU sample the newest acceleration not newer than it, while that is fresh."""
 
     def __init__(self) -> None:

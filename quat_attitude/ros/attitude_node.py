@@ -12,6 +12,7 @@ from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.robot.frames import Frames
 from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health
 from quat_attitude.ros.attitude.inputs import Inputs
+from quat_attitude.ros.attitude.memory import Memory
 from quat_attitude.ros.attitude.outputs import AttitudeOutputs
 from quat_attitude.ros.attitude.stamps import Stamps
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
@@ -41,6 +42,7 @@ class AttitudeNode(RoutedNode):
         self._look_time = self._warn_time = 0.0
 
         self._refuse_feedback()
+        self._memory = Memory(self._settings.state_file, self._filter, self.get_logger())
         self._stamps = Stamps(self, self._filter)
         self._inputs = Inputs(self, self._filter, self._settings.velocity_type)
         self._watch = RivalWatch(self)
@@ -66,6 +68,7 @@ class AttitudeNode(RoutedNode):
             self.get_logger().info('time_jump_threshold has no effect here: the stamps decide')
 
     def finish(self) -> None:
+        self._memory.finish()
         self._report()
 
     def _refuse_feedback(self) -> None:
@@ -87,7 +90,8 @@ class AttitudeNode(RoutedNode):
             self._look(now)
         sec, nanosec, filter_sec, filter_nanosec = self._stamps.read(sec, nanosec)
         values, readings = self._inputs.read(sec * NS_PER_S + nanosec, values)
-        if self._filter.step(filter_sec, filter_nanosec, *readings):
+        gyr, acc, mag, velocity, rate = readings
+        if self._filter.step(filter_sec, filter_nanosec, gyr, acc, mag, velocity, yaw_rate=rate):
             self._outputs.publish(sec, nanosec, values, readings)
             if self._filter.correction_due:
                 self.route.after_delivery(self._filter.catch_up)
@@ -109,6 +113,7 @@ class AttitudeNode(RoutedNode):
         frames = place_imu(self._static.tree, self._frame_id, self._settings, xi_mount)
         if self._frames is None or frames.xi_base_imu != self._frames.xi_base_imu:
             self._filter.set_mount(frames.xi_base_imu)
+            self._memory.place()
         self._frames = frames
         self._inputs.place(self._static.tree, frames, self._settings)
         self._outputs.arrange(frames, self._settings)
@@ -146,6 +151,7 @@ class AttitudeNode(RoutedNode):
     def _report(self) -> None:
         problems = self._inputs.review() | self._stamps.review(self._imu.counts()['shed'])
         problems |= self._frames.problems if self._frames else {}
+        problems |= self._memory.review()
         self._static.repeat()
         self._warn()
         self._health.report(problems | self._watch.poll(self._outputs.tf_link))

@@ -57,6 +57,9 @@ class NodeSettings(Settings):
     time_jump_threshold: float = setting(
         0.0, "imu_filter_madgwick's; accepted, with no effect.", unit='s', live=True
     )
+    state_file: str = setting(
+        '', 'A file that keeps what was learned across a restart. Empty means none.'
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -107,7 +107,6 @@ def test_fields_stamped_seconds_apart_are_not_used(offset):
     assert queue.stale == 100
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason='1.499997, against 1.5')
 def test_a_noise_free_turn_from_a_given_yaw_is_right_to_six_digits():
     attitude = AttitudeFilter(initial_rpy=(0.0, 0.0, 1.0))
     for step in range(101):

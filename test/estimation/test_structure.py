@@ -13,11 +13,12 @@ SOURCES = sorted(path for path in ROOT.rglob('*.py') if path.name != '__init__.p
 # Each may import only those on earlier lines.
 LAYERS = [
     'calibration field_queue frames integration lowpass sample settings slew status window',
+    'steadiness',
     'kalman strapdown',
     'checks tilt heading output compiler',
     'stateless',
     'estimator',
-    'compiled',
+    'compiled saved',
     'batch',
     'smoother',
     'filter',

@@ -17,6 +17,7 @@ from quat_attitude.recordings import Chunk, Recording
 from quat_attitude.recordings.output.staging import writing
 
 _READING_SHARE = 0.5  # of a smoothed run, for the progress bar
+_READINGS = ('gyr', 'acc', 'mag', 'velocity', 'yaw_rate')
 
 Piece = tuple[Chunk, Estimate]
 
@@ -28,7 +29,7 @@ def causal(
     for number, chunk in enumerate(recording.chunks()):
         if number == 0 and len(chunk.stamp_ns) >= COMPILE_FROM * recording.progress:
             precompile()  # the library would learn only later that the recording is this long
-        yield chunk, estimator.update_batch(*_inputs(chunk))
+        yield chunk, estimator.update_batch(**_inputs(chunk))
         advance(recording.progress)
 
 
@@ -46,15 +47,17 @@ def smoothed(
             pickle.dump(chunk, spool, pickle.HIGHEST_PROTOCOL)
             count += len(chunk.stamp_ns)
             advance(_READING_SHARE * recording.progress)
-        whole = estimator.update_batch(*_joined_inputs(spool, count), smooth=True)
+        whole = estimator.update_batch(**_joined_inputs(spool, count), smooth=True)
         for rows, chunk in _spooled(spool, count):
             arrays = ('wxyz', 'bias', 'variance', 'outcome')
             yield chunk, replace(whole, **{name: getattr(whole, name)[rows] for name in arrays})
             advance(_READING_SHARE + (1.0 - _READING_SHARE) * rows.stop / count)
 
 
-def _inputs(chunk: Chunk) -> tuple[Any, Any, Any, Any, Any]:
-    return chunk.stamp_ns.view('timedelta64[ns]'), chunk.gyr, chunk.acc, chunk.mag, chunk.velocity
+def _inputs(chunk: Chunk) -> dict[str, Any]:
+    readings = {name: getattr(chunk, name) for name in _READINGS}
+    given = {name: values for name, values in readings.items() if values is not None}
+    return {'t': chunk.stamp_ns.view('timedelta64[ns]'), **given}
 
 
 def _spooled(spool: IO[bytes], count: int) -> Iterator[tuple[slice, Chunk]]:
@@ -66,16 +69,11 @@ def _spooled(spool: IO[bytes], count: int) -> Iterator[tuple[slice, Chunk]]:
         yield slice(start, done), chunk
 
 
-def _joined_inputs(spool: IO[bytes], count: int) -> tuple[Any, Any, Any, Any, Any]:
-    joined: Any = ()
+def _joined_inputs(spool: IO[bytes], count: int) -> dict[str, Any]:
+    joined: dict[str, Any] = {}
     for rows, chunk in _spooled(spool, count):
-        parts = _inputs(chunk)
-        joined = joined or [
-            None if part is None else np.empty((count, *part.shape[1:]), part.dtype)
-            for part in parts
-        ]
-        for array, part in zip(joined, parts, strict=True):
-            if part is not None:
-                array[rows] = part
-    t, gyr, acc, mag, velocity = joined
-    return t, gyr, acc, mag, velocity
+        for name, part in _inputs(chunk).items():
+            if name not in joined:
+                joined[name] = np.empty((count, *part.shape[1:]), part.dtype)
+            joined[name][rows] = part
+    return joined

@@ -7,13 +7,24 @@ from quat_attitude.estimation.checks.agreement import Agreement
 from quat_attitude.estimation.checks.clock import LONG_STEP, Clock
 from quat_attitude.estimation.checks.gyro import Gyro
 from quat_attitude.estimation.checks.lean import Lean
+from quat_attitude.estimation.checks.noise import Noise
 from quat_attitude.estimation.checks.side_sensors import usable_field, usable_velocity
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.status import ACCEPTED, MAX_VARIANCE, Cause, Counts, Outcome
 from quat_attitude.estimation.strapdown import Strapdown
-from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz, add, length, rotate, scale
+from quat_attitude.estimation.window import Densities, Motion
+from quat_attitude.geometry.algebra import (
+    AXES,
+    ZERO,
+    Vector,
+    Wxyz,
+    add,
+    conjugate,
+    length,
+    rotate,
+    scale,
+)
 
 
 @dataclass(slots=True)
@@ -25,6 +36,7 @@ class Checks:
     accelerometer: Accelerometer = field(default_factory=Accelerometer)
     agreement: Agreement = field(default_factory=Agreement)
     lean: Lean = field(default_factory=Lean)
+    noise: Noise = field(default_factory=Noise)
 
     # What is of use in the last sample, calibrated and repaired
     rate: Vector = ZERO  # rad/s, with its bias
@@ -33,7 +45,8 @@ class Checks:
     has_mag: bool = False
     mag: Vector = ZERO  # in the driver's unit
     has_velocity: bool = False
-    velocity: Vector = ZERO  # m/s; NaN along an axis that is not measured
+    velocity: Vector = ZERO  # m/s
+    has_yaw_rate: bool = False
 
     # The last review
     vibration: float = 0.0  # m/s^2 RMS
@@ -43,7 +56,7 @@ class Checks:
         self, sample: Sample, coefficients: Coefficients, counts: Counts, loop: Strapdown
     ) -> Outcome:
         """Judge a sample's rate and stamp, without which it is dropped; then the other readings."""
-        whole, fraction, gyr, has_acc, acc, has_mag, mag, has_velocity, velocity = sample
+        whole, fraction, gyr, has_acc, acc, has_mag, mag, has_velocity, velocity, yaw_rate = sample
         clock, gyro, accelerometer = self.clock, self.gyro, self.accelerometer
         if not gyro.read(gyr, coefficients):
             counts.add(Cause.BAD_RATE)
@@ -71,7 +84,24 @@ class Checks:
                 counts.add(Cause.BAD_MAG)
         if has_velocity and not coefficients.stateless:
             self.has_velocity, self.velocity = usable_velocity(velocity, counts)
+        self.has_yaw_rate = (
+            abs(yaw_rate) <= coefficients.max_rate and coefficients.use_yaw_rate
+        )  # NaN fails
         return outcome
+
+    def measure_noise(self, coefficients: Coefficients, loop: Strapdown) -> Densities:
+        """Return the noise that a full window shows, or that which the settings state."""
+        window, noise, step = loop.window, self.noise, self.clock.mean_step
+        up = rotate(conjugate(loop.attitude), AXES[2])
+        noise.follow(
+            self.gyro.scatter, add(window.mean_rate(), loop.bias), up, step, window.duration
+        )
+        stated = coefficients.gyro_noise**2
+        # Sampling folds vibration down into a random walk of the velocity.
+        aliasing = self.vibration**2 * step
+        level, vertical = max(noise.level(), stated), max(noise.vertical(), stated)
+        velocity = aliasing + coefficients.acc_noise**2
+        return Densities(level, vertical, velocity, step, noise.masked())
 
     def review(self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector) -> None:
         """Take a window that the filters have been through.
@@ -110,4 +140,4 @@ class Checks:
         """Forget all but the accelerometer's unit: the rest describes the samples just past."""
         self.clock, self.gyro, self.agreement, self.lean = Clock(), Gyro(), Agreement(), Lean()
         self.accelerometer = Accelerometer(gravity=self.accelerometer.gravity)
-        self.vibration = 0.0
+        self.noise, self.vibration = Noise(), 0.0

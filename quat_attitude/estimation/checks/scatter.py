@@ -26,6 +26,7 @@ class Scatter:
     samples: int = 0
     jumps: float = 0.0
     jolts: float = 0.0
+    bends: float = 0.0  # the squares of the rate's second differences
     reversals: int = 0  # of `rising`; noise has many, and a smooth motion has few
 
     # Their recent means for a sample
@@ -37,6 +38,9 @@ class Scatter:
     def note(self, rate: Vector, jump: float, jolt: float) -> None:
         """Take a reading that is believed."""
         self.samples += 1
+        (x, y, z), (older_x, older_y, older_z) = rate, self.older_rate
+        x, y, z = x - older_x, y - older_y, z - older_z
+        self.bends += 2.0 * (jump + self.jump) - (x * x + y * y + z * z)  # the parallelogram law
         self.oldest_rate, self.older_rate, self.rate = self.older_rate, self.rate, rate
         self.jumps += jump
         self.jolts += jolt
@@ -71,7 +75,7 @@ class Scatter:
         self.mean_jolt += (self.jolts * each - self.mean_jolt) * weight
         self.mean_reversals += (self.reversals * each - self.mean_reversals) * weight
         self.samples = self.reversals = 0
-        self.jumps = self.jolts = 0.0
+        self.jumps = self.jolts = self.bends = 0.0
 
     def noisy(self) -> bool:
         """Return whether the rate has lately been a real sensor's, and not a smooth curve."""

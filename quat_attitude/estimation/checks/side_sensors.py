@@ -25,11 +25,10 @@ def usable_field(mag: Vector, known: Calibration) -> tuple[bool, Vector]:
 
 
 def usable_velocity(velocity: Vector, counts: Counts) -> tuple[bool, Vector]:
-    """Return whether a velocity is of use, and that with NaN for what it does not measure."""
+    """Return whether a velocity is of use, and that with zero for a y or z that is NaN."""
     x, y, z = velocity
     if abs(x) > MAX_SPEED or abs(y) > MAX_SPEED or abs(z) > MAX_SPEED:
         counts.add(Cause.BAD_VELOCITY)
         return False, ZERO
-    # A ground robot's odometry fills the axes that it does not measure with zeros.
-    measured = not math.isnan(x) or abs(y) > 0.0 or abs(z) > 0.0
-    return measured, (x, math.nan if y == 0.0 else y, math.nan if z == 0.0 else z)
+    y, z = 0.0 if math.isnan(y) else y, 0.0 if math.isnan(z) else z
+    return not math.isnan(x) or y != 0.0 or z != 0.0, (x, y, z)

@@ -1,1 +1,1 @@
-"""Yaw, and the bias as the magnetometer shows it. Nothing here can change tilt."""
+"""Yaw and the bias about the vertical: one model, and a file for each thing that measures them."""

@@ -1,254 +1,196 @@
-"""The Earth's field as the level frame sees it, whose direction is the heading."""
+"""The model that owns yaw, the gyro's bias and its scale about the vertical."""
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from quat_attitude.estimation import frames, lowpass
-from quat_attitude.estimation.heading.disturbance import Disturbance
-from quat_attitude.estimation.heading.iron_fit import IronFit, Verdict
-from quat_attitude.estimation.kalman import bias_prior, consistency
-from quat_attitude.estimation.kalman.consistency import Consistency
+from quat_attitude.estimation.kalman import bias_prior
 from quat_attitude.estimation.kalman.filter import Kalman, of_size, part
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     AXES,
     ZERO,
-    Matrix,
     Vector,
-    Wxyz,
-    add,
     add_scaled,
     apply,
-    blend,
-    conjugate,
-    cross,
     dot,
-    length,
-    rotate,
     scale,
-    square_distance,
     subtract,
 )
 
-# The states
-FIELD = 0  # the Earth's, level frame
-IRON = 3  # the field that turns with the sensor, sensor frame
-BIAS = 6  # rad/s, of the gyro; the tilt filter's knowledge and the magnetometer's together
-LAG = 9  # s by which the magnetometer trails the gyro
-SCALE = 10  # by which the gyro overstates a turn about the vertical
-SIZE = 12  # a multiple of four, for vector registers
+# The states. Those before BIAS follow from others as time passes.
+YAW = 0  # rad by which the level frame is to be turned
+LEAD = 1  # rad; the wheels', see `wheel_rate`
+FIELD = 2  # the Earth's, see `field`
+BIAS = 5  # rad/s, of the gyro, in its own axes
+SCALE = 8  # by which the gyro overstates a turn about the vertical
+WHEELS = 9  # three more of the wheels'
+MAGNETOMETER = 12  # four more of the field's
+SIZE = 16  # a multiple of four, for vector registers
 
-# Standard deviations at the start
-START_FIELD = 0.3  # so wide that the first readings are simply averaged
-START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
-START_LAG = 0.017  # s
-START_SCALE = 0.02  # as a gyro's data sheet allows
-TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
-
-# Noise densities of the model
+START_SCALE = 0.005  # its standard deviation, as most gyros have it
 YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
-FIELD_NOISE = 1e-4  # 1/sqrt(s), for slow changes of place and temperature
-FIELD_PER_ERROR = 0.11  # 1/sqrt(s); lets go of a field that was taken in a disturbance
-IRON_PER_MISFIT = 0.58  # 1/sqrt(s); a residual that turns with the sensor reopens the iron
+WALK_SHARE = 0.5  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
+BRIEF_TIME = 1.0  # s; a robot that seems to stand for no longer may not, or may still be settling
 
-QUIET_FIELD = 0.015  # wander below which the bias that the field shows is not held back
-MOTION_DISTRUST = 4.0  # times its variance: in motion, the tilt filter's errors are not white
-EAST_SIGMAS = 4.8  # a residual to the east may be the heading's own error, up to this many
-UNKNOWN_BIAS = 0.003  # rad/s of uncertainty, from which a turn may be bias and a bias a turn
-PLANAR = 0.2  # rad of tilting, up to which the sensor turns about one axis
+# The narrowest of the bias's priors
+CALIBRATED = 5e-5  # rad/s
+BESIDE_A_FIELD = 0.01  # rad/s; that will soon tell, and the bias also stands for its errors
+
+
+class Drift(NamedTuple):
+    """How far the level frame has turned away about the vertical in a step."""
+
+    dt: float  # s
+    angle: float  # rad
+    by_bias: Vector  # its derivatives
+    by_scale: float
+    noise: float  # rad^2
 
 
 @dataclass(slots=True)
-class FieldFilter:
-    """A Kalman filter of the field, in units of the Earth's.
+class Yaw:
+    """A Kalman filter of what the quaternion loop's yaw lacks.
 
-    With R the loop's attitude, w its rate and u the vertical:
+    With w the loop's rate and u the vertical, both in the sensor's axes:
 
-        field'  = (u . (bias - the loop's bias) + scale (u . w)) z x field
-        reading = field + R iron + lag (R w) x field + noise
+        yaw' = -u . (bias - the loop's bias) - scale (u . w) + noise
 
-    The noise grows with the recent residuals, so the gyro holds the heading through a disturbance.
+    Whatever shows the bias thus also puts right the drift that it has caused so far. The results
+    rest on the bias's learned prior; the filter itself keeps the wide one.
     """
 
-    unit: float = 1.0  # from the driver's unit to the field's strength
-    held: float = 0.0  # rad of heading that rest on a bias which is held back
-    mean_up: Vector = ZERO  # the vertical's recent mean in the sensor's axes
-    tilting: float = 0.0  # rad^2, how far it has lately been from that
-    filter: Kalman = field(default_factory=lambda: of_size(SIZE, IRON))
-    fit: IronFit = field(default_factory=IronFit)
-    disturbance: Disturbance = field(default_factory=Disturbance)
-    consistency: Consistency = field(default_factory=Consistency)
+    filter: Kalman = field(default_factory=lambda: of_size(SIZE, BIAS))
+    prior: float = 0.0  # (rad/s)^2, the bias's wide one
+    narrowest: float = CALIBRATED  # rad/s, the least that the learned one may be
+    up: Vector = AXES[2]  # u
 
-    def earth(self) -> Vector:
-        """Return the Earth's field in the level frame."""
-        return self.filter.vector(FIELD)
+    # Integrals over the windows since the last step
+    duration: float = 0.0
+    up_time: Vector = ZERO  # of u
+    taken: float = 0.0  # of u . (the loop's bias)
+    turned: float = 0.0  # of u . w
+    noise: float = 0.0  # rad^2
+
+    # The results at the last step
+    yaw: float = 0.0  # rad
+    yaw_variance: float = 0.0
+    bias: Vector = ZERO
+    hindsight: bool = True  # whether `yaw` is put right for past drift
 
     def angle(self) -> float:
-        """Return the turn about the vertical that takes the level frame to east-north-up."""
-        return frames.heading_of(self.earth()) - self.held
-
-    def conclude(self) -> Vector:
-        """Bring `angle` up to date, and return the bias."""
-        k = self.filter
-        k.commit()
-        k.gradient(BIAS, bias_prior.weights(k, BIAS))
-        k.expect()
-        x, y, _ = self.earth()
-        held = y * float(k.link[FIELD]) - x * float(k.link[FIELD + 1])
-        # A quiet field is a witness to be believed.
-        held *= self.disturbance.wander / (self.disturbance.wander + QUIET_FIELD**2)
-        self.held = held / max(x * x + y * y, 1e-9)
-        return subtract(k.vector(BIAS), part(k.link, BIAS))
+        """Return the yaw now, in rad."""
+        return self.yaw - self._drift(self.bias)
 
     def variance(self) -> float:
-        """Return the filter's own variance of the heading, in rad^2."""
-        x, y, _ = self.earth()
-        square = max(x * x + y * y, 1e-9)
-        return self.filter.variance_along(FIELD, (y, -x, 0.0)) / (square * square)
+        """Return its variance, in rad^2."""
+        return self.yaw_variance + self.noise
 
-    def variance_from_lag(self) -> float:
-        """Return the part of `variance` that would go if the lag were known."""
-        x, y, _ = self.earth()
-        lag = self.filter.covariance[LAG]
-        link = (y * lag[FIELD] - x * lag[FIELD + 1]) / max(x * x + y * y, 1e-9)
-        return float(link * link / max(lag[LAG], 1e-18))
+    def vertical_variance(self) -> float:
+        """Return the variance of the bias about the vertical, in (rad/s)^2."""
+        link = apply(self.filter.block(BIAS), self.up)
+        _, loss = bias_prior.learned(self.filter, BIAS, self.prior, self.narrowest, link)
+        return max(dot(self.up, link) - loss, 0.0)
 
-    def start(self, reading: Vector, attitude: Wxyz) -> None:
-        """Begin from a first reading in the level frame."""
+    def narrowing(self) -> tuple[float, float]:
+        """Return what the learned prior takes from the mean and the variance last expected."""
+        link = part(self.filter.link, BIAS)
+        weights, loss = bias_prior.learned(self.filter, BIAS, self.prior, self.narrowest, link)
+        return dot(link, weights), loss
+
+    # Priors
+
+    def begin(self, coefficients: Coefficients) -> None:
+        """Set the priors, before the first sample."""
+        self.filter.forget(SCALE, 1, START_SCALE**2)
+        self.forget_bias(coefficients)
+
+    def set_yaw(self, yaw: float, variance: float) -> None:
+        """Go on from a yaw that nothing learned later will change."""
+        self.filter.forget(YAW, 1, variance)
+        self.yaw, self.yaw_variance = yaw + self._drift(self.bias), variance
+        self.filter.set(YAW, self.yaw)
+
+    def forget_bias(self, coefficients: Coefficients) -> None:
+        """Return the bias to its prior."""
+        yaw = self.angle()
+        self.prior, self.bias = coefficients.gyro_bias_stddev**2, ZERO
+        self.filter.forget(BIAS, 3, self.prior)
+        self.set_yaw(yaw, self.yaw_variance)
+
+    # A step
+
+    def follow(self, motion: Motion, planar: float) -> None:
+        """Add a window to the step, of whose turn the scale is to act on the share `planar`."""
+        dt = motion.dt
+        up = self.up = motion.level_axes[2]
+        self.duration += dt
+        self.up_time = add_scaled(self.up_time, up, dt)
+        self.taken += dot(up, motion.bias) * dt
+        self.turned += dot(up, motion.rate) * dt * planar
+        density = motion.noise.vertical + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
+        self.noise += density * dt + motion.angle_noise
+
+    def predict(self, coefficients: Coefficients, with_scale: bool) -> Drift:
+        """Move the state and its covariance through the step."""
         k = self.filter
-        self.mean_up = rotate(conjugate(attitude), AXES[2])
-        self.unit = 1.0 / length(reading)
-        k.forget(IRON, 3, START_IRON**2)
-        k.forget(LAG, 1, START_LAG**2)
-        k.forget(SCALE, 1, START_SCALE**2)
-        self.realign(reading, attitude)
-
-    def realign(self, reading: Vector, attitude: Wxyz) -> None:
-        """Take the field from one reading again, as the level frame has moved. Iron stays known."""
-        reading = scale(reading, self.unit)
-        iron = rotate(attitude, self.filter.vector(IRON))
-        self.fit.begin(reading, attitude)
-        self._set_field(subtract(reading, iron))
-
-    def reverse(self, attitude: Wxyz) -> None:
-        """Go back in time, with only the iron that the fit has proved: the rest may be a room's."""
-        self.filter.negate(BIAS, 3)
-        self.filter.negate(LAG, 1)
-        k, known = self.filter, self.fit.known_iron
-        field = add(self.earth(), rotate(attitude, subtract(k.vector(IRON), known)))
-        k.forget(IRON, 3, START_IRON**2)
-        k.set_vector(IRON, known)
-        self._set_field(field)
-
-    def _set_field(self, value: Vector) -> None:
-        self.filter.forget(FIELD, 3, START_FIELD**2)
-        self.filter.set_vector(FIELD, value)
-        self.held = 0.0
-        self.fit.restart()
-        self.disturbance.clear()
-        self.consistency.forget()
-
-    def take_bias(self, bias: Vector, covariance: Matrix) -> None:
-        """Replace what is known of the bias."""
-        self.filter.replace(BIAS, bias, covariance)
-
-    def correct_bias(self, up: Vector, bias: Vector, turn_rate: float) -> None:
-        """Take a turn about `up`, in the sensor frame, out of the bias that it was mistaken for."""
-        self.filter.set_vector(BIAS, add_scaled(bias, up, -turn_rate))
-        self.filter.add_noise_along(BIAS, up, (TURN_STDDEV * turn_rate) ** 2)
-
-    def predict(self, coefficients: Coefficients, motion: Motion) -> None:
-        """Turn the field as the level frame drifts, and let what is unknown grow."""
-        k, dt = self.filter, motion.dt
-        if motion.angle_noise > self.variance():
-            self.consistency.forget()
-        up = scale(motion.level_axes[2], dt)
-        # Where the sensor also tilts, the tilt filters see the scale better, and have taken it out.
-        self.mean_up = blend(
-            self.mean_up, motion.level_axes[2], lowpass.weight(dt, consistency.SUM_TIME)
+        if not with_scale:
+            self.turned = 0.0
+        drift = Drift(
+            self.duration, self._drift(k.vector(BIAS)), self.up_time, self.turned, self.noise
         )
-        tilting = square_distance(self.mean_up, motion.level_axes[2])
-        self.tilting = lowpass.follow(self.tilting, tilting, dt, dt, consistency.MEMORY)
-        turned = dot(up, motion.rate) / (1.0 + (self.tilting / PLANAR**2) ** 2)
-        if k.variance_along(BIAS, motion.level_axes[2]) > UNKNOWN_BIAS**2:
-            turned = 0.0  # in a steady turn, an error is bias before it is scale
-        drift = dot(up, subtract(k.vector(BIAS), motion.bias)) + k.state[SCALE] * turned
-        cos, sin = math.cos(drift), math.sin(drift)
-        x, y, z = self.earth()
-        x, y = cos * x - sin * y, sin * x + cos * y
-        k.set_vector(FIELD, (x, y, z))
-        west = (-y, x, 0.0)
-        k.couple_vector(FIELD, FIELD, (cos - 1.0, -sin, 0.0))
-        k.couple_vector(FIELD + 1, FIELD, (sin, cos - 1.0, 0.0))
-        for i in range(2):
-            k.couple_vector(FIELD + i, BIAS, scale(up, west[i]))
-            k.couple(FIELD + i, SCALE, turned * west[i])
+        self.yaw = self.angle()
+        k.set(YAW, k.state[YAW] - drift.angle)
+        k.couple_vector(YAW, BIAS, scale(drift.by_bias, -1.0))
+        k.couple(YAW, SCALE, -drift.by_scale)
         k.propagate()
-        density = coefficients.gyro_noise**2 + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
-        k.add_noise_along(FIELD, west, density * dt + motion.angle_noise)
-        self.fit.turn(drift)
+        k.add_noise(YAW, 1, drift.noise)
+        k.add_noise(BIAS, 3, (WALK_SHARE * coefficients.gyro_bias_walk) ** 2 * drift.dt)
+        self.duration = self.taken = self.turned = self.noise = 0.0
+        self.up_time = ZERO
+        return drift
 
-        reopened = (IRON_PER_MISFIT * self.disturbance.new_iron()) ** 2
-        k.add_noise(IRON, 3, (FIELD_NOISE**2 + reopened) * dt)
-        noise = FIELD_PER_ERROR * self.disturbance.field_error()
-        k.add_noise(FIELD, 3, (FIELD_NOISE**2 + noise * noise) * dt)
-        k.add_noise(BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
+    def _drift(self, bias: Vector) -> float:
+        return dot(self.up_time, bias) - self.taken + self.filter.state[SCALE] * self.turned
 
-    def observe_bias(self, weights: Vector, value: float, noise: float, at_rest: bool) -> None:
-        """Take in what a tilt filter has just learned: `weights . bias` is `value`."""
-        k = self.filter
-        k.gradient(BIAS, weights)
-        residual = value - dot(weights, k.vector(BIAS))
-        k.observe(residual, noise if at_rest else noise * MOTION_DISTRUST)
+    def stand(self, rate: float, noise: float, doubt: float, duration: float, age: float) -> None:
+        """Take in a past stretch without a turn, in which the gyro read `rate` about the vertical.
 
-    def observe(self, reading: Vector, axes: Matrix, rate: Vector, dt: float) -> bool:
-        """Take in a mean reading in the level frame that stands for `dt` seconds.
+            rate = u . bias + noise
 
-        Return whether the field was given up for a new one.
+        The variance `doubt` is added while the robot has stood only briefly, for `age` seconds.
         """
+        k, brief = self.filter, math.exp(-age / BRIEF_TIME)
+        k.gradient(BIAS, self.up)
+        k.observe(rate - dot(self.up, k.vector(BIAS)), noise + brief * doubt)
+        self.take_back(rate, duration * (1.0 - brief))
+
+    def take_back(self, rate: float, duration: float) -> None:
+        """Undo the turn of a past stretch in which the gyro read `rate` about the vertical."""
         k = self.filter
+        k.set(YAW, k.state[YAW] - (rate - dot(self.up, k.vector(BIAS))) * duration)
+        k.couple_vector(YAW, BIAS, scale(self.up, duration))
+        k.propagate()
+
+    def conclude(self, with_field: bool) -> None:
+        """Bring the results up to date. The filter's `link` is left with what each state loses."""
+        k, self.narrowest = self.filter, BESIDE_A_FIELD if with_field else CALIBRATED
         k.commit()
-        before, variance_before = self.earth(), self.variance()
-        by_lag = cross(apply(axes, rate), before)
-        timely = add_scaled(scale(reading, self.unit), by_lag, -k.state[LAG])
-        expected = add(before, apply(axes, k.vector(IRON)))
-        residual = subtract(timely, expected)
-        self._note_disturbance(timely, residual, axes, dt)
+        link = part(k.covariance[YAW], BIAS)
+        weights, loss = bias_prior.learned(k, BIAS, self.prior, self.narrowest, link)
+        k.gradient(BIAS, weights)
+        k.expect()
+        if self.hindsight:
+            self.yaw = k.state[YAW] - float(k.link[YAW])
+        self.yaw_variance = max(k.variance(YAW) - loss, 0.0)
+        self.bias = subtract(k.vector(BIAS), part(k.link, BIAS))
 
-        noise = self.disturbance.noise_density() / dt
-        for axis in range(3):
-            k.derivative(FIELD + axis, 1.0)
-            k.gradient(IRON, axes[axis])
-            k.derivative(LAG, by_lag[axis])
-            k.observe(residual[axis], noise)
-        k.commit()
-        x, y, _ = before
-        turned = (k.state[FIELD] * y - k.state[FIELD + 1] * x) / max(x * x + y * y, 1e-9)
-        self.consistency.note((0.0, 0.0, turned), variance_before - self.variance(), dt)
-
-        self.fit.include(timely, axes, dt)
-        return self._follow_fit()
-
-    def _note_disturbance(self, reading: Vector, residual: Vector, axes: Matrix, dt: float) -> None:
-        x, y, _ = known = self.earth()
-        east = scale((y, -x, 0.0), 1.0 / max(math.sqrt(x * x + y * y), 1e-9))
-        sideways = dot(residual, east) ** 2
-        excess = sideways - EAST_SIGMAS**2 * self.filter.variance_along(FIELD, east)
-        square = max(dot(residual, residual) - sideways, 0.0) + max(excess, 0.0)
-        self.disturbance.note_residual(residual, square, axes, dt)
-        anomaly = subtract(reading, add(known, apply(axes, self.fit.known_iron)))
-        self.disturbance.note_anomaly(anomaly, east, dt)
-
-    def _follow_fit(self) -> bool:
-        k, fit = self.filter, self.fit
-        verdict = fit.judge(self.earth(), k.vector(IRON))
-        strength = length(fit.field)
-        if verdict == Verdict.SAME or not strength > 1e-30:
-            return False
-        self.unit /= strength
-        fit.accept(1.0 / strength)
-        k.forget(IRON, 3, START_IRON**2)
-        k.set_vector(IRON, fit.known_iron)
-        self._set_field(scale(fit.field, 1.0 / strength))
-        return verdict == Verdict.NEW_FIELD
+    def reverse(self) -> None:
+        """Go back in time. The smoother wants only yaw's steps of it, so it has no hindsight."""
+        yaw, self.hindsight = self.angle(), False
+        self.duration = self.taken = self.turned = self.noise = 0.0
+        self.up_time = ZERO
+        self.filter.negate(BIAS, 3)
+        self.bias = scale(self.bias, -1.0)
+        self.set_yaw(yaw, 0.0)

@@ -1,50 +1,98 @@
 """What one filter's measurements say of the gyro's bias, in a form that another can take in."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import numpy as np
+from quat_attitude.estimation.kalman.filter import Kalman
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    add_scaled,
+    apply,
+    cross,
+    dot,
+    scale,
+    subtract,
+)
 
-from quat_attitude.estimation.kalman.filter import Kalman, part
-from quat_attitude.geometry.algebra import Vector, dot, solve
-from quat_attitude.geometry.checks import Array
-
-MAX_ROWS = 16  # measurements in a window
+NOTHING = 0.01  # (s/rad)^2 of information; less is rounding
 
 
 @dataclass(slots=True)
 class BiasEvidence:
-    """A window's measurements, each with all states but the bias b marginalised out.
+    """A likelihood of the bias b, with all other states marginalised out.
 
-    With c the covariance of a measurement with b, and B that of b:
+        log p = vector . b - b . (matrix b) / 2
 
-        u . b = u . (its mean) + innovation + noise,    u = B^-1 c
-        the noise's variance = the innovation's - u . c
+    With m and B a filter's mean and covariance of b, its measurements add the change of B^-1 to
+    the matrix, and that of B^-1 m to the vector. The filter's own prior cancels.
     """
 
-    wanted: bool = False
-    count: int = 0
-    in_motion: int = 0  # the first so many; the others were taken at rest
-    rows: Array = field(default_factory=lambda: np.zeros((MAX_ROWS, 5)))
+    x: Vector = ZERO  # the matrix's rows
+    y: Vector = ZERO
+    z: Vector = ZERO
+    vector: Vector = ZERO
 
-    def open(self, wanted: bool) -> None:
-        """Begin a window, and say whether to keep any of it."""
-        self.wanted, self.count = wanted, 0
+    # How the filter stood, at the last
+    speed: float = 0.0  # m/s, the least that the sensor may have had
+    nis: float = 1.0  # its `Consistency.ratio`
+    has_gain: bool = True  # whether it allows for the gyro's errors of scale
 
-    def end_motion(self) -> None:
-        """Take all that follows in this window for measurements at rest."""
-        self.in_motion = self.count
+    def add(self, before: tuple[Vector, Matrix], after: tuple[Vector, Matrix]) -> None:
+        """Take the `information` of a filter on both sides of some measurements."""
+        (old_vector, old), (vector, (x, y, z)) = before, after
+        self.x = add(self.x, subtract(x, old[0]))
+        self.y = add(self.y, subtract(y, old[1]))
+        self.z = add(self.z, subtract(z, old[2]))
+        self.vector = add(self.vector, subtract(vector, old_vector))
 
-    def add(self, k: Kalman, bias: int, innovation: float, spread: float, noise: float) -> None:
-        """Note the measurement that `k` last expected. `bias` is the index of b in it."""
-        if self.count < MAX_ROWS:
-            link = part(k.link, bias)
-            weights, i = solve(k.block(bias), link), self.count
-            self.rows[i, 0], self.rows[i, 1], self.rows[i, 2] = weights
-            self.rows[i, 3] = dot(weights, k.mean(bias)) + innovation
-            self.rows[i, 4] = max(spread - dot(weights, link), 0.0) + noise
-            self.count += 1
+    def qualify(self, speed: float, nis: float, has_gain: bool) -> None:
+        """Note how the filter stands."""
+        self.speed, self.nis, self.has_gain = speed, nis, has_gain
 
-    def measurement(self, index: int) -> tuple[Vector, float, float]:
-        """Return u, the measured u . b, and its variance."""
-        row = self.rows[index]
-        return part(row, 0), float(row[3]), float(row[4])
+    def remove(self, weights: Vector, value: float) -> None:
+        """Take out a measurement of unit variance which said that `weights . b` is `value`."""
+        self.x = add_scaled(self.x, weights, -weights[0])
+        self.y = add_scaled(self.y, weights, -weights[1])
+        self.z = add_scaled(self.z, weights, -weights[2])
+        self.vector = add_scaled(self.vector, weights, -value)
+
+    def weaken(self, direction: Vector, value: float, share: float) -> None:
+        """Keep `share` of each weight along a unit vector, and take b for `value` in the rest."""
+        link, lost = apply((self.x, self.y, self.z), direction), 1.0 - share
+        vector = add_scaled(self.vector, link, -lost * value)
+        self.vector = add_scaled(vector, direction, -lost * dot(direction, vector))
+        half = scale(add_scaled(link, direction, -0.5 * lost * dot(direction, link)), -lost)
+        self.x = add_scaled(add_scaled(self.x, half, direction[0]), direction, half[0])
+        self.y = add_scaled(add_scaled(self.y, half, direction[1]), direction, half[1])
+        self.z = add_scaled(add_scaled(self.z, half, direction[2]), direction, half[2])
+
+    def give(self, k: Kalman, first: int, distrust: float) -> None:
+        """Let a filter whose b begins at `first` take it, at `distrust` times its variance.
+
+        Gaussian elimination splits it into three independent measurements.
+        """
+        for i in range(3):
+            row = (self.x, self.y, self.z)[i]
+            if row[i] > NOTHING:
+                weights, value = scale(row, 1.0 / row[i]), self.vector[i] / row[i]
+                k.gradient(first, weights)
+                k.observe(value - dot(weights, k.vector(first)), distrust / row[i])
+                self.y = add_scaled(self.y, weights, -row[1])
+                self.z = add_scaled(self.z, weights, -row[2])
+                self.vector = add_scaled(self.vector, row, -value)
+        self.clear()
+
+    def clear(self) -> None:
+        """Drop all of it."""
+        self.x = self.y = self.z = self.vector = ZERO
+
+
+def information(k: Kalman, first: int, walk: float) -> tuple[Vector, Matrix]:
+    """Return B^-1 m and B^-1 for the b at `first`, once its variance has grown by `walk`."""
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = k.block(first)
+    a, b, c = (xx + walk, xy, xz), (xy, yy + walk, yz), (xz, yz, zz + walk)
+    each = 1.0 / max(dot(a, cross(b, c)), 1e-200)
+    inverse = (scale(cross(b, c), each), scale(cross(c, a), each), scale(cross(a, b), each))
+    return apply(inverse, k.mean(first)), inverse

@@ -81,13 +81,11 @@ class Kalman:
             self.covariance[i, i] = prior
             self.state[i] = self.error[i] = 0.0
 
-    def replace(self, first: int, mean: Vector, covariance: Matrix) -> None:
-        """Give a vector a new mean and covariance, independent of all other states."""
-        self.forget(first, 3, 0.0)
-        self.set_vector(first, mean)
-        for i in range(3):
-            for j in range(3):
-                self.covariance[first + i, first + j] = covariance[i][j]
+    def replace(self, first: int, mean: Array, covariance: Array) -> None:
+        """Give some states a new mean and covariance, independent of all others."""
+        states = slice(first, first + len(mean))
+        self.forget(first, len(mean), 0.0)
+        self.state[states], self.covariance[states, states] = mean.tolist(), covariance
 
     def drop_error(self, index: int) -> None:
         """Take one state's error for zero, and leave its variance."""

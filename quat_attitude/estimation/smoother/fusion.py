@@ -16,6 +16,7 @@ from quat_attitude.geometry.checks import Array
 TILT_SPREAD = 25.0  # knots, the standard deviation of the low-pass filter's Gaussian
 HEADING_SPREAD = 250.0  # knots; a room's field misleads for longer than motion does
 MAX_SHIFT = 2.0  # standard deviations by which low-passing may move a knot
+SOUND = 1.1  # times the least deviation that later samples leave, up to which a yaw stands
 COMMON_ERROR = 1.5  # times the variance of independent passes, as they share the sensor's errors
 
 
@@ -42,15 +43,41 @@ def fuse(forward: Pass, backward: Pass, loop: Array, has_heading: NDArray[np.boo
     tilt = arrays.to_rotvec(arrays.multiply(_about_z(-yaw), apart))
     turn = share[:, 2] * yaw
     if not has_heading.any():
-        # Yaw keeps its start, and each step leans to the pass whose variance it adds less to.
-        growth = np.diff(ahead[:, 2]).clip(1e-30), (-np.diff(behind[:, 2])).clip(1e-30)
-        turn = np.append(0.0, np.cumsum(growth[0] / sum(growth) * _wrapped(np.diff(yaw))))
-        variance[:, 2] = ahead[:, 2]
+        turn, variance[:, 2] = _drift(np.unwrap(yaw), ahead[:, 2])
     fused = arrays.multiply(arrays.from_rotvec(tilt * share[:, :1]), forward.wxyz)
     correction = arrays.multiply(arrays.multiply(_about_z(turn), fused), arrays.conjugate(loop))
     spreads = (TILT_SPREAD, TILT_SPREAD, HEADING_SPREAD if has_heading.any() else TILT_SPREAD)
     bias = forward.bias - share[:, :1] * (backward.bias + forward.bias)
     return Pass(_low_passed(correction, variance, spreads), bias, variance)
+
+
+def _drift(apart: Array, variance: Array) -> tuple[Array, Array]:
+    """Return the turn to add to the forward yaw if there is no field, and the result's variance.
+
+    Whenever the forward pass learns the bias, it puts its yaw right. So its yaw holds wherever its
+    deviation is near the lowest line between an earlier and a later one. In between, yaw takes the
+    steps of the backward pass, which is `apart` from it and has known the bias all along.
+    """
+    places, deviation = np.arange(len(apart)), np.sqrt(variance)
+    corners = _lower_hull(deviation)
+    lowest = np.interp(places, corners, deviation[corners])
+    sound = deviation <= SOUND * lowest
+    least = np.minimum.accumulate(variance[::-1])[::-1]
+    return apart - np.interp(places, places[sound], apart[sound]), least
+
+
+def _lower_hull(values: Array) -> list[int]:
+    """Return the places of the corners of the highest convex curve that lies under the values."""
+    corners: list[int] = []
+    y = values.tolist()
+    for c in range(len(y)):
+        while len(corners) > 1:
+            a, b = corners[-2:]
+            if (y[b] - y[a]) * (c - a) < (y[c] - y[a]) * (b - a):
+                break
+            corners.pop()
+        corners.append(c)
+    return corners
 
 
 def _wrapped(angles: Array) -> Array:

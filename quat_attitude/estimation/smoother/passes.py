@@ -84,11 +84,11 @@ def _reversed_samples(inputs: tuple[Array, ...], rows: _Rows, later: _Rows) -> t
 
     A sample that is the mean since the last stamp belongs, backwards, to that last stamp.
     """
-    whole, fraction, gyr, acc, mag, speed = inputs
+    whole, fraction, gyr, acc, mag, speed, yaw_rate = inputs
     parts = zip(
-        (whole, fraction, gyr, acc, mag, speed),
-        (rows, rows, later, later, rows, rows),
-        (True, True, True, False, False, True),
+        (whole, fraction, gyr, acc, mag, speed, yaw_rate),
+        (rows, rows, later, later, rows, rows, rows),
+        (True, True, True, False, False, True, True),
         strict=True,
     )
     result = []
@@ -102,8 +102,8 @@ def _reversed_samples(inputs: tuple[Array, ...], rows: _Rows, later: _Rows) -> t
 
 
 def _has_heading(estimator: Estimator, mag: Array, rows: _Rows) -> NDArray[np.bool_]:
-    if not (estimator.heading.has_field and len(mag)):
-        return np.full(len(rows), estimator.heading.has_field)
+    if not (estimator.heading.magnetic.present and len(mag)):
+        return np.full(len(rows), estimator.heading.magnetic.present)
     return rows >= np.argmax(np.einsum('ij,ij->i', mag, mag) > 0.0)
 
 

@@ -45,6 +45,8 @@ class Bank:
     across: Hypothesis = field(default_factory=lambda: Hypothesis(WHEELED))
     rotors: Hypothesis = field(default_factory=lambda: Hypothesis(MULTIROTOR))
     lead: int = _FREE
+    vehicle: int = FREE  # the last that has led
+    expected: int = FREE  # the one that starts ahead, as it carried the sensor before
     age: float = 0.0  # s since the start
     force: Vector = ZERO  # its long mean in the sensor's axes: a vehicle's z, even in a bank
 
@@ -63,13 +65,17 @@ class Bank:
             total += math.exp(member.log_odds) if member.awake else 0.0
         return total
 
+    def expect(self, platform: int) -> None:
+        """Give a platform a head start."""
+        self.vehicle = self.expected = platform
+
     def start(self, coefficients: Coefficients, attitude: Wxyz, variance: float) -> None:
         """Begin from a tilt of this variance, keeping what the leader knows of the sensor."""
         self.free.model.inherit(self.leader().model)
         self.free.model.forget_tilt(attitude, variance)
         self.lead, self.age = _FREE, 0.0
         for member in self.members():
-            member.sleep(-START_ODDS, RETRY)
+            member.sleep(START_ODDS if member.kind == self.expected else -START_ODDS, RETRY)
         if coefficients.platform != AUTO and coefficients.platform != FREE:
             self.lead = _ROTORS if coefficients.platform == MULTIROTOR else _ALONG
             self.leader().declare(coefficients.platform)
@@ -93,6 +99,8 @@ class Bank:
         for index in range(len(members)):
             if members[index].awake and members[index].log_odds > self.leader().log_odds:
                 self.lead = index
+        if self.lead != _FREE:
+            self.vehicle = self.leader().kind
         top, least_cost = self.leader().log_odds, self.leader().cost
         for index in range(len(members)):
             member = members[index]

@@ -14,6 +14,7 @@ NIS_WEIGHT = 0.5  # nats, as for a Gaussian
 COST_RATE = 0.6  # 1/s, how often the motion is a new sample of its cost
 OCCAM = 0.3  # nats a second that a vehicle loses while free motion explains all
 STRUGGLING = 4.3  # the cost at which a hypothesis no longer holds
+STALL = 6.0  # m/s, below which no wing flies
 TELLING_TURN = 1.0  # m/s^2 across the track, which tells wings; a road's camber balances less
 
 
@@ -83,4 +84,5 @@ class Hypothesis:
         ) * weight
         if abs(self.turn_force) > TELLING_TURN:
             banked = abs(self.side_force) < abs(self.turn_force - self.side_force)
+            banked = banked and self.model.least_speed() > STALL
             self.model.change_vehicle(FIXED_WING if banked else WHEELED)

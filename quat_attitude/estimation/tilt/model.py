@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from quat_attitude.estimation.kalman import bias_prior
 from quat_attitude.estimation.kalman.consistency import Consistency
-from quat_attitude.estimation.kalman.evidence import BiasEvidence
 from quat_attitude.estimation.kalman.filter import Kalman, of_size, part
 from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
 from quat_attitude.estimation.tilt import adaptation
@@ -28,6 +27,7 @@ from quat_attitude.geometry.algebra import (
     cross,
     dot,
     from_rotvec,
+    length,
     multiply,
     normalize,
     rotate,
@@ -58,9 +58,8 @@ KNOWN_MOUNT = 0.046  # rad
 GUESSED_MOUNT = 0.57  # rad
 
 # Process noise densities
-ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's stated noise, for vibration and flicker
+ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's own noise, for vibration and flicker
 ANGLE_PER_RATE = 0.0025  # sqrt(s), for errors that grow with the rate and that GAIN leaves
-VELOCITY_NOISE = 0.0028  # m/s/sqrt(s), the accelerometer's
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
@@ -115,9 +114,9 @@ class Inertial:
     prior_variance: float = 0.0  # rad^2 of tilt, before its measurements
     prior_error: Vector = ZERO  # rad, e then
     yaw_drift: float = 0.0  # rad that the gain adds to the quaternion loop's yaw
-    yaw_growth: float = 0.0  # rad^2 that it added to the variance of yaw
+    assumed: Vector = ZERO  # the weights of what `assume_bias` has put in, over its deviation
+    assumed_value: float = 0.0  # likewise
     consistency: Consistency = field(default_factory=Consistency)
-    evidence: BiasEvidence = field(default_factory=BiasEvidence)
 
     def up(self) -> Vector:
         """Return the vertical in the sensor's axes."""
@@ -130,6 +129,11 @@ class Inertial:
     def variance(self) -> float:
         """Return the variance of the tilt about a level axis, in rad^2."""
         return 0.5 * (self.filter.variance(ANGLE) + self.filter.variance(ANGLE + 1))
+
+    def least_speed(self) -> float:
+        """Return the speed less its standard deviation, in m/s."""
+        k = self.filter
+        return max(length(k.vector(VELOCITY)) - max(k.variance(VELOCITY), 0.0) ** 0.5, 0.0)
 
     def carrier_velocity(self, now: Kinematics) -> Vector:
         """Return v - w x arm, the velocity of the point that the carrier turns about."""
@@ -272,28 +276,24 @@ class Inertial:
 
     def _propagate(self, coefficients: Coefficients, motion: Motion) -> None:
         k, dt = self.filter, motion.dt
-        yaw_variance, velocity = k.variance(ANGLE + 2), k.vector(VELOCITY)
+        velocity = k.vector(VELOCITY)
         k.propagate()
-        density = (
-            coefficients.gyro_noise**2
-            + ANGLE_NOISE**2
-            + ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
-        )
+        density = motion.noise.level + ANGLE_NOISE**2
+        density += ANGLE_PER_RATE**2 * dot(motion.rate, motion.rate)
         angle = density * dt + motion.angle_noise
         k.add_noise(ANGLE, 3, angle)
         x, y, z = k.variances(BIAS)
         product = SECOND_ORDER * (x + y + z) * k.variance(VELOCITY)
-        noise = (VELOCITY_NOISE**2 + product) * dt + angle * dot(velocity, velocity)
+        noise = product * dt + angle * dot(velocity, velocity)
         k.add_noise(VELOCITY, 3, noise + motion.velocity_noise)
         k.add_noise(BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
         k.add_noise(ACC_BIAS, 3, ACC_BIAS_WALK**2 * dt)
         if self.platform != FREE:
             k.add_noise(MOUNT, 3, MOUNT_WALK**2 * dt)
-        self.yaw_growth = k.variance(ANGLE + 2) - yaw_variance
 
     def _open_window(self, motion: Motion, now: Kinematics) -> None:
         self.age += now.dt
-        self.nis = 0.0
+        self.nis, self.assumed = 0.0, ZERO
         self.prior_variance, self.prior_error = self.variance(), part(self.filter.error, ANGLE)
         if not motion.has_force or motion.angle_noise > 0.5 * self.prior_variance:
             self.consistency.forget()
@@ -324,20 +324,24 @@ class Inertial:
         self._absorb(residual - expected, spread, noise)
         return True
 
+    def assume_bias(self, weights: Vector, value: float, noise: float) -> None:
+        """Take `weights . bias` to be `value`. That counts neither in the odds nor as evidence."""
+        self.filter.gradient(BIAS, weights)
+        self.filter.observe(value - dot(weights, self.filter.vector(BIAS)), noise)
+        self.assumed, self.assumed_value = scale(weights, noise**-0.5), value * noise**-0.5
+
     def _absorb(self, innovation: float, spread: float, noise: float) -> None:
-        if self.evidence.wanted:
-            self.evidence.add(self.filter, BIAS, innovation, spread, noise)
         self.nis += innovation * innovation / (spread + noise)
         self.filter.absorb(innovation, spread + noise)
 
-    def conclude(self, dt: float) -> None:
+    def conclude(self, dt: float, narrow: bool) -> None:
         """Move the window's corrections into the state, R and C."""
         k = self.filter
         if self.nis > 0.0:
             x, y, _ = subtract(part(k.error, ANGLE), self.prior_error)
             correction = rotate(conjugate(self.attitude), (x, y, 0.0))
             self.consistency.note(correction, 2.0 * (self.prior_variance - self.variance()), dt)
-        k.gradient(BIAS, bias_prior.weights(k, BIAS))
+        k.gradient(BIAS, bias_prior.weights(k, BIAS, self.up() if narrow else ZERO))
         k.commit()
         x, y, _ = k.vector(ANGLE)
         self.attitude = multiply(from_rotvec((x, y, 0.0)), self.attitude)

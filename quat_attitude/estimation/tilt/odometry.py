@@ -18,6 +18,7 @@ from quat_attitude.estimation.tilt.aids.straight_road import StraightRoad
 from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, MeasuredVelocity
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
 from quat_attitude.estimation.tilt.model import Inertial, Kinematics
+from quat_attitude.estimation.tilt.world_axes import WorldAxes
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
     AXES,
@@ -28,6 +29,7 @@ from quat_attitude.geometry.algebra import (
     add_scaled,
     conjugate,
     cross,
+    dot,
     length,
     rotate,
     scale,
@@ -37,7 +39,8 @@ COAST = 5.0  # s for which it outlasts its last good reading
 SLIP_TIME = 0.3  # s of refused readings that are reported
 INHERITED_TILT = 0.03  # rad by which the bank may be further off than it knows
 MAX_SCALE = 0.25  # more is a wrong unit or gearing
-MAX_LAG = 0.035  # s; more is reported
+MAX_LAG = 0.046  # s; diff_drive_controller smooths over 45 ms. More is reported ...
+LATE_TIME = 15.0  # s; ... once it has held so long, as other faults pass for a lag at first
 PROBATION = 0.25  # of its speed: the change that a source which has failed must follow
 AGREEMENT = 0.8  # cosine down to which two axes may be the same
 PROOF = 2.0  # m^2/s^3 of `alignment` from which it outweighs the mount
@@ -60,6 +63,7 @@ class Odometry:
     wheels: NonHolonomic = field(default_factory=NonHolonomic)
     level_road: LevelRoad = field(default_factory=LevelRoad)
     straight_road: StraightRoad = field(default_factory=StraightRoad)
+    world_axes: WorldAxes = field(default_factory=WorldAxes)
     awake: bool = False
     declared: bool = False  # whether the settings' mount is taken as it is
     cost: float = 0.0  # as a hypothesis's
@@ -75,6 +79,7 @@ class Odometry:
     since_reading: float = 0.0  # s
     since_passed: float = 0.0  # s
     refused: float = 0.0  # s for which readings have been
+    late: float = 0.0  # s for which they have trailed the IMU
 
     def step(
         self,
@@ -88,8 +93,13 @@ class Odometry:
         before, has_reading = self.last, motion.has_velocity and motion.has_force
         self.since_reading += motion.dt
         self.since_passed += motion.dt
+        self.world_axes.follow(dot(motion.level_axes[2], motion.rate) * motion.dt)
         if has_reading:
+            self.world_axes.note(motion.velocity)
             self._align(leader.model, motion)
+        if self.world_axes.found:
+            self.stop()
+            return
         if self.awake:
             self._give_up_if_lost(leader, counts, at_rest)
         if not self.awake:
@@ -102,9 +112,13 @@ class Odometry:
             self._note(counts, self.velocity.observe(self.model, now, motion, before))
         if motion.has_force:
             self._constrain(now, leader.model.platform != FIXED_WING)
-        self._review(counts)
+        self._review(counts, motion)
         sound = self.awake and self.fastest > 0.0 and not self.failed
         self.trusted = sound and self.refused == 0.0
+
+    def disputed(self) -> bool:
+        """Return whether the accelerometer speaks against the source."""
+        return self.failed or self.refused > 0.0 or self.world_axes.found
 
     def stop(self) -> None:
         """Let go of the hypothesis."""
@@ -140,22 +154,25 @@ class Odometry:
             self.slowest, self.fastest = min(self.slowest, speed), max(self.fastest, speed)
             return
         if self.refused <= SLIP_TIME < self.since_passed:
-            counts.add(Cause.VELOCITY_MISMATCH)
+            counts.add(self.world_axes.blame())
             self.failed = self.failed or not self.proved
         self.refused = self.since_passed
         if not self.proved:
             self.slowest, self.fastest = math.inf, 0.0
 
-    def _review(self, counts: Counts) -> None:
+    def _review(self, counts: Counts, motion: Motion) -> None:
         """Judge the source by what has been learned of it."""
         if self.velocity.scale_error(self.model) > MAX_SCALE:
-            counts.add(Cause.VELOCITY_MISMATCH)
+            counts.add(self.world_axes.blame())
             self.failed = True
             self.stop()
         elif self.fastest - self.slowest > PROBATION * self.fastest + GATE * NOISE_FLOOR:
             self.proved = self.proved or self.velocity.knows_scale(self.model) or not self.failed
             self.failed = not self.proved
-        if self.trusted and self.proved and self.velocity.least_lag(self.model) > MAX_LAG:
+        # A reading waits for the IMU's next sample, by half a step on average.
+        late = self.velocity.least_lag(self.model) > MAX_LAG + 0.5 * motion.noise.step
+        self.late = self.late + motion.dt if late and self.proved and not self.failed else 0.0
+        if self.late > LATE_TIME:
             counts.add_once(Cause.VELOCITY_LATE)
 
     def _align(self, leader: Inertial, motion: Motion) -> None:

@@ -3,18 +3,32 @@
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.kalman.evidence import BiasEvidence, information
+from quat_attitude.estimation.kalman.rest_gate import RestGate
+from quat_attitude.estimation.settings import FREE, Coefficients
 from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.tilt.aids.rest import Rest
+from quat_attitude.estimation.steadiness import Steadiness
+from quat_attitude.estimation.tilt.aids import rest
 from quat_attitude.estimation.tilt.bank import Bank
+from quat_attitude.estimation.tilt.hidden_bend import HiddenBend
 from quat_attitude.estimation.tilt.model import ACC_BIAS, BIAS, DELAY, Inertial
 from quat_attitude.estimation.tilt.odometry import Odometry
 from quat_attitude.estimation.tilt.variance import published
 from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import ZERO, Vector, Wxyz, add_scaled, length
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Vector,
+    Wxyz,
+    add_scaled,
+    length,
+    scale,
+    to_matrix,
+)
 
 START_TILT = 0.26  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
+MEASURED = 4.0  # times as much as a guessed speed, a measured one shows of the vertical bias
+FAVOUR = 5.0  # times the bank's variance, at which the odometry's model counts as much as the bank
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 
 
@@ -22,16 +36,19 @@ MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 class Tilt:
     """The vertical and the inertial sensors' errors.
 
-    The result is the odometry's while that is trusted, and otherwise the bank's weighted mean:
+    The result is a weighted mean:
 
         up = sum(weight up_i),    variance = sum(weight variance_i) + 1 - |up|
 
-    The last term is the spread between the hypotheses, which shortens their mean.
+    The last term is the spread between the hypotheses, which shortens their mean. Nearly all the
+    weight is the odometry's while that is trusted. But a velocity can be wrong and pass its gate;
+    its model must then bend tilt to fit, which widens its variance, and the bank takes over.
     """
 
     bank: Bank = field(default_factory=Bank)
     odometry: Odometry = field(default_factory=Odometry)
-    rest: Rest = field(default_factory=Rest)
+    rest: RestGate = field(default_factory=RestGate)
+    bend: HiddenBend = field(default_factory=HiddenBend)
     void: bool = False  # whether the next window's acceleration is to give the tilt anew
     bias_proved: bool = False  # by a rest since the tilt was last lost
     since_level: float = math.inf  # s since tilt was taken from gravity
@@ -45,10 +62,11 @@ class Tilt:
     variance: float = 0.0  # rad^2 about each level axis: the same, so it holds at any heading
 
     def in_use(self) -> Inertial:
-        """Return the model that has most say in the result."""
+        """Return the model that knows most."""
         return self.odometry.model if self.odometry.trusted else self.bank.leader().model
 
-    def _models(self) -> tuple[Inertial, Inertial, Inertial, Inertial, Inertial]:
+    def models(self) -> tuple[Inertial, Inertial, Inertial, Inertial, Inertial]:
+        """Return every hypothesis's."""
         a, b, c, d = self.bank.members()
         return a.model, b.model, c.model, d.model, self.odometry.model
 
@@ -94,13 +112,13 @@ class Tilt:
 
     def forget_sensor(self) -> None:
         """Return the sensor's errors to their priors, but for the gyro's bias."""
-        for model in self._models():
+        for model in self.models():
             model.forget_sensor()
         self.bias_proved = False
 
     def forget_bias(self, coefficients: Coefficients) -> None:
         """Return that to its prior."""
-        for model in self._models():
+        for model in self.models():
             model.forget_bias(coefficients)
 
     # A window
@@ -111,26 +129,40 @@ class Tilt:
         self.since_acc += dt
 
     def correct(
-        self, coefficients: Coefficients, counts: Counts, motion: Motion, with_evidence: bool
+        self,
+        coefficients: Coefficients,
+        counts: Counts,
+        motion: Motion,
+        steady: Steadiness,
+        evidence: BiasEvidence,
     ) -> Inertial:
-        """Run the filters on a window. Return the model that was in use through it."""
+        """Run the filters on a window. Return the model that was in use through it.
+
+        `evidence` is given what that model's aids have seen of the bias.
+        """
         if motion.has_force:
             self._resume(coefficients, motion.dt)
-        for model in self._models():
-            model.evidence.open(False)
         in_use = self.in_use()
-        in_use.evidence.open(with_evidence)
-
+        age = in_use.age
+        before = information(in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt)
         self.bank.step(coefficients, motion, self.rest.at_rest)
         self.odometry.step(self.bank.leader(), coefficients, counts, motion, self.rest.at_rest)
-        in_use.evidence.end_motion()
-        self.rest.watch(self.bank.leader().model, motion)
+        if in_use.age > age:
+            evidence.add(before, information(in_use.filter, BIAS, 0.0))
+            evidence.remove(in_use.assumed, in_use.assumed_value)
+            speed = in_use.least_speed() * (MEASURED if self.odometry.trusted else 1.0)
+            evidence.qualify(speed, in_use.consistency.ratio, in_use.platform == FREE)
+        leader = self.bank.leader().model
+        self.rest.watch(steady, leader.filter, BIAS, to_matrix(leader.attitude), motion.dt)
         self.bias_proved = self.bias_proved or self.rest.due
         if self.rest.disproves_bias:
             self.forget_bias(coefficients)
-        self._conclude(motion.dt)
+        self._conclude(steady, motion.dt)
+        if self.rest.due:
+            self.rest.spend()
         if motion.has_force:
             self.bank.judge(self.rest.at_rest)
+        self.bend.follow(motion)
         self._average()
         return in_use
 
@@ -141,24 +173,29 @@ class Tilt:
             self.odometry.stop()
         self.since_acc = 0.0
 
-    def _conclude(self, dt: float) -> None:
-        models = self._models()
+    def _conclude(self, steady: Steadiness, dt: float) -> None:
+        models = self.models()
         for index in range(len(models)):
             if self._awake(index):
                 if self.rest.due:
-                    self.rest.observe(models[index])
-                models[index].conclude(dt)
+                    rest.observe(models[index], steady, self.rest.warming)
+                models[index].conclude(dt, index == 4)
 
     def _average(self) -> None:
         self.up = self.bias = self.acc_bias = ZERO
         self.delay = self.variance = 0.0
+        total = self.bank.total_odds()
+        for member in self.bank.members():
+            if member.awake:
+                self._include(member.model, math.exp(member.log_odds) / total)
+        self.variance += self.bend.variance
         if self.odometry.trusted:
-            self._include(self.odometry.model, 1.0)
-        else:
-            total = self.bank.total_odds()
-            for member in self.bank.members():
-                if member.awake:
-                    self._include(member.model, math.exp(member.log_odds) / total)
+            model, unaided = self.odometry.model, self.variance + max(1.0 - length(self.up), 0.0)
+            kept = 1.0 / (1.0 + (FAVOUR * unaided / published(model)) ** 3)
+            self.up, self.bias = scale(self.up, kept), scale(self.bias, kept)
+            self.acc_bias, self.delay = scale(self.acc_bias, kept), self.delay * kept
+            self.variance *= kept
+            self._include(model, 1.0 - kept)
         self.variance += max(1.0 - length(self.up), 0.0)
 
     def _include(self, model: Inertial, weight: float) -> None:
@@ -171,9 +208,9 @@ class Tilt:
     def reverse(self, turn: Wxyz) -> None:
         """Go back in time from `turn` further on, for a gyro that has had its gain taken out."""
         gain = self.in_use().gain()
-        for model in self._models():
+        for model in self.models():
             model.reverse(turn, gain)
         for member in self.bank.members():
             member.aids.reverse()
         self.odometry.reverse()
-        self.rest.reverse()
+        self.bend.reverse()

@@ -28,6 +28,7 @@ from quat_attitude.recordings.recording import (
     RecordingError,
 )
 from quat_attitude.robot.absence import ABSENT, RateMark, is_absent
+from quat_attitude.robot.pairing import NO_TWIST
 from quat_attitude.robot.static_tree import locate
 
 _CHUNK = 20_000  # samples: a fifth of a second's work, and a few megabytes
@@ -114,7 +115,7 @@ class Bag(Recording):
     def _sample(
         self, imu: Any, stamp: int, position: int, others: Mapping[str, Companion]
     ) -> tuple[float, ...]:
-        """Rate, acceleration, orientation, field and velocity, each NaN where it is absent."""
+        """Rate, acceleration, orientation, field, velocity and rate of turn; NaN if absent."""
         paired = {label: other.take(stamp, position) for label, other in others.items()}
         gyr = self._unless(self._rate_mark.is_absent, *messages.rate(imu), position)
         acc = paired.get('accelerometer')
@@ -125,12 +126,14 @@ class Bag(Recording):
         if gyr is None:
             self.count(NO_RATE + self._other_topics(), [position])
         self.without_acc += acc is None
+        velocity, yaw_rate = paired.get('velocity') or NO_TWIST
         return (
             *(gyr or NO_VECTOR),
             *(acc or NO_VECTOR),
             *messages.orientation(imu),
             *(paired.get('magnetometer') or NO_VECTOR),
-            *(paired.get('velocity') or NO_VECTOR),
+            *(velocity or NO_VECTOR),
+            yaw_rate,
         )
 
     def _unless(
@@ -144,7 +147,7 @@ class Bag(Recording):
 
     def _chunk(self, numbers: list[tuple[int, int]], values: list[tuple[float, ...]]) -> Chunk:
         stamps, positions = np.array(numbers, np.int64).T.copy()
-        gyr, acc, reference, mag, velocity = np.split(np.array(values), [3, 6, 10, 13], axis=1)
+        gyr, acc, reference, mag, twist = np.split(np.array(values), [3, 6, 10, 13], axis=1)
         self.progress = positions[-1] / self._imu.size
         with np.errstate(over='ignore', invalid='ignore'):
             gyr, acc = gyr * self._gyro_scale, acc * self._acc_scale
@@ -155,7 +158,7 @@ class Bag(Recording):
             mag if 'magnetometer' in self._others else None,
             reference,
             positions,
-            velocity if 'velocity' in self._others else None,
+            *((twist[:, :3], twist[:, 3]) if 'velocity' in self._others else ()),
         )
 
     def _unit(self, kind: str, unit: str, driver_units: Mapping[str, str]) -> float:

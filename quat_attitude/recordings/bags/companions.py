@@ -30,7 +30,7 @@ class Companion(ABC):
         self._recording, self._pairing = recording, pairing
         self._last_ns: int | None = None
 
-    def take(self, stamp_ns: int, position: int) -> Vector | None:
+    def take(self, stamp_ns: int, position: int) -> Any:
         """The reading that goes with an IMU sample."""
         while self.arrived:
             message = self.arrived.popleft()
@@ -54,7 +54,7 @@ class Companion(ABC):
 class Sensor(Companion):
     """A sensor beside the gyro."""
 
-    def __init__(self, recording: Recording, stream: Stream, queue: FieldQueue) -> None:
+    def __init__(self, recording: Recording, stream: Stream, queue: FieldQueue[Vector]) -> None:
         self._sensor = SensorPairing(queue)
         self._sensor.place(self._on_imu)
         super().__init__(recording, stream, self._sensor)

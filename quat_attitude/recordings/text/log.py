@@ -17,6 +17,7 @@ from quat_attitude.recordings.text.labels import file_label
 from quat_attitude.recordings.text.names import listing
 from quat_attitude.recordings.text.scales import Scale, check_assumed_rate, choose_scale
 from quat_attitude.recordings.text.sensors import Sensor, choose_sensors
+from quat_attitude.recordings.text.speed import split_twist
 from quat_attitude.recordings.text.table import Table
 from quat_attitude.recordings.text.time_columns import clock_columns
 
@@ -110,7 +111,7 @@ class TextLog(Recording):
                 values.get('mag'),
                 values.get('reference'),
                 lines,
-                _three_axes(values['velocity']) if 'velocity' in values else None,
+                *(split_twist(values['velocity']) if 'velocity' in values else ()),
             )
         for kind in files:
             if reached[kind] < (_MIN_JOINED * samples if kind == 'acc' else min(samples, 1)):
@@ -174,8 +175,3 @@ class TextLog(Recording):
             self.warn(f'columns not used: {listing(mistaken, limit=4)}')
         if rest := [table.names[c] for c in unused if c not in table.given]:
             self.note(f'columns not used: {listing(rest, limit=4)}')
-
-
-def _three_axes(velocity: Floats) -> Floats:
-    """A forward speed as a velocity whose other parts are not measured."""
-    return np.pad(velocity, ((0, 0), (0, 3 - velocity.shape[1])), constant_values=np.nan)

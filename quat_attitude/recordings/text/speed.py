@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Sequence
 
+import numpy as np
+
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import NO_VELOCITY
-from quat_attitude.recordings.recording import RecordingError
+from quat_attitude.recordings.recording import Floats, RecordingError
 from quat_attitude.recordings.text.names import (
     BRACKETED_UNIT,
     Group,
@@ -37,7 +39,7 @@ def choose_velocity(
         return None
     stems = [BRACKETED_UNIT.sub('', own_name(name)).strip().lower() for name in names]
     speeds = [_group(names, (c,)) for c, stem in enumerate(stems) if _is_speed(stem)]
-    vectors = [_group(names, columns) for columns in _vectors(stems)]
+    vectors = [_group(names, columns) for columns in _vectors(names, stems)]
     if wanted:
         return _named(names, wanted, speeds + vectors)
     if asked := [group for group in speeds + vectors if group.columns[0] in given]:
@@ -50,19 +52,29 @@ def choose_velocity(
     return None
 
 
+def split_twist(values: Floats) -> tuple[Floats, Floats | None]:
+    """The velocity and the rate of turn in such columns, with NaN for axes that they lack."""
+    axes = 3 if values.shape[1] > 2 else 1
+    velocity = np.pad(values[:, :axes], ((0, 0), (0, 3 - axes)), constant_values=np.nan)
+    return velocity, values[:, axes] if values.shape[1] > axes else None
+
+
 def _is_speed(stem: str) -> bool:
     match = _SPEED.fullmatch(stem)
     return match is not None and (not match['unit'] or bool(units.find(match['unit'], units.SPEED)))
 
 
-def _vectors(stems: Sequence[str]) -> list[tuple[int, ...]]:
-    """Each x with its y and z, or alone if they are missing."""
+def _vectors(names: Sequence[str], stems: Sequence[str]) -> list[tuple[int, ...]]:
+    """Each x with its y and z, unless they are missing, and then its twist's angular z."""
     places = {stem: column for column, stem in enumerate(stems)}
     found = []
     for column, stem in enumerate(stems):
         if (match := _AXIS.fullmatch(stem)) and not re.search('ang|cov', stem):
             others = [places.get(match['stem'] + axis + match['rest'], -1) for axis in 'yz']
-            found.append((column,) if -1 in others else (column, *others))
+            axes = (column,) if -1 in others else (column, *others)
+            turn = places.get(match['stem'].replace('linear', 'angular') + 'z' + match['rest'])
+            in_si = _group(names, axes).unit in (None, 'm/s') and 'linear' in match['stem']
+            found.append((*axes, turn) if turn is not None and in_si else axes)
     return found
 
 

@@ -9,6 +9,7 @@ from quat_attitude.geometry import Transform
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.robot.absence import RateMark, is_absent
 from quat_attitude.robot.frames import Frames
+from quat_attitude.robot.pairing import NO_TWIST
 from quat_attitude.robot.static_tree import StaticTree, locate
 from quat_attitude.ros.attitude.side_topics import Accelerometer, Magnetometer, Odometer
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
@@ -21,8 +22,8 @@ from quat_attitude.ros.transport.imu_fields import (
     RATE_MARK,
 )
 
-# Rate, acceleration, field and velocity, as `AttitudeFilter.step` takes them.
-Readings = tuple[Vector | None, Vector | None, Vector | None, Vector | None]
+# Rate, acceleration, field, velocity and rate of turn, as `AttitudeFilter.step` takes them.
+Readings = tuple[Vector | None, Vector | None, Vector | None, Vector | None, float]
 
 _ZERO_RATE_NS = 2 * NS_PER_S  # for so long no working gyro reads exactly zero on all axes
 
@@ -85,8 +86,8 @@ class Inputs:
             else:
                 self._acceleration_marked = True
         field = self.magnetometer.at(stamp_ns) if self._has_field else None
-        velocity = self._odometer.at(stamp_ns) if self._has_velocity else None
-        return values, (gyr, acc, field, velocity)
+        velocity, yaw_rate = (self._has_velocity and self._odometer.at(stamp_ns)) or NO_TWIST
+        return values, (gyr, acc, field, velocity, yaw_rate)
 
     def review(self) -> dict[str, str]:
         """Bring `counts` up to date, and return the standing problems."""

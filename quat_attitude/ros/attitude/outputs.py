@@ -81,7 +81,7 @@ class AttitudeOutputs:
         self._marker_time = 0.0
         self._body = BodyMarkers()
         self._input: Any = ()  # the flat values of the last Imu
-        self._readings: Readings = None, None, None, None
+        self._readings: Readings = None, None, None, None, 0.0
         self._base_motion = BaseMotion(estimator)
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:

@@ -12,7 +12,6 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from quat_attitude.estimation import FieldQueue
 from quat_attitude.estimation.field_queue import MAX_AGE_NS
-from quat_attitude.geometry.algebra import Vector
 from quat_attitude.robot.pairing import AccelerationQueue, Pairing, SensorPairing, TwistPairing
 from quat_attitude.ros.common.node import NS_PER_S
 from quat_attitude.ros.transport.imu_fields import (
@@ -43,7 +42,7 @@ class SideTopic(Generic[_Pairing]):
     def __init__(self, inlet: Inlet, pairing: _Pairing) -> None:
         self.inlet = inlet
         self.pairing = pairing
-        self.latest: Vector | None = None  # the last reading given out, while they keep coming
+        self.latest: Any = None  # the last reading given out, while they keep coming
         self.counts: Counter[str] = Counter()  # by fault, as of the last review
         self._asked_ns = self._given_ns = -_SILENCE_NS
         self._paused = False  # whether the IMU has been since the last review
@@ -52,7 +51,7 @@ class SideTopic(Generic[_Pairing]):
         """Tell whether to ask it. A publisher that has gone may have left readings behind."""
         return self.latest is not None or self.inlet.publishers() > 0
 
-    def at(self, stamp_ns: int) -> Vector | None:
+    def at(self, stamp_ns: int) -> Any:
         """Return the reading for this stamp, among all that came before the IMU's message."""
         while message := self.inlet.take():
             sec, nanosec, frame_id, values = message
@@ -110,7 +109,7 @@ class Accelerometer(SideTopic[SensorPairing]):
 
 
 class Odometer(SideTopic[TwistPairing]):
-    """Gives each twist once, as the base's velocity in its own axes."""
+    """Gives each twist once, as the base's velocity in its own axes and its rate about its z."""
 
     def __init__(self, route: Route, velocity_type: str) -> None:
         kind, twist = _TWISTS[velocity_type]

@@ -81,6 +81,7 @@ def recorded(recording: Recording, gyro_only: bool, base_frame: str) -> Source:
             twist = None
             if chunk.velocity is not None:  # a message has zeros for the parts that it lacks
                 twist = np.hstack([chunk.velocity, np.zeros_like(chunk.velocity)])
+                twist[:, 5] = 0.0 if chunk.yaw_rate is None else chunk.yaw_rate
                 twist[:, 1:] = np.nan_to_num(twist[:, 1:])
             yield from _samples(chunk.stamp_ns, chunk.gyr, acc, mag, chunk.reference, twist)
 

@@ -5,8 +5,6 @@ from support.scenes import noticed
 from quat_attitude import estimate
 from quat_attitude.recordings import open_recording
 
-RATTLING = 'wheeled/f1tenth/ds3.npz'
-
 
 def test_no_recording_with_truth_raises_a_notice(data_dir):
     loadmat = pytest.importorskip('scipy.io').loadmat
@@ -33,19 +31,11 @@ def wheeled_notices(path):
 
 
 def test_a_wheeled_robot_raises_only_the_notices_that_it_earns(data_dir):
-    paths = set(data_dir.glob('wheeled/*/*.npz')) - {data_dir / RATTLING}
+    paths = set(data_dir.glob('wheeled/*/*.npz'))
     assert paths
     for path in paths:
         raised, earned = wheeled_notices(path)
         assert raised == earned, path.name
-
-
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason='tilt_lost once, after a pitch of up to 18 deg'
-)
-def test_a_rattling_model_car_raises_no_notice(data_dir):
-    raised, earned = wheeled_notices(data_dir / RATTLING)
-    assert raised == earned
 
 
 @pytest.mark.parametrize(

@@ -53,11 +53,6 @@ def test_a_longer_flight_is_smoothed_from_its_start():
     assert worst_smoothed_tilt_of_a_flight(75.0) < 1.0  # the filter alone is 15 deg off at first
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="2.60 deg, against 0.3 and against 0.7 of the causal filter's 3.48",
-)
 def test_velocity_is_used_in_both_directions():
     scene = journeys.late(situations.motorway_curve(3), 70.0, score=0.0)  # starts in the bend
     velocity = scene.odometry(scale=0.98, noise=0.02)

@@ -5,6 +5,7 @@ import shlex
 
 import numpy as np
 import pytest
+from support import wheeled
 from support.bags import Bag
 from support.command import estimate_table
 from support.logs import ACC, COUNT, ELAPSED_NS, EPOCH_NS, GYR, MAG, assert_motion, read
@@ -86,7 +87,9 @@ def test_twist_of_another_frame_becomes_the_bases(tmp_path):
     bag.static_link('base', 'sonar', (2, 0, 0), LEFT.wxyz)
     # The base goes ahead at 3 m/s and turns left, which carries the sonar left at 1 m/s.
     bag.twist('/attitude/velocity', STAMPS[0], (1, -3, 0.5), (0, 0, 0.5), 'sonar', time=STAMPS[0])
-    np.testing.assert_allclose(read(bag.write(tmp_path))[1].velocity[0], (3, 0, 0.5), atol=1e-12)
+    _, samples = read(bag.write(tmp_path))
+    np.testing.assert_allclose(samples.velocity[0], (3, 0, 0.5), atol=1e-12)
+    np.testing.assert_allclose(samples.yaw_rate[:2], (0.5, np.nan))
 
 
 def test_command_gives_the_filter_the_velocity_and_the_whole_mount(tmp_path):
@@ -99,6 +102,22 @@ def test_command_gives_the_filter_the_velocity_and_the_whole_mount(tmp_path):
     velocity = np.tile([2.0, 0, 0], (COUNT, 1))
     expected = estimator.update_batch(ELAPSED_NS / 1e9, GYR, ACC, velocity=velocity)
     np.testing.assert_allclose(table[:, 1:5], expected.wxyz, atol=1e-9)
+
+
+@pytest.mark.parametrize('smooth', [False, True])
+def test_command_gives_the_filter_the_rate_of_turn(tmp_path, smooth):
+    run = wheeled.wander(0, 0.02, seconds=15)
+    stamps = EPOCH_NS + np.round(run.t * 1e9).astype(int)
+    bag = Bag('mcap').motion(stamps=stamps, gyr=run.gyr, acc=run.acc)
+    for row in range(0, len(stamps), wheeled.EVERY):
+        twist = (run.twist[row, 0], 0, 0), (0, 0, run.yaw_rate[row])
+        bag.twist('/odom', stamps[row], *twist, 'imu', time=stamps[row] - 1)
+    arguments = (bag.write(tmp_path), tmp_path, '--velocity-topic', '/odom', *['--smooth'] * smooth)
+    both, speed = (run.estimate(wheels, smooth=smooth).wxyz for wheels in ('both', 'speed'))
+    np.testing.assert_allclose(estimate_table(*arguments)[0][:, 1:5], both, atol=1e-7)
+    without = estimate_table(*arguments, '--no-use-yaw-rate')[0][:, 1:5]
+    np.testing.assert_allclose(without, speed, atol=1e-7)
+    assert abs(both - speed).max() > 1e-3
 
 
 @pytest.mark.parametrize(

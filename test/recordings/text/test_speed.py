@@ -65,3 +65,13 @@ def test_speed_in_a_file_of_its_own(tmp_path):
     write(tmp_path, ['t,speed', *rows(ELAPSED_NS[::5] / 1e9, SPEED[::5])], 'wheels.csv')
     velocity = read(tmp_path)[1].velocity[:, 0]
     np.testing.assert_array_equal(velocity[~np.isnan(velocity)], SPEED[::5])
+
+
+@pytest.mark.parametrize('axes', ['x', 'xyz'])
+def test_a_twists_angular_z_is_the_rate_of_turn(tmp_path, axes):
+    names = [f'twist.linear.{axis}' for axis in axes] + ['twist.angular.z']
+    path = log(tmp_path, ','.join(names), *[SPEED] * len(axes), -SPEED)
+    _, samples = read(path, velocity_topic='linear')
+    np.testing.assert_allclose(np.nansum(samples.velocity, axis=1), len(axes) * SPEED)
+    np.testing.assert_allclose(samples.yaw_rate, -SPEED)
+    assert read(log(tmp_path, 'speed', SPEED))[1].yaw_rate is None

@@ -7,6 +7,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from support import wheeled
 from support.messages import EPOCH_NS, UP, from_rpy, link, velocity
 from support.rig import STEP_NS, Rig, announce
 
@@ -71,6 +72,23 @@ def test_each_type_gives_the_librarys_result(graph, velocity_type, kind, frame_i
     assert (status.message, status.values['using velocity']) == ('OK', 'True')
     assert status.values['platform'] == expected.status.platform
     assert status.values['vibration (m/s^2)'] == f'{expected.status.vibration:.3f}'
+
+
+@pytest.mark.parametrize('use_yaw_rate', [True, False])
+def test_the_twists_rate_of_turn_teaches_the_bias(graph, use_yaw_rate):
+    run = wheeled.wander(0, 0.02, seconds=15)
+    rig = Rig(graph, inputs={TOPIC: Odometry}, use_yaw_rate=use_yaw_rate)
+    for index in range(len(run.t)):
+        if index % wheeled.EVERY == 0:
+            twist = (run.twist[index, 0], 0, 0), (0, 0, run.yaw_rate[index])
+            rig.inputs[TOPIC].publish(velocity(rig.stamp_ns, *twist, ''))
+        rig.publish(run.gyr[index], run.acc[index])
+        graph.wait_for_count(rig.data, rig.sent - 50)
+    graph.wait_for_count(rig.data, rig.sent)
+    last = [getattr(rig.data[-1].orientation, part) for part in 'wxyz']
+    both, speed = (run.estimate(wheels).wxyz[-1] for wheels in ('both', 'speed'))
+    np.testing.assert_allclose(last, both if use_yaw_rate else speed, atol=1e-7)
+    assert abs(both - speed).max() > 1e-3
 
 
 def test_a_twist_in_another_frame_is_moved_to_the_base(graph):

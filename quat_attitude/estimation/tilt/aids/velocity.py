@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from quat_attitude.estimation import lowpass
+from quat_attitude.estimation.tilt import adaptation
 from quat_attitude.estimation.tilt.model import ARM, VELOCITY, Inertial, Kinematics
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import AXES, Vector, add_scaled, cross, scale, subtract
@@ -10,6 +12,8 @@ from quat_attitude.geometry.algebra import AXES, Vector, add_scaled, cross, scal
 START_SCALE = 0.045  # as tyres wear and lose air
 START_LAG = 0.07  # s
 NOISE_FLOOR = 0.044  # m/s
+STILL_NOISE = 0.012  # m/s
+SLOW_NOISE = 0.1  # of the speed
 NOISE_PER_SPEED = 0.0044  # of the speed
 NOISE_PER_ACC = 0.022  # s; tyres creep under load
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
@@ -26,11 +30,14 @@ class MeasuredVelocity:
 
     scale: int = 0  # the state's index
     lag: int = 0  # likewise; s by which the readings trail the IMU's
+    residual: float = 0.0  # m/s forward, the last
+    jitter: float = 0.0  # the recent mean square of its changes
 
     def start(self, model: Inertial, reading: Vector, arm: Vector) -> None:
         """Add the source's states, and begin from a reading."""
         self.scale = model.add_states(1, START_SCALE**2, False)
         self.lag = model.add_states(1, START_LAG**2, True)
+        self.residual, self.jitter = 0.0, NOISE_FLOOR**2
         model.filter.set_vector(ARM, arm)
         for i in range(3):
             if not math.isnan(reading[i]):
@@ -46,6 +53,7 @@ class MeasuredVelocity:
         factor = 1.0 + k.state[self.scale]
         velocity = subtract(now.velocity, cross(now.rate, k.vector(ARM)))
         velocity = add_scaled(velocity, now.change, -motion.velocity_age - k.state[self.lag])
+        floor = self._floor(reading, factor * velocity[0], now.dt)
         for i in range(3):
             if not math.isnan(reading[i]):
                 k.derivative(VELOCITY + i, factor)
@@ -54,11 +62,22 @@ class MeasuredVelocity:
                     self.scale, velocity[i] if math.isnan(before[i]) else before[i] / factor
                 )
                 k.derivative(self.lag, -factor * now.change[i])
-                noise = NOISE_FLOOR**2 + (NOISE_PER_SPEED * velocity[i]) ** 2
+                noise = floor + (NOISE_PER_SPEED * velocity[i]) ** 2
                 noise += (NOISE_PER_ACC * now.change[i]) ** 2
                 if not model.observe_gated(reading[i] - factor * velocity[i], noise, GATE):
                     return False
         return True
+
+    def _floor(self, reading: Vector, expected: float, dt: float) -> float:
+        """Return the least variance of a reading: one that is slow and smooth has little noise."""
+        x, y, z = reading
+        if math.isnan(x) or not (math.isnan(y) and math.isnan(z)):
+            return NOISE_FLOOR**2
+        floor = (STILL_NOISE + SLOW_NOISE * abs(x)) ** 2 + self.jitter
+        change = (x - expected - self.residual) ** 2
+        self.jitter += (change - self.jitter) * lowpass.weight(dt, adaptation.FALL)
+        self.residual = x - expected
+        return min(floor, NOISE_FLOOR**2)
 
     def scale_error(self, model: Inertial) -> float:
         """Return the size of the scale's error."""
@@ -69,6 +88,6 @@ class MeasuredVelocity:
         return model.filter.variance(self.scale) < (0.5 * START_SCALE) ** 2
 
     def least_lag(self, model: Inertial) -> float:
-        """Return the size of the lag less two standard deviations, in s."""
+        """Return the lag less half its standard deviation, which is a wide one, in s."""
         k = model.filter
-        return abs(k.state[self.lag]) - 2.0 * math.sqrt(max(k.variance(self.lag), 0.0))
+        return k.state[self.lag] - 0.5 * math.sqrt(max(k.variance(self.lag), 0.0))

@@ -72,6 +72,10 @@ class IronFit:
     field: Vector = ZERO  # level frame
     iron: Vector = ZERO  # sensor frame
 
+    def know(self, iron: Vector) -> None:
+        """Take this iron for known."""
+        self.known_iron = iron
+
     def begin(self, reading: Vector, attitude: Wxyz) -> None:
         """Start anew from the reading, in the level frame, that the heading filter starts from."""
         self.first_reading = rotate(conjugate(attitude), reading)

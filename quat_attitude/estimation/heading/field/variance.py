@@ -1,6 +1,7 @@
 """From the field filter's own variance to one that covers the errors on real recordings."""
 
-from quat_attitude.estimation.heading.model import LAG, START_LAG, FieldFilter
+from quat_attitude.estimation.heading.field.field import LAG, START_LAG, Field, own_variance
+from quat_attitude.estimation.heading.model import FIELD, Yaw
 from quat_attitude.estimation.status import MIN_VARIANCE
 
 # Shares of its own variance, fitted to those errors
@@ -12,14 +13,16 @@ PER_WANDER = 0.25  # a field that is off in strength or dip is likely off in dir
 QUIET_WANDER = 0.004  # of the field; less is the magnetometer's noise
 
 
-def published(model: FieldFilter, tilt_variance: float) -> float:
+def published(magnetic: Field, model: Yaw, tilt_variance: float) -> float:
     """Return the variance of the heading, in rad^2."""
-    x, y, up = model.earth()
-    wander = max(model.disturbance.wander - QUIET_WANDER**2, 0.0)
-    unknown = model.filter.variance(LAG) / START_LAG**2
+    k = model.filter
+    x, y, up = k.vector(FIELD)
+    square = max(x * x + y * y, MIN_VARIANCE)
+    by_lag = float(y * k.covariance[LAG, FIELD] - x * k.covariance[LAG, FIELD + 1]) / square
+    wander = max(magnetic.disturbance.wander - QUIET_WANDER**2, 0.0)
     sideways = PER_TILT * tilt_variance * up * up + PER_WANDER * wander
     return (
-        model.variance() * (PER_NIS * model.consistency.ratio + FLOOR)
-        + model.variance_from_lag() * PER_LAG * unknown
-        + sideways / max(x * x + y * y, MIN_VARIANCE)
+        own_variance(k) * (PER_NIS * magnetic.consistency.ratio + FLOOR)
+        + PER_LAG * (by_lag / START_LAG) ** 2
+        + sideways / square
     )

@@ -1,0 +1,1 @@
+"""The magnetic field as a measurement of yaw, and all that can spoil it."""

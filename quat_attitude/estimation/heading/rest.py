@@ -1,0 +1,41 @@
+"""Rest, as the IMU alone shows it."""
+
+from quat_attitude.estimation.heading.model import BIAS, Yaw
+from quat_attitude.estimation.kalman.rest_gate import RATE_GATE, RATE_NOISE_ACROSS, RATE_NOISE_UP
+from quat_attitude.estimation.steadiness import Steadiness
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import apply, dot, subtract
+
+NOISE_MARGIN = 4.0  # times the measured density, as a gyro flickers besides
+BRIEF = 8.0  # times a block's own variance: a smooth road can be as steady for a moment
+SURE_TIME = 3.5  # s of steadiness after a motion, before a rate is believed that is over ...
+SIGMAS = 3.0  # ... this many deviations from the bias, by its learned prior and the level axes
+
+
+def observe(model: Yaw, steady: Steadiness, motion: Motion, warming: float) -> bool:
+    """Take in a steady block that has passed the gate. Return whether it was believed.
+
+        rate = bias + noise
+
+    The bias may have moved about the vertical since the last rest, by the variance `warming`.
+    """
+    k, axes = model.filter, motion.level_axes
+    rate = dot(axes[2], steady.rate)
+    if warming > 0.0 and steady.steady < SURE_TIME:
+        x, y, excess = apply(axes, subtract(steady.rate, model.bias))
+        spread = (
+            model.vertical_variance()
+            + steady.rate_variance
+            + max(x * x + y * y - RATE_GATE**2, 0.0)
+        )
+        if excess * excess > SIGMAS**2 * spread:
+            return False
+    k.add_noise_along(BIAS, axes[2], warming)
+    residual = apply(axes, subtract(steady.rate, k.vector(BIAS)))
+    for i in range(0 if motion.noise.masked else 2):
+        k.gradient(BIAS, axes[i])
+        k.observe(residual[i], steady.rate_variance + RATE_NOISE_ACROSS**2)
+    noise = max(steady.rate_variance, NOISE_MARGIN * motion.noise.vertical / steady.length)
+    doubt = BRIEF * steady.rate_variance
+    model.stand(rate, noise + RATE_NOISE_UP**2, doubt, steady.length, steady.steady)
+    return True

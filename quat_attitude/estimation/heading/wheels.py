@@ -1,0 +1,149 @@
+"""The wheels as one part: when their readings hold, and which measurement they then give."""
+
+import math
+from dataclasses import dataclass, field
+
+from quat_attitude.estimation.heading.model import Yaw
+from quat_attitude.estimation.heading.rate_source import RateSource
+from quat_attitude.estimation.heading.still_wheels import StillWheels
+from quat_attitude.estimation.heading.wheel_rate import WheelRate
+from quat_attitude.estimation.status import Counts
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, scale
+
+STEP = 0.45  # s over which they are summed; without a field the model waits as long
+SHORT = 0.6  # of a stop's length so far
+MAX_PAUSE = 1.5  # s for which a reading holds
+STILL = 1e-4  # m/s and rad/s; less is a driver's rounding
+OWN_RATE = 0.03  # rad/s; a source that may be the IMU again reads less at rest
+SPIKE = 1.5  # rad in one reading, as when a driver differences a yaw that has wrapped
+SIGMAS = 4.0  # of the bias, within which the gyro may not be turning
+
+
+@dataclass(slots=True)
+class Wheels:
+    """Each reading of the rate stands for the time since the one before it."""
+
+    still: StillWheels = field(default_factory=StillWheels)
+    rate: WheelRate = field(default_factory=WheelRate)
+    source: RateSource = field(default_factory=RateSource)
+
+    # The latest readings
+    speed: float = 0.0  # m/s forward
+    rolling: bool = False  # along any axis
+    rolled: bool = False  # whether they ever have
+    since_velocity: float = math.inf  # s
+    turning: bool = False
+    since_rate: float = math.inf  # s
+    stopped: bool = False  # by both
+
+    # Integrals since the last reading of the rate
+    gyro: float = 0.0  # rad about the vertical, with the bias
+    up_time: Vector = ZERO
+
+    # The step
+    duration: float = 0.0  # s
+    turn: float = 0.0  # rad about the vertical by the gyro, with the bias
+    moved: bool = False  # whether they said so at any time
+    silent: bool = False  # whether they said nothing at any time
+    disputed: bool = False  # whether the accelerometer spoke against them at any time
+
+    def moving(self) -> bool:
+        """Return whether they have said in this step, and are believed, that the robot moves."""
+        return self.moved and not self.disputed
+
+    def due(self) -> bool:
+        """Return whether the step is to end. Steps are short at the start of a sure stop."""
+        if self.duration >= STEP or not self._sure():
+            return self.duration >= STEP
+        if self.moved:
+            return self.stopped or self.still.age > 0.0
+        return not self.still.doubted and self.duration >= SHORT * self.still.age
+
+    def judge_rest(self) -> bool:
+        """Return whether they have the say on a rest: they stand, or have seen a slow turn."""
+        return self.still.standing or (self.still.contradicted and self._sure())
+
+    def _sure(self) -> bool:
+        """Return whether they would report a turn on the spot."""
+        return self.source.alive and not self.source.wrong and self.since_rate < MAX_PAUSE
+
+    def follow(self, motion: Motion, disputed: bool) -> None:
+        """Add a window to the step."""
+        dt, up = motion.dt, motion.level_axes[2]
+        gyro = dot(up, add(motion.rate, motion.bias))
+        self.duration += dt
+        self.turn += gyro * dt
+        self.since_velocity += dt
+        if motion.has_velocity:
+            x, y, z = motion.velocity
+            self.speed, self.since_velocity = 0.0 if math.isnan(x) else x, 0.0
+            self.rolling = abs(x) > STILL or abs(y) > STILL or abs(z) > STILL
+            self.rolled = self.rolled or self.rolling
+
+        age = motion.yaw_rate_age if motion.has_yaw_rate else 0.0
+        self.since_rate += dt - age
+        self.gyro += gyro * (dt - age)
+        self.up_time = add_scaled(self.up_time, up, dt - age)
+        if motion.has_yaw_rate:
+            self._read(motion.yaw_rate, gyro)
+            self.since_rate, self.gyro, self.up_time = age, gyro * age, scale(up, age)
+
+        has_speed = self.since_velocity < MAX_PAUSE
+        turning = self.turning and self.since_rate < MAX_PAUSE
+        self.stopped = has_speed and not (turning or self.rolling)
+        self.moved = self.moved or turning or (has_speed and self.rolling)
+        self.silent = self.silent or not has_speed
+        self.disputed = self.disputed or disputed
+
+    def _read(self, reading: float, gyro: float) -> None:
+        dt, source = self.since_rate, self.source
+        self.turning = abs(reading) > (STILL if source.parted else OWN_RATE)
+        if dt > MAX_PAUSE:
+            self.rate.interrupt()
+            return
+        if abs(self.gyro - reading * dt) < SPIKE:
+            source.note(abs(reading) > STILL, self.gyro - reading * dt, gyro, dt)
+        # Without a speed, uneven wheels cannot be told from a bias.
+        speed = self.speed if self.since_velocity < MAX_PAUSE else 1.0
+        self.rate.add(reading, speed, dt, self.gyro, self.up_time, gyro)
+
+    def observe(self, model: Yaw, counts: Counts, noise: float, steady: bool) -> None:
+        """Take in the step.
+
+        `noise` is the density of the gyro's, and `steady` says whether the IMU's readings are.
+        """
+        dt = self.duration
+        if self.moved:
+            self.still.move(dt)
+        elif self.silent:
+            self.still.interrupt(dt)
+        else:
+            self.still.observe(model, self.turn / dt, dt, noise, self.disputed)
+            self.still.explain(model, counts, self.turn / dt, dt, steady, self._sure(), self.rolled)
+        if self._rate_holds(model, counts):
+            self.rate.observe(model, counts, noise)
+        else:
+            self.rate.interrupt()
+        self._open()
+
+    def _rate_holds(self, model: Yaw, counts: Counts) -> bool:
+        dt, source = self.rate.duration, self.source
+        if dt == 0.0:
+            return self.moved
+        reading, rate = self.rate.wheels / dt, self.rate.gyro / dt - dot(model.up, model.bias)
+        if self.moved or (self.rolled and not (source.alive or self.disputed)):
+            doubt = SIGMAS * math.sqrt(model.vertical_variance())
+            source.judge(counts, reading, rate, doubt, dt)
+        return self.moving() and source.usable() and not source.suspect(reading, rate)
+
+    def _open(self) -> None:
+        self.duration = self.turn = 0.0
+        self.moved = self.silent = self.disputed = False
+
+    def reverse(self, model: Yaw) -> None:
+        """Go back in time."""
+        self.still.interrupt(0.0)
+        self.rate.reverse(model)
+        self.since_velocity = self.since_rate = math.inf
+        self._open()

@@ -1,0 +1,60 @@
+"""The lean that a bend may hide, if it has lasted since the start."""
+
+from dataclasses import dataclass
+
+from quat_attitude.estimation import lowpass
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
+from quat_attitude.estimation.window import Motion
+from quat_attitude.geometry.algebra import ZERO, Vector, add, blend, cross, dot, length, scale
+
+SPEED = 20.0  # m/s, a road's
+MAX_RATE = 0.25  # rad/s; a faster turn that lasts is hardly a vehicle's
+MAX_LEAN = 0.35  # rad; a level reading that needs more is a raw gyro's, whose w is likely bias too
+MAX_RECOVERY = 100.0  # s
+CHANGE = 0.35  # of its mean: the RMS change of the rate that halves what is hidden
+
+
+@dataclass(slots=True)
+class HiddenBend:
+    """Without a speed, its steady sideways force passes for roll.
+
+    The rate of turn w then leans too, and its level part passes for bias. So
+
+        lean = speed w / g,    but at most (the level reading) / w
+
+    A rate that changes, or a rest, tells the two apart.
+    """
+
+    # Means since the start
+    age: float = 0.0  # s
+    rate: float = 0.0  # rad/s, w
+    reading: Vector = ZERO  # rad/s, the gyro's
+    square: float = 0.0  # of w^2
+    whole: float = 0.0  # of the square of the rate about all axes
+
+    variance: float = 0.0  # rad^2 that it adds about a level axis
+    lasted: float = 0.0  # s; the filters take about as long to recover
+
+    def follow(self, motion: Motion) -> None:
+        """Take a window."""
+        self.age += motion.dt
+        rate, weight = dot(motion.level_axes[2], motion.rate), motion.dt / self.age
+        self.rate += (rate - self.rate) * weight
+        self.square += (rate * rate - self.square) * weight
+        self.whole += (dot(motion.rate, motion.rate) - self.whole) * weight
+        self.reading = blend(self.reading, add(motion.rate, motion.bias), weight)
+        hidden = self._hidden(motion.level_axes[2])
+        if hidden > 0.5 * self.variance:
+            self.lasted = min(self.age, MAX_RECOVERY)
+        self.variance = lowpass.follow(self.variance, hidden, motion.dt, 0.0, 0.5 * self.lasted)
+
+    def _hidden(self, up: Vector) -> float:
+        rate = max(abs(self.rate), 1e-9)
+        leaning = length(cross(self.reading, up)) / rate
+        lean = min(SPEED * rate / STANDARD_GRAVITY, leaning) / (1.0 + (leaning / MAX_LEAN) ** 8)
+        lean /= 1.0 + ((self.square / (rate * rate) - 1.0) / CHANGE**2) ** 2
+        return 0.5 * lean * lean / (1.0 + (self.whole / MAX_RATE**2) ** 4)
+
+    def reverse(self) -> None:
+        """Go back in time."""
+        self.rate, self.reading = -self.rate, scale(self.reading, -1.0)
