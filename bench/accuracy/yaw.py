@@ -112,7 +112,7 @@ def _bare_gyro(trial: Trial) -> Array:
 
 
 def _wheels_alone(trial: Trial) -> Array | None:
-    if trial.yaw_rate is None:
+    if trial.yaw_rate is None or np.isnan(trial.yaw_rate).all():
         return None
     read = np.isfinite(trial.yaw_rate)
     t = trial.t[read]

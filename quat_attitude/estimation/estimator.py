@@ -145,6 +145,9 @@ class Estimator:
         self.heading.magnetic.start(self.heading.model, mag, self.loop.attitude)
         if self.output.starting():
             self.output.jump_heading(self.coefficients, self.heading.angle())
+        else:
+            self.output.aim(self.coefficients, self.loop, self.heading.angle())
+            self._publish_variance()
 
     def _become_aided(self) -> None:
         if not self.loop.aided:

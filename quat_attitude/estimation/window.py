@@ -133,7 +133,6 @@ class Densities(NamedTuple):
     vertical: float  # the same about the vertical
     velocity: float  # m^2/s^3, the accelerometer's
     step: float  # s between samples
-    masked: bool  # whether the driver sets some of the gyro's rates to zero
 
 
 class Motion(NamedTuple):

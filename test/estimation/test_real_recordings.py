@@ -10,10 +10,10 @@ from quat_attitude import estimate
 def bench():
     for peer in ('ahrs', 'imufusion', 'vqf'):
         pytest.importorskip(peer)
-    from bench.accuracy import filters, partings, robots, scores, trials
+    from bench.accuracy import filters, partings, robots, scores, trials, yaw
 
     return SimpleNamespace(
-        filters=filters, partings=partings, robots=robots, scores=scores, trials=trials
+        filters=filters, partings=partings, robots=robots, scores=scores, trials=trials, yaw=yaw
     )
 
 
@@ -75,6 +75,42 @@ def test_real_drives_when_told_more(bench, robots, title, degrees, deviation):
     assert bench.scores.tilt_coverage(robots[title]).min() >= 0.88
     variances = [np.median(bench.filters.ours(trial).variance[:, 0]) for trial in robots[title]]
     assert np.degrees(np.sqrt(variances)).mean() <= deviation
+
+
+@pytest.fixture(scope='module')
+def turning(bench, data_dir):
+    return bench.yaw.wheeled_sets(data_dir / 'wheeled') | bench.yaw.other_sets(data_dir / 'robots')
+
+
+@pytest.mark.parametrize(
+    ('title', 'degrees', 'deviation'),
+    [
+        ('turtlebot', 0.5, 12.0),
+        ('turtlebot, wheels', 0.5, 12.0),
+        ('husky', 1.2, 3.0),
+        ('husky, wheels', 1.1, 3.0),
+        ('warthog', 2.0, 12.0),
+        ('warthog, wheels', 1.5, 12.0),
+        ('f1tenth', 7.9, 20.0),
+        ('f1tenth, wheels', 7.2, 20.0),
+        ('comma, wheels', 20.0, 9.0),
+        ('kitti', 1.0, 2.5),
+        ('kitti, speed', 1.0, 1.5),
+        ('kitti, cheap', 6.2, 11.0),
+        ('kitti, cheap, speed', 4.25, 8.0),
+        ('tumvi', 3.0, 7.0),
+    ],
+)
+def test_yaw_without_a_field(bench, turning, title, degrees, deviation):
+    figures = bench.yaw.figures(title, turning[title])
+    assert figures.errors.mean() <= degrees
+    assert figures.covered >= 0.85
+    assert figures.deviation <= deviation
+
+
+def test_a_drones_tilting_shows_the_bias_about_the_vertical(bench, turning):
+    assert bench.yaw.figures('euroc', turning['euroc']).errors.mean() <= 4.0
+    assert bench.yaw.figures('blackbird', turning['blackbird']).errors.mean() <= 12.0
 
 
 def test_a_declared_car_beats_vqf(bench, robots):

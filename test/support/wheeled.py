@@ -117,11 +117,6 @@ def warming_shift(seed=0, deg_s=0.3, **sensor):
     return scene
 
 
-def warming_shift_true_to_scale(seed=0, deg_s=0.3):
-    """The same without the error of scale, which over so many turns hides all else."""
-    return warming_shift(seed, deg_s, gain=0.0)
-
-
 def skid_steer(seed=0, factor=1.6):
     """Its wheels overstate each turn, by a factor that changes with the ground."""
     body = Body(seed, 300)

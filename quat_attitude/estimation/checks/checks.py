@@ -101,7 +101,7 @@ class Checks:
         aliasing = self.vibration**2 * step
         level, vertical = max(noise.level(), stated), max(noise.vertical(), stated)
         velocity = aliasing + coefficients.acc_noise**2
-        return Densities(level, vertical, velocity, step, noise.masked())
+        return Densities(level, vertical, velocity, step)
 
     def review(self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector) -> None:
         """Take a window that the filters have been through.

@@ -8,7 +8,6 @@ from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot
 
 MEMORY = 0.5  # s
 FOLDING_STEP = 0.015  # s between samples at which sampling makes half of a vibration white
-ZEROS_TIME = 30.0  # s
 
 
 @dataclass(slots=True)
@@ -26,7 +25,6 @@ class Noise:
     along: float = 0.0  # about the vertical
 
     folded: float = 0.0  # the share that the tilt filters take for white
-    zeros: float = 0.0  # the recent share of samples that are exactly zero about two axes
 
     windows: int = 0
     rate: Vector = ZERO  # rad/s, the last window's mean
@@ -45,9 +43,6 @@ class Noise:
             weight = lowpass.weight(dt, MEMORY)
             self.along += (along * dt / 6.0 - self.along) * weight
             self.across += (across * dt / 6.0 - self.across) * weight
-        x, y, z = scatter.rate
-        zeros = 1.0 if x * y == y * z == z * x == 0.0 else 0.0
-        self.zeros += (zeros - self.zeros) * lowpass.weight(dt, min(self.windows * dt, ZEROS_TIME))
         self.windows += 1
         self.older_rate, self.rate = self.rate, rate
 
@@ -59,7 +54,3 @@ class Noise:
     def vertical(self) -> float:
         """Return that about the vertical."""
         return min(self.in_samples, self.along)
-
-    def masked(self) -> bool:
-        """Return whether the driver sets rates to zero, which then show nothing of its bias."""
-        return self.zeros > 0.5

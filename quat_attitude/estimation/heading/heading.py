@@ -104,7 +104,7 @@ class Heading:
             return False
         if not magnetic.present:
             model.predict(coefficients, True)
-        if magnetic.slow_turn.misled or motion.noise.masked:
+        if magnetic.slow_turn.misled:
             self.tilting.evidence.clear()
         self.tilting.observe(model, magnetic.present)
         self._watch_rest(coefficients, motion, steady)
@@ -127,7 +127,7 @@ class Heading:
             return
         if self.wheels.judge_rest():
             gate.spend()
-        elif rest.observe(model, steady, motion, gate.warming):
+        elif rest.observe(model, steady, motion, gate):
             gate.spend()
             self.wheels.still.confirm()
 

@@ -1,7 +1,12 @@
 """Rest, as the IMU alone shows it."""
 
 from quat_attitude.estimation.heading.model import BIAS, Yaw
-from quat_attitude.estimation.kalman.rest_gate import RATE_GATE, RATE_NOISE_ACROSS, RATE_NOISE_UP
+from quat_attitude.estimation.kalman.rest_gate import (
+    RATE_GATE,
+    RATE_NOISE_ACROSS,
+    RATE_NOISE_UP,
+    RestGate,
+)
 from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import apply, dot, subtract
@@ -12,14 +17,14 @@ SURE_TIME = 3.5  # s of steadiness after a motion, before a rate is believed tha
 SIGMAS = 3.0  # ... this many deviations from the bias, by its learned prior and the level axes
 
 
-def observe(model: Yaw, steady: Steadiness, motion: Motion, warming: float) -> bool:
+def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate) -> bool:
     """Take in a steady block that has passed the gate. Return whether it was believed.
 
         rate = bias + noise
 
-    The bias may have moved about the vertical since the last rest, by the variance `warming`.
+    The bias may have moved about the vertical since the last rest.
     """
-    k, axes = model.filter, motion.level_axes
+    k, axes, warming = model.filter, motion.level_axes, gate.warming
     rate = dot(axes[2], steady.rate)
     if warming > 0.0 and steady.steady < SURE_TIME:
         x, y, excess = apply(axes, subtract(steady.rate, model.bias))
@@ -32,10 +37,11 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, warming: float) -> b
             return False
     k.add_noise_along(BIAS, axes[2], warming)
     residual = apply(axes, subtract(steady.rate, k.vector(BIAS)))
-    for i in range(0 if motion.noise.masked else 2):
+    for i in range(2):
         k.gradient(BIAS, axes[i])
         k.observe(residual[i], steady.rate_variance + RATE_NOISE_ACROSS**2)
     noise = max(steady.rate_variance, NOISE_MARGIN * motion.noise.vertical / steady.length)
-    doubt = BRIEF * steady.rate_variance
-    model.stand(rate, noise + RATE_NOISE_UP**2, doubt, steady.length, steady.steady)
+    doubt = BRIEF * steady.rate_variance if gate.moved else 0.0
+    duration = steady.steady if warming > 0.0 else steady.length  # with the blocks not believed
+    model.stand(rate, noise + RATE_NOISE_UP**2, doubt, duration, steady.steady)
     return True

@@ -53,7 +53,7 @@ class StillWheels:
         if self.steady_time == 0.0:
             return 0.0
         excess = self.steady_turn / self.steady_time - dot(model.up, model.bias)
-        odds = (self.steady_time / JUMP_TIME) ** 1.5 / (1.0 + (excess / USUAL_JUMP) ** 8)
+        odds: float = (self.steady_time / JUMP_TIME) ** 1.5 / (1.0 + (excess / USUAL_JUMP) ** 8)
         return odds * (excess * self.steady_time) ** 2
 
     def move(self, dt: float) -> None:

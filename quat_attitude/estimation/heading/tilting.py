@@ -17,11 +17,9 @@ NEW_AXIS = 0.1  # rad by which the mean must move to be followed
 TELLING_TILT = 0.055  # rad
 TELLING_SPEED = 1.5  # m/s
 
-# Times its variance, as their errors are not white
-DISTRUST = 0.7
-DISTRUST_PER_NIS = 1.2
-AGILE = 1.0  # rad/s RMS that add one more, where errors of scale can pass for bias
-DISTRUST_BESIDE_A_FIELD = 6.0  # which is the better witness
+# Its variance is taken as it is, as the tilt filters' noises are wide already. But:
+AGILE = 1.0  # rad/s RMS that double it, where errors of scale can pass for bias
+DISTRUST_BESIDE_A_FIELD = 6.0  # times it; that is the better witness
 
 
 @dataclass(slots=True)
@@ -60,7 +58,5 @@ class Tilting:
         if square_distance(self.axis, self.mean_up) > NEW_AXIS**2:
             self.axis = scale(self.mean_up, 1.0 / max(length(self.mean_up), 1e-9))
         evidence.weaken(self.axis, dot(self.axis, model.bias), telling / (1.0 + telling))
-        distrust = DISTRUST + DISTRUST_PER_NIS * evidence.nis
-        if not evidence.has_gain:
-            distrust += (self.agility / AGILE**2) ** 2
+        distrust = 1.0 if evidence.has_gain else 1.0 + (self.agility / AGILE**2) ** 2
         evidence.give(model.filter, BIAS, DISTRUST_BESIDE_A_FIELD if beside_a_field else distrust)

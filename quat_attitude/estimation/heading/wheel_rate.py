@@ -21,7 +21,7 @@ START_LAG = 0.1  # s
 
 # Noise densities of the lead. The first two are the least, which `rough` multiplies.
 SLIP_PER_METRE = 0.0004  # rad/sqrt(m)
-SLIP_PER_TURN = 0.002  # sqrt(s)
+SLIP_PER_TURN = 0.001  # sqrt(s)
 SLIP_PER_SKID = 0.13  # sqrt(s), more for each unit of TRACK
 UNEVEN_WALK = 2.5e-6  # rad/m/sqrt(m), as loads shift
 TRACK_WALK = 0.001  # 1/sqrt(rad), as the ground changes

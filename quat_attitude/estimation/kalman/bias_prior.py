@@ -29,14 +29,11 @@ from quat_attitude.geometry.algebra import (
 
 USUAL_BIAS = 0.008  # rad/s, of a gyro whose driver calibrates it
 SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
-PER_LEVEL = 2.0
-PROVED = 1.0
-
 PRIORS = 8  # in the mixture
 RATIO = 2.5  # of each one's deviation to the last's
 
 
-def weights(k: Kalman, first: int, up: Vector) -> Vector:
+def weights(k: Kalman, first: int) -> Vector:
     """Return (B + s I)^-1 m for the bias at `first`, with an s that widens as the data prove one.
 
     That serves tilt, for which the bias's first seconds matter most.
@@ -44,14 +41,6 @@ def weights(k: Kalman, first: int, up: Vector) -> Vector:
     bias = k.mean(first)
     a, b, c = k.block(first)
     prior = USUAL_BIAS**2 + max(dot(bias, bias) - SIGMAS**2 * (a[0] + b[1] + c[2]), 0.0)
-    along, spread = dot(bias, up), dot(up, apply((a, b, c), up))
-    level = dot(bias, bias) - along * along + a[0] + b[1] + c[2] - spread
-    less = max(prior - PER_LEVEL**2 * level - max(along * along - PROVED**2 * spread, 0.0), 0.0)
-    a, b, c = (
-        add_scaled(a, up, -less * up[0]),
-        add_scaled(b, up, -less * up[1]),
-        add_scaled(c, up, -less * up[2]),
-    )
     return solve(
         (add(a, (prior, 0.0, 0.0)), add(b, (0.0, prior, 0.0)), add(c, (0.0, 0.0, prior))), bias
     )

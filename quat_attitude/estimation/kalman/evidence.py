@@ -36,7 +36,6 @@ class BiasEvidence:
 
     # How the filter stood, at the last
     speed: float = 0.0  # m/s, the least that the sensor may have had
-    nis: float = 1.0  # its `Consistency.ratio`
     has_gain: bool = True  # whether it allows for the gyro's errors of scale
 
     def add(self, before: tuple[Vector, Matrix], after: tuple[Vector, Matrix]) -> None:
@@ -47,9 +46,9 @@ class BiasEvidence:
         self.z = add(self.z, subtract(z, old[2]))
         self.vector = add(self.vector, subtract(vector, old_vector))
 
-    def qualify(self, speed: float, nis: float, has_gain: bool) -> None:
+    def qualify(self, speed: float, has_gain: bool) -> None:
         """Note how the filter stands."""
-        self.speed, self.nis, self.has_gain = speed, nis, has_gain
+        self.speed, self.has_gain = speed, has_gain
 
     def remove(self, weights: Vector, value: float) -> None:
         """Take out a measurement of unit variance which said that `weights . b` is `value`."""

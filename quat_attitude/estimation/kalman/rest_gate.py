@@ -27,6 +27,9 @@ class RestGate:
     due: bool = False  # whether this window ends a block of rest, which is to be observed
     disproves_bias: bool = False  # whether it ends a steady block that shows the bias to be wrong
     warming: float = 0.0  # (rad/s)^2 by which the bias may have moved before that block
+    moved: bool = False  # whether there has been any, beyond the first blocks
+    rested: bool = False
+    confirmed: bool = False  # whether a second rest, after a motion, has shown the same bias
     moving: float = 0.0  # s of motion since the last rest
 
     def watch(self, steady: Steadiness, k: Kalman, first: int, axes: Matrix, dt: float) -> None:
@@ -35,19 +38,21 @@ class RestGate:
         if steady.offered:
             self.warming = (WARMING * self.moving) ** 2
             self.due = self.at_rest = self._could_be_bias(steady, k, first, axes)
-            if not self.at_rest and steady.steady > DISPROOF_TIME:
+            if not (self.at_rest or self.confirmed) and steady.steady > DISPROOF_TIME:
                 self.disproves_bias = length(steady.rate) < DISPROOF_SHARE * length(k.vector(first))
         if steady.steady == 0.0:
             self.interrupt(dt)
 
     def spend(self) -> None:
         """Note that the block which is due has shown the bias."""
-        self.moving = 0.0
+        self.confirmed = self.confirmed or (self.rested and self.moving > DISPROOF_TIME)
+        self.rested, self.moving = True, 0.0
 
     def interrupt(self, dt: float) -> None:
         """Let a window of motion pass."""
         self.at_rest = self.due = self.disproves_bias = False
         self.moving += dt
+        self.moved = self.moved or self.moving > 1.5
 
     def _could_be_bias(self, steady: Steadiness, k: Kalman, first: int, axes: Matrix) -> bool:
         excess = subtract(steady.rate, k.mean(first))

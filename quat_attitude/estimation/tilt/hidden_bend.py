@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import ZERO, Vector, add, blend, cross, dot, length, scale
+from quat_attitude.geometry.algebra import (
+    ZERO,
+    Vector,
+    add,
+    blend,
+    cross,
+    dot,
+    length,
+    scale,
+    subtract,
+)
 
 SPEED = 20.0  # m/s, a road's
 MAX_RATE = 0.25  # rad/s; a faster turn that lasts is hardly a vehicle's
@@ -29,9 +39,10 @@ class HiddenBend:
     age: float = 0.0  # s
     rate: float = 0.0  # rad/s, w
     reading: Vector = ZERO  # rad/s, the gyro's
-    square: float = 0.0  # of w^2
+    change: float = 0.0  # (rad/s)^2, the variance of that about the vertical
     whole: float = 0.0  # of the square of the rate about all axes
 
+    even: float = 1.0  # the share of the lean that no change of the rate has given away yet
     variance: float = 0.0  # rad^2 that it adds about a level axis
     lasted: float = 0.0  # s; the filters take about as long to recover
 
@@ -40,19 +51,23 @@ class HiddenBend:
         self.age += motion.dt
         rate, weight = dot(motion.level_axes[2], motion.rate), motion.dt / self.age
         self.rate += (rate - self.rate) * weight
-        self.square += (rate * rate - self.square) * weight
         self.whole += (dot(motion.rate, motion.rate) - self.whole) * weight
-        self.reading = blend(self.reading, add(motion.rate, motion.bias), weight)
+        reading = add(motion.rate, motion.bias)
+        self.reading = blend(self.reading, reading, weight)
+        swing = dot(motion.level_axes[2], subtract(reading, self.reading))
+        self.change += (swing * swing - self.change) * weight
         hidden = self._hidden(motion.level_axes[2])
         if hidden > 0.5 * self.variance:
             self.lasted = min(self.age, MAX_RECOVERY)
-        self.variance = lowpass.follow(self.variance, hidden, motion.dt, 0.0, 0.5 * self.lasted)
+        self.variance = lowpass.follow(self.variance, hidden, motion.dt, 0.0, self.lasted)
 
     def _hidden(self, up: Vector) -> float:
         rate = max(abs(self.rate), 1e-9)
         leaning = length(cross(self.reading, up)) / rate
         lean = min(SPEED * rate / STANDARD_GRAVITY, leaning) / (1.0 + (leaning / MAX_LEAN) ** 8)
-        lean /= 1.0 + ((self.square / (rate * rate) - 1.0) / CHANGE**2) ** 2
+        even = 1.0 / (1.0 + (self.change / (CHANGE * rate) ** 2) ** 2)
+        self.even = min(self.even, even)
+        lean *= self.even
         return 0.5 * lean * lean / (1.0 + (self.whole / MAX_RATE**2) ** 4)
 
     def reverse(self) -> None:

@@ -334,14 +334,14 @@ class Inertial:
         self.nis += innovation * innovation / (spread + noise)
         self.filter.absorb(innovation, spread + noise)
 
-    def conclude(self, dt: float, narrow: bool) -> None:
+    def conclude(self, dt: float) -> None:
         """Move the window's corrections into the state, R and C."""
         k = self.filter
         if self.nis > 0.0:
             x, y, _ = subtract(part(k.error, ANGLE), self.prior_error)
             correction = rotate(conjugate(self.attitude), (x, y, 0.0))
             self.consistency.note(correction, 2.0 * (self.prior_variance - self.variance()), dt)
-        k.gradient(BIAS, bias_prior.weights(k, BIAS, self.up() if narrow else ZERO))
+        k.gradient(BIAS, bias_prior.weights(k, BIAS))
         k.commit()
         x, y, _ = k.vector(ANGLE)
         self.attitude = multiply(from_rotvec((x, y, 0.0)), self.attitude)

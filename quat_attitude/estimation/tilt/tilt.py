@@ -28,7 +28,8 @@ from quat_attitude.geometry.algebra import (
 START_TILT = 0.26  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
 MEASURED = 4.0  # times as much as a guessed speed, a measured one shows of the vertical bias
-FAVOUR = 5.0  # times the bank's variance, at which the odometry's model counts as much as the bank
+FAVOUR = 2.0  # times the bank's variance, at which the odometry's model counts as much as the bank
+FAVOUR_BEFORE_REST = 10.0  # as a bank that has started in motion is too sure of itself
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
 
 
@@ -151,7 +152,7 @@ class Tilt:
             evidence.add(before, information(in_use.filter, BIAS, 0.0))
             evidence.remove(in_use.assumed, in_use.assumed_value)
             speed = in_use.least_speed() * (MEASURED if self.odometry.trusted else 1.0)
-            evidence.qualify(speed, in_use.consistency.ratio, in_use.platform == FREE)
+            evidence.qualify(speed, in_use.platform == FREE)
         leader = self.bank.leader().model
         self.rest.watch(steady, leader.filter, BIAS, to_matrix(leader.attitude), motion.dt)
         self.bias_proved = self.bias_proved or self.rest.due
@@ -179,7 +180,7 @@ class Tilt:
             if self._awake(index):
                 if self.rest.due:
                     rest.observe(models[index], steady, self.rest.warming)
-                models[index].conclude(dt, index == 4)
+                models[index].conclude(dt)
 
     def _average(self) -> None:
         self.up = self.bias = self.acc_bias = ZERO
@@ -191,7 +192,8 @@ class Tilt:
         self.variance += self.bend.variance
         if self.odometry.trusted:
             model, unaided = self.odometry.model, self.variance + max(1.0 - length(self.up), 0.0)
-            kept = 1.0 / (1.0 + (FAVOUR * unaided / published(model)) ** 3)
+            favour = FAVOUR if self.bias_proved else FAVOUR_BEFORE_REST
+            kept = 1.0 / (1.0 + (favour * unaided / published(model)) ** 3)
             self.up, self.bias = scale(self.up, kept), scale(self.bias, kept)
             self.acc_bias, self.delay = scale(self.acc_bias, kept), self.delay * kept
             self.variance *= kept

@@ -112,7 +112,7 @@ def test_a_start_in_motion_finds_the_tilt(speed, seed):
 
 @pytest.mark.parametrize(
     ('speed', 'seed'),
-    starts({(2.0, 1): '0.83 deg/s, against 0.5', (8.0, 1): '0.75 deg/s, against 0.5'}),
+    starts({(8.0, 1): '0.60 deg/s, against 0.5'}),
 )
 def test_a_start_in_motion_does_not_become_a_bias(speed, seed):
     scene, result = start_in_motion(speed, seed)

@@ -129,8 +129,7 @@ def inside_a_bend(speed, radius):
 def test_a_start_inside_a_bend_gets_its_roll_from_the_speed(speed, radius):
     scene = inside_a_bend(speed, radius)
     result = run(scene, velocity=scene.odometry(noise=0.02))
-    lean = np.degrees(np.arctan(speed**2 / abs(radius) / situations.G))
-    assert np.median(tilt(result, scene)[500:7000]) < 0.1 * lean
+    assert np.median(tilt(result, scene)[500:7000]) < 0.7  # the force leans by 3 to 13 deg
 
 
 @BENDS

@@ -117,7 +117,7 @@ class Field:
     def reverse(self, model: Yaw, attitude: Wxyz) -> None:
         """Go back in time, with only the iron that the fit has proved: the rest may be a room's."""
         k, known = model.filter, self.fit.known_iron
-        self.slow_turn = SlowTurn(misled=self.slow_turn.misled)
+        self.slow_turn = SlowTurn(rested=True, misled=self.slow_turn.misled)
         if self.present:
             k.negate(LAG, 1)
             field = add(k.vector(FIELD), rotate(attitude, subtract(k.vector(IRON), known)))

@@ -10,7 +10,6 @@ SMOOTHING = 0.3  # s
 WARM_UP = 0.6  # s before the smoothed field serves as the reference
 ANGLE_AT_REST = 0.1  # rad that tell; well above a magnetometer's noise
 ANGLE_IN_MOTION = 0.5  # rad; neither a room nor iron often turns it so far and keeps its strength
-ANGLE_AFTER_REST = 1.5  # rad; a bias that a rest has shown seldom jumps
 MAX_TIME = 30.0  # s of a stretch in motion; the model follows a slower drift itself
 EVENNESS = 0.2  # of the time; how far from its middle half the angle may be reached
 MAX_CHANGE = 0.03  # of the field, in its horizontal and vertical parts
@@ -29,7 +28,7 @@ class SlowTurn:
     """
 
     at_rest: bool = False  # whether the stretch is such a rest
-    rested: bool = False  # whether there has been any
+    rested: bool = False  # whether there has been any, after which the bias is not far off
     misled: bool = False  # whether one was a turn, so that rest and the tilt filters are wrong
     duration: float = 0.0  # s
     halfway: float = 0.0  # s after the warm-up at which half the angle was reached
@@ -56,6 +55,8 @@ class SlowTurn:
 
     def watch(self, reading: Vector, dt: float) -> float:
         """Return by how much the bias about the vertical is too large, once found; otherwise 0."""
+        if self.rested and not self.at_rest:
+            return 0.0
         weight = lowpass.weight(dt, SMOOTHING)
         self.smooth = blend(self.smooth, reading, weight) if self.duration > 0.0 else reading
         if self.duration < WARM_UP:
@@ -64,8 +65,7 @@ class SlowTurn:
         (ax, ay, az), (bx, by, bz) = self.first, self.smooth
         angle = math.atan2(bx * ay - by * ax, ax * bx + ay * by)
         elapsed = self.duration - WARM_UP
-        moving = ANGLE_AFTER_REST if self.rested else ANGLE_IN_MOTION
-        telling = ANGLE_AT_REST if self.at_rest else moving
+        telling = ANGLE_AT_REST if self.at_rest else ANGLE_IN_MOTION
         if abs(angle) < 0.5 * telling:
             self.halfway = elapsed
         change = abs(math.sqrt(ax * ax + ay * ay) - math.sqrt(bx * bx + by * by)) + abs(az - bz)
