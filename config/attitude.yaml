@@ -23,6 +23,8 @@
     use_mag: true  # false among motors and steel, where a drifting yaw is the lesser evil
     declination: 0.0  # rad
     velocity_type: odometry  # or twist, twist_with_covariance
+    use_yaw_rate: true  # the twist's angular.z teaches the gyro's bias
+    state_file: ''  # such as ~/.ros/attitude.json, to keep that across a restart
     gyro_unit: rad/s  # or deg/s
     acc_unit: auto  # or m/s^2, g
 

@@ -20,6 +20,7 @@ from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
 from quat_attitude.estimation.tilt.model import ACC_BIAS
 from quat_attitude.estimation.window import PERIOD
 from quat_attitude.geometry.algebra import (
+    AXES,
     ZERO,
     Vector,
     Wxyz,
@@ -45,6 +46,7 @@ class AttitudeFilter:
         self._settings = FilterSettings.from_mapping(settings)
         self._estimator = Estimator(derive(self._settings))
         self._logged = Counts().totals
+        self._narrowed = ZERO, ZERO  # the bias's variances in the filter, and by its learned prior
 
     def update(
         self,
@@ -243,7 +245,14 @@ class AttitudeFilter:
     @property
     def bias_variance(self) -> Vector:
         """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
-        return self._estimator.heading.model.filter.variances(BIAS)
+        model = self._estimator.heading.model
+        own = model.filter.variances(BIAS)
+        if not self._estimator.loop.aided:
+            return own
+        if own != self._narrowed[0]:  # a node may ask at every sample
+            x, y, z = map(model.bias_variance, AXES)
+            self._narrowed = own, (x, y, z)
+        return self._narrowed[1]
 
     @property
     def acc_bias_variance(self) -> Vector:

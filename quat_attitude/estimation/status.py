@@ -125,8 +125,7 @@ NOTICES = {
     'if this recurs, move the sensor away from iron and motors, or set use_mag to false.',
     'velocity_mismatch': 'The velocity disagrees with the IMU and is left out meanwhile: wheels '
     'slip, or odometry is stuck or stays at zero. If this recurs, check its unit and the mount.',
-    'velocity_stopped': 'The velocity stopped coming while the robot moves, so the IMU is used '
-    'alone; check its source.',
+    'velocity_stopped': 'The velocity stopped coming, so the IMU is used alone; check its source.',
     'velocity_late': 'The velocity trails the IMU by over 50 ms, which is allowed for; '
     'stamp it with the time of its measurement.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',

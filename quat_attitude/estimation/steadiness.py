@@ -20,9 +20,9 @@ SWING_PER_NOISE = 9.0  # more in its square, times the variance of a window's no
 MAX_NOISE = 0.003  # rad/sqrt(s); ... up to this density; more is the rattle of a robot that rolls
 MAX_ACC_SWING = 0.5  # m/s^2 from the mean; allows an idling engine
 BLOCK = 0.5  # s over which the rate is averaged into one measurement
-CONTRAST = 1000.0  # half of that serves if the rate's swings have lately been so much larger ...
+CONTRAST = 3000.0  # half of that serves if the rate's swings have lately been so much larger ...
 UNREST_TIME = 2.0  # s; ... in the square, over this time
-MAX_ACC_SHIFT = 0.04  # m/s^2 from the first block, beyond their noise: a tilt of 0.25 deg
+MAX_ACC_SHIFT = 0.015  # m/s^2 from the first block, beyond their noise: a tilt of 0.1 deg
 NOISE_ALLOWANCE = 8.0  # times the expected square of a shift
 
 

@@ -87,10 +87,7 @@ def test_a_turn_that_gathers_speed_gently_is_not_rest():
     assert scene.yaw_rms(run(scene)) < 1.0
 
 
-TAKEN_FOR_BIAS = pytest.mark.xfail(strict=True, raises=AssertionError, reason='15 deg, against 0.3')
-
-
-@pytest.mark.parametrize('speed', [1.0, pytest.param(0.5, marks=TAKEN_FOR_BIAS)])
+@pytest.mark.parametrize('speed', [1.0, 0.5])
 def test_a_slow_tilt_at_the_start_is_not_rest(speed):
     scene = turning([(40.0, speed)], axis=(1, 0, 0))
     assert tilt(run(scene, mag=None), scene)[1000:].max() < 0.3

@@ -30,7 +30,7 @@ MAGNETOMETER = 12  # four more of the field's
 SIZE = 16  # a multiple of four, for vector registers
 
 START_SCALE = 0.005  # its standard deviation, as most gyros have it
-YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
+YAW_PER_RATE = 0.0037  # sqrt(s), for the gyro's errors that grow with the rate
 WALK_SHARE = 0.65  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
 BRIEF_TIME = 1.0  # s; a robot that seems to stand for no longer may not, or may still be settling
 
@@ -89,9 +89,13 @@ class Yaw:
 
     def vertical_variance(self) -> float:
         """Return the variance of the bias about the vertical, in (rad/s)^2."""
-        link = apply(self.filter.block(BIAS), self.up)
+        return self.bias_variance(self.up)
+
+    def bias_variance(self, axis: Vector) -> float:
+        """Return that about any axis."""
+        link = apply(self.filter.block(BIAS), axis)
         _, loss = bias_prior.learned(self.filter, BIAS, self.prior, self.narrowest, link)
-        return max(dot(self.up, link) - loss, 0.0)
+        return max(dot(axis, link) - loss, 0.0)
 
     def narrowing(self) -> tuple[float, float]:
         """Return what the learned prior takes from the mean and the variance last expected."""

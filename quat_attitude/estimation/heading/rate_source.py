@@ -13,6 +13,7 @@ MAX_GAIN = 2.8
 DISTINCT = 0.02  # rad/s; uneven wheels can hide a slower turn
 DISTINCT_FROM_ZERO = 0.003  # rad/s, for a source that has only ever read zero
 VERDICT_TURN = 0.5  # rad by which the turns that it got wrong must outweigh the others
+PATIENCE = 8.0  # s of turning before zeros are named; they do no harm meanwhile
 
 
 @dataclass(slots=True)
@@ -30,6 +31,7 @@ class RateSource:
     last: float = 0.0  # rad/s, of that sum's last term
     scatter: float = 0.0  # rad^2, its variance if the terms were white noise
     against: float = 0.0  # rad of turns that it got wrong, less those that it got right
+    judged: float = 0.0  # s of all those
 
     def usable(self) -> bool:
         """Return whether it is a measurement."""
@@ -50,9 +52,12 @@ class RateSource:
         if abs(rate) > doubt + (DISTINCT if self.alive else DISTINCT_FROM_ZERO):
             turn = abs(rate) * dt * (-1.0 if MIN_GAIN < reading / rate < MAX_GAIN else 1.0)
             self.against = min(max(self.against + turn, -4.0 * VERDICT_TURN), 4.0 * VERDICT_TURN)
-            if self.against > VERDICT_TURN and not self.wrong:
+            self.judged += dt
+            if self.wrong:
+                self.wrong = self.against > 0.0
+            elif self.against > VERDICT_TURN and (self.alive or self.judged > PATIENCE):
+                self.wrong = True
                 counts.add(Cause.YAW_RATE_MISMATCH)
-            self.wrong = self.against > (0.0 if self.wrong else VERDICT_TURN)
 
     def suspect(self, reading: float, rate: float) -> bool:
         """Return whether a step looks like a wrong sign or size, if no turn has ruled that out."""

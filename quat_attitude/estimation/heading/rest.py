@@ -11,7 +11,7 @@ from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import apply, dot, subtract
 
-NOISE_MARGIN = 4.0  # times the measured density, as a gyro flickers besides
+NOISE_MARGIN = 6.0  # times the measured density, as a gyro flickers besides
 BRIEF = 8.0  # times a block's own variance: a smooth road can be as steady for a moment
 SURE_TIME = 3.5  # s of steadiness after a motion, before a rate is believed that is over ...
 SIGMAS = 3.0  # ... this many deviations from the bias, by its learned prior and the level axes

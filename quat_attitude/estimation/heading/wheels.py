@@ -14,6 +14,7 @@ from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, s
 STEP = 0.45  # s over which they are summed; without a field the model waits as long
 SHORT = 0.6  # of a stop's length so far
 MAX_PAUSE = 1.5  # s for which a reading holds
+AIRBORNE = 10.0  # s for which a twist with a z is a flight's, whose z is not the vertical
 STILL = 1e-4  # m/s and rad/s; less is a driver's rounding
 OWN_RATE = 0.03  # rad/s; a source that may be the IMU again reads less at rest
 SPIKE = 1.5  # rad in one reading, as when a driver differences a yaw that has wrapped
@@ -33,6 +34,7 @@ class Wheels:
     rolling: bool = False  # along any axis
     rolled: bool = False  # whether they ever have
     since_velocity: float = math.inf  # s
+    since_climb: float = math.inf  # s since one had a z, which no wheels measure
     turning: bool = False
     since_rate: float = math.inf  # s
     stopped: bool = False  # by both
@@ -75,10 +77,12 @@ class Wheels:
         self.duration += dt
         self.turn += gyro * dt
         self.since_velocity += dt
+        self.since_climb += dt
         if motion.has_velocity:
             x, y, z = motion.velocity
             self.speed, self.since_velocity = 0.0 if math.isnan(x) else x, 0.0
             self.rolling = abs(x) > STILL or abs(y) > STILL or abs(z) > STILL
+            self.since_climb = self.since_climb if math.isnan(z) else 0.0
             self.rolled = self.rolled or self.rolling
 
         age = motion.yaw_rate_age if motion.has_yaw_rate else 0.0
@@ -99,7 +103,7 @@ class Wheels:
     def _read(self, reading: float, gyro: float) -> None:
         dt, source = self.since_rate, self.source
         self.turning = abs(reading) > (STILL if source.parted else OWN_RATE)
-        if dt > MAX_PAUSE:
+        if dt > MAX_PAUSE or self.since_climb < AIRBORNE:
             self.rate.interrupt()
             return
         if abs(self.gyro - reading * dt) < SPIKE:

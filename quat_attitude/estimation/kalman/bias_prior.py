@@ -30,7 +30,7 @@ from quat_attitude.geometry.algebra import (
 USUAL_BIAS = 0.008  # rad/s, of a gyro whose driver calibrates it
 SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
 PRIORS = 8  # in the mixture
-RATIO = 2.5  # of each one's deviation to the last's
+RATIO = 2.4  # of each one's deviation to the last's
 
 
 def weights(k: Kalman, first: int) -> Vector:

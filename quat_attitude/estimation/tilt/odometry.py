@@ -87,7 +87,6 @@ class Odometry:
         coefficients: Coefficients,
         counts: Counts,
         motion: Motion,
-        at_rest: bool,
     ) -> None:
         """Go through a window, beside the bank's leader."""
         before, has_reading = self.last, motion.has_velocity and motion.has_force
@@ -101,7 +100,7 @@ class Odometry:
             self.stop()
             return
         if self.awake:
-            self._give_up_if_lost(leader, counts, at_rest)
+            self._give_up_if_lost(leader, counts)
         if not self.awake:
             if has_reading:
                 self._wake(leader.model, coefficients)
@@ -129,11 +128,11 @@ class Odometry:
         self.last = scale(self.last, -1.0)
         self.straight_road.reverse()
 
-    def _give_up_if_lost(self, leader: Hypothesis, counts: Counts, at_rest: bool) -> None:
+    def _give_up_if_lost(self, leader: Hypothesis, counts: Counts) -> None:
         if self.since_passed > COAST:
             self.stop()
             self.failed = self.failed or self.refused > 0.0
-            if self.since_reading > COAST and not at_rest:
+            if self.since_reading > COAST:
                 counts.add(Cause.VELOCITY_STOPPED)
         struggling = not self.declared and self.cost > leader.cost + STRUGGLING / 2
         if struggling and self._contradicts(self.model.mount):

@@ -147,7 +147,7 @@ class Tilt:
         age = in_use.age
         before = information(in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt)
         self.bank.step(coefficients, motion, self.rest.at_rest)
-        self.odometry.step(self.bank.leader(), coefficients, counts, motion, self.rest.at_rest)
+        self.odometry.step(self.bank.leader(), coefficients, counts, motion)
         if in_use.age > age:
             evidence.add(before, information(in_use.filter, BIAS, 0.0))
             evidence.remove(in_use.assumed, in_use.assumed_value)

@@ -140,6 +140,12 @@ def test_a_smooth_arc_is_no_rest_while_the_wheels_roll(deg_s):
     assert scene.yaw_rms(result) < 1.0
 
 
+def test_a_gyro_that_two_axes_show_to_be_calibrated_has_a_narrow_bias_on_the_third():
+    scene, attitude = wheeled.wander(0, seconds=60), AttitudeFilter()
+    attitude.update_batch(scene.t, scene.gyr, scene.acc)
+    assert abs(scene.bias[2]) < 2 * attitude.bias_variance[2] ** 0.5 < 0.002
+
+
 def test_a_first_stop_takes_back_the_drift_before_it():
     body = wheeled.Body(0, 80)
     body.speed = 0.5 * (1 - body.rise(60, 1))

@@ -107,7 +107,7 @@ def test_command_gives_the_filter_the_velocity_and_the_whole_mount(tmp_path):
 @pytest.mark.parametrize('smooth', [False, True])
 def test_command_gives_the_filter_the_rate_of_turn(tmp_path, smooth):
     run = wheeled.wander(0, 0.02, seconds=15)
-    stamps = EPOCH_NS + np.round(run.t * 1e9).astype(int)
+    stamps = [EPOCH_NS + round(t * 1e9) for t in run.t.tolist()]
     bag = Bag('mcap').motion(stamps=stamps, gyr=run.gyr, acc=run.acc)
     for row in range(0, len(stamps), wheeled.EVERY):
         twist = (run.twist[row, 0], 0, 0), (0, 0, run.yaw_rate[row])

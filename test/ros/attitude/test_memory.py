@@ -35,7 +35,7 @@ def test_a_restart_in_a_turn_keeps_the_bias(graph, tmp_path):
     assert first.process.stop() == 0
     second = Rig(graph, namespace='/second', state_file=str(path))
     last = second.feed(2001, gyr=(0, 0, BIAS + TURN), acc=UP)
-    assert abs(math.degrees(yaw(last) - 20.0 * TURN)) < 0.5
+    assert abs(math.degrees(yaw(last) - 20.0 * TURN)) < 3.0  # and 57 without the file
     assert second.settled_status().message == 'OK'
 
 

@@ -159,9 +159,6 @@ def test_a_slow_source_is_no_fault(graph):
         assert rig.settled_status().level == DiagnosticStatus.OK
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason='OK after 8 s at rest, against velocity_stopped'
-)
 def test_a_slow_source_that_stops_is_named(graph):
     *_, rig = standing_with_a_slow_source(graph)
     rig.feed(550, acc=UP)
