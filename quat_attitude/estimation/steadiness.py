@@ -10,6 +10,7 @@ from quat_attitude.geometry.algebra import (
     add,
     add_scaled,
     blend,
+    cross,
     scale,
     square_distance,
 )
@@ -22,7 +23,8 @@ MAX_ACC_SWING = 0.5  # m/s^2 from the mean; allows an idling engine
 BLOCK = 0.5  # s over which the rate is averaged into one measurement
 CONTRAST = 3000.0  # half of that serves if the rate's swings have lately been so much larger ...
 UNREST_TIME = 2.0  # s; ... in the square, over this time
-MAX_ACC_SHIFT = 0.015  # m/s^2 from the first block, beyond their noise: a tilt of 0.1 deg
+MAX_ACC_SHIFT = 0.04  # m/s^2 from the first block, beyond their noise: a tilt of 0.25 deg
+MIN_ROLL = 0.015  # m/s^2 from the last block, from which a shift that the gyro explains is a roll
 NOISE_ALLOWANCE = 8.0  # times the expected square of a shift
 
 
@@ -86,6 +88,7 @@ class Steadiness:
         rate_noise, acc_noise = self.rate_scatter * share * share, self.acc_scatter * share * share
         agrees = (
             self.has_last
+            and not self._rolls(rate, acc)
             and square_distance(acc, self.first_acc)
             < MAX_ACC_SHIFT * MAX_ACC_SHIFT + NOISE_ALLOWANCE * acc_noise
         )
@@ -97,6 +100,11 @@ class Steadiness:
             self.first_acc = acc
         self._open_block()
         return agrees
+
+    def _rolls(self, rate: Vector, acc: Vector) -> bool:
+        shift = square_distance(acc, self.acc)
+        turned = add_scaled(self.acc, cross(acc, rate), self.duration)
+        return shift > MIN_ROLL**2 and square_distance(acc, turned) < 0.25 * shift
 
     def _open_block(self) -> None:
         self.duration = self.rate_scatter = self.acc_scatter = 0.0

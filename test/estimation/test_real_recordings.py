@@ -108,6 +108,11 @@ def test_yaw_without_a_field(bench, turning, title, degrees, deviation):
     assert figures.deviation <= deviation
 
 
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='0.4, against 0.85')
+def test_the_variance_covers_the_yaw_of_a_raw_gyro_on_a_highway(bench, turning):
+    assert bench.yaw.figures('comma', turning['comma']).covered >= 0.85
+
+
 def test_a_drones_tilting_shows_the_bias_about_the_vertical(bench, turning):
     assert bench.yaw.figures('euroc', turning['euroc']).errors.mean() <= 4.0
     assert bench.yaw.figures('blackbird', turning['blackbird']).errors.mean() <= 12.0

@@ -30,7 +30,7 @@ MAGNETOMETER = 12  # four more of the field's
 SIZE = 16  # a multiple of four, for vector registers
 
 START_SCALE = 0.005  # its standard deviation, as most gyros have it
-YAW_PER_RATE = 0.0037  # sqrt(s), for the gyro's errors that grow with the rate
+YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
 WALK_SHARE = 0.65  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
 BRIEF_TIME = 1.0  # s; a robot that seems to stand for no longer may not, or may still be settling
 

@@ -11,7 +11,7 @@ from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import apply, dot, subtract
 
-NOISE_MARGIN = 6.0  # times the measured density, as a gyro flickers besides
+NOISE_MARGIN = 4.0  # times the measured density, as a gyro flickers besides
 BRIEF = 8.0  # times a block's own variance: a smooth road can be as steady for a moment
 SURE_TIME = 3.5  # s of steadiness after a motion, before a rate is believed that is over ...
 SIGMAS = 3.0  # ... this many deviations from the bias, by its learned prior and the level axes
@@ -26,15 +26,15 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate) -> b
     """
     k, axes, warming = model.filter, motion.level_axes, gate.warming
     rate = dot(axes[2], steady.rate)
-    if warming > 0.0 and steady.steady < SURE_TIME:
+    if warming > 0.0:
         x, y, excess = apply(axes, subtract(steady.rate, model.bias))
-        spread = (
-            model.vertical_variance()
-            + steady.rate_variance
-            + max(x * x + y * y - RATE_GATE**2, 0.0)
-        )
+        spread = model.vertical_variance() + steady.rate_variance
+        spread += max(x * x + y * y - RATE_GATE**2, 0.0)
         if excess * excess > SIGMAS**2 * spread:
-            return False
+            if steady.steady < SURE_TIME:
+                return False
+            # The gyro has warmed, nobody knows when, so that drift cannot be taken back.
+            model.set_yaw(model.angle(), model.variance() + (0.5 * excess * gate.moving) ** 2)
     k.add_noise_along(BIAS, axes[2], warming)
     residual = apply(axes, subtract(steady.rate, k.vector(BIAS)))
     for i in range(2):

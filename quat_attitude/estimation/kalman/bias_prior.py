@@ -29,8 +29,10 @@ from quat_attitude.geometry.algebra import (
 
 USUAL_BIAS = 0.008  # rad/s, of a gyro whose driver calibrates it
 SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
-PRIORS = 8  # in the mixture
+PRIORS = 9  # in the mixture
 RATIO = 2.4  # of each one's deviation to the last's
+LARGE = 0.03  # rad/s; from here on each is only ...
+RARITY = 0.1  # ... this much as likely as the last
 
 
 def weights(k: Kalman, first: int) -> Vector:
@@ -65,11 +67,12 @@ def learned(
     by_link = (apply(adjugate, link), subtract(scale(link, trace), apply(block, link)), link)
     square, shift, loss = apply(by_mean, mean), apply(by_mean, link), apply(by_link, link)
     total = kept = 0.0
-    factors, s, top = ZERO, narrowest**2, -math.inf
+    factors, s, top, log_prior = ZERO, narrowest**2, -math.inf, 0.0
     for _ in range(PRIORS):
         each = 1.0 / max(determinant + s * (minors + s * (trace + s)), 1e-200)
         powers = (each, s * each, s * s * each)
-        log_odds = 0.5 * (math.log(each * (own + s) ** 3) - dot(square, powers))
+        log_prior += math.log(RARITY) if s > LARGE**2 else 0.0
+        log_odds = log_prior + 0.5 * (math.log(each * (own + s) ** 3) - dot(square, powers))
         fade, odds = math.exp(min(top - log_odds, 0.0)), math.exp(min(log_odds - top, 0.0))
         top, total = max(top, log_odds), total * fade + odds
         kept = kept * fade + odds * (dot(shift, powers) ** 2 - dot(loss, powers))

@@ -17,7 +17,7 @@ from quat_attitude.geometry.algebra import (
     subtract,
 )
 
-SPEED = 20.0  # m/s, a road's
+SPEED = 25.0  # m/s, a road's
 MAX_RATE = 0.25  # rad/s; a faster turn that lasts is hardly a vehicle's
 MAX_LEAN = 0.42  # rad; a level reading that needs more is a raw gyro's, whose w is likely bias too
 MAX_RECOVERY = 100.0  # s

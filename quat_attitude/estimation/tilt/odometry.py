@@ -77,6 +77,7 @@ class Odometry:
     fastest: float = 0.0
     last: Vector = (math.nan, math.nan, math.nan)  # m/s, the latest reading
     since_reading: float = 0.0  # s
+    silence: float = math.inf  # s without any, of use or not
     since_passed: float = 0.0  # s
     refused: float = 0.0  # s for which readings have been
     late: float = 0.0  # s for which they have trailed the IMU
@@ -92,6 +93,9 @@ class Odometry:
         before, has_reading = self.last, motion.has_velocity and motion.has_force
         self.since_reading += motion.dt
         self.since_passed += motion.dt
+        self.silence = 0.0 if motion.has_velocity else self.silence + motion.dt
+        if self.silence - motion.dt <= COAST < self.silence:
+            counts.add(Cause.VELOCITY_STOPPED)
         self.world_axes.follow(dot(motion.level_axes[2], motion.rate) * motion.dt)
         if has_reading:
             self.world_axes.note(motion.velocity)
@@ -100,7 +104,7 @@ class Odometry:
             self.stop()
             return
         if self.awake:
-            self._give_up_if_lost(leader, counts)
+            self._give_up_if_lost(leader)
         if not self.awake:
             if has_reading:
                 self._wake(leader.model, coefficients)
@@ -128,12 +132,10 @@ class Odometry:
         self.last = scale(self.last, -1.0)
         self.straight_road.reverse()
 
-    def _give_up_if_lost(self, leader: Hypothesis, counts: Counts) -> None:
+    def _give_up_if_lost(self, leader: Hypothesis) -> None:
         if self.since_passed > COAST:
             self.stop()
             self.failed = self.failed or self.refused > 0.0
-            if self.since_reading > COAST:
-                counts.add(Cause.VELOCITY_STOPPED)
         struggling = not self.declared and self.cost > leader.cost + STRUGGLING / 2
         if struggling and self._contradicts(self.model.mount):
             self.stop()

@@ -108,7 +108,7 @@ def test_command_gives_the_filter_the_velocity_and_the_whole_mount(tmp_path):
 def test_command_gives_the_filter_the_rate_of_turn(tmp_path, smooth):
     run = wheeled.wander(0, 0.02, seconds=15)
     stamps = [EPOCH_NS + round(t * 1e9) for t in run.t.tolist()]
-    bag = Bag('mcap').motion(stamps=stamps, gyr=run.gyr, acc=run.acc)
+    bag = Bag('mcap').motion(stamps=np.array(stamps), gyr=run.gyr, acc=run.acc)
     for row in range(0, len(stamps), wheeled.EVERY):
         twist = (run.twist[row, 0], 0, 0), (0, 0, run.yaw_rate[row])
         bag.twist('/odom', stamps[row], *twist, 'imu', time=stamps[row] - 1)
