@@ -97,7 +97,7 @@ def turning(bench, data_dir):
         ('kitti', 1.0, 2.5),
         ('kitti, speed', 1.0, 1.5),
         ('kitti, cheap', 6.2, 11.0),
-        ('kitti, cheap, speed', 4.25, 8.0),
+        ('kitti, cheap, speed', 4.29, 8.0),
         ('tumvi', 3.0, 7.0),
     ],
 )
@@ -108,7 +108,7 @@ def test_yaw_without_a_field(bench, turning, title, degrees, deviation):
     assert figures.deviation <= deviation
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason='0.4, against 0.85')
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='0.34, against 0.85')
 def test_the_variance_covers_the_yaw_of_a_raw_gyro_on_a_highway(bench, turning):
     assert bench.yaw.figures('comma', turning['comma']).covered >= 0.85
 

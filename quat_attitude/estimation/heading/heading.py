@@ -127,7 +127,7 @@ class Heading:
             return
         if self.wheels.judge_rest():
             gate.spend()
-        elif rest.observe(model, steady, motion, gate):
+        elif rest.observe(model, steady, motion, gate, coefficients.gyro_noise**2):
             gate.spend()
             self.wheels.still.confirm()
 

@@ -11,21 +11,23 @@ from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import apply, dot, subtract
 
-NOISE_MARGIN = 4.0  # times the measured density, as a gyro flickers besides
+NOISE_MARGIN = 6.0  # times the density that is measured beyond the stated one, as that flickers
 BRIEF = 8.0  # times a block's own variance: a smooth road can be as steady for a moment
 SURE_TIME = 3.5  # s of steadiness after a motion, before a rate is believed that is over ...
 SIGMAS = 3.0  # ... this many deviations from the bias, by its learned prior and the level axes
 
 
-def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate) -> bool:
+def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate, stated: float) -> bool:
     """Take in a steady block that has passed the gate. Return whether it was believed.
 
         rate = bias + noise
 
-    The bias may have moved about the vertical since the last rest.
+    The bias may have moved about the vertical since the last rest. `stated` is the density of
+    the gyro's noise by the settings.
     """
     k, axes, warming = model.filter, motion.level_axes, gate.warming
     rate = dot(axes[2], steady.rate)
+    duration = steady.steady if warming > 0.0 else steady.length  # with the blocks not believed
     if warming > 0.0:
         x, y, excess = apply(axes, subtract(steady.rate, model.bias))
         spread = model.vertical_variance() + steady.rate_variance
@@ -33,15 +35,17 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate) -> b
         if excess * excess > SIGMAS**2 * spread:
             if steady.steady < SURE_TIME:
                 return False
-            # The gyro has warmed, nobody knows when, so that drift cannot be taken back.
-            model.set_yaw(model.angle(), model.variance() + (0.5 * excess * gate.moving) ** 2)
+            # The gyro has warmed, nobody knows when, so only this rest's drift is taken back.
+            missed = 0.5 * excess * gate.moving
+            model.set_yaw(model.angle() - excess * duration, model.variance() + missed * missed)
+            duration = 0.0
     k.add_noise_along(BIAS, axes[2], warming)
     residual = apply(axes, subtract(steady.rate, k.vector(BIAS)))
     for i in range(2):
         k.gradient(BIAS, axes[i])
         k.observe(residual[i], steady.rate_variance + RATE_NOISE_ACROSS**2)
-    noise = max(steady.rate_variance, NOISE_MARGIN * motion.noise.vertical / steady.length)
+    density = stated + NOISE_MARGIN * (motion.noise.vertical - stated)
+    noise = max(steady.rate_variance, density / steady.length)
     doubt = BRIEF * steady.rate_variance if gate.moved else 0.0
-    duration = steady.steady if warming > 0.0 else steady.length  # with the blocks not believed
     model.stand(rate, noise + RATE_NOISE_UP**2, doubt, duration, steady.steady)
     return True

@@ -31,8 +31,7 @@ USUAL_BIAS = 0.008  # rad/s, of a gyro whose driver calibrates it
 SIGMAS = 0.5  # more, by as far as the estimate exceeds this many standard deviations
 PRIORS = 9  # in the mixture
 RATIO = 2.4  # of each one's deviation to the last's
-LARGE = 0.03  # rad/s; from here on each is only ...
-RARITY = 0.1  # ... this much as likely as the last
+RARITY = 0.1  # the odds of the widest, against each of the others
 
 
 def weights(k: Kalman, first: int) -> Vector:
@@ -67,12 +66,12 @@ def learned(
     by_link = (apply(adjugate, link), subtract(scale(link, trace), apply(block, link)), link)
     square, shift, loss = apply(by_mean, mean), apply(by_mean, link), apply(by_link, link)
     total = kept = 0.0
-    factors, s, top, log_prior = ZERO, narrowest**2, -math.inf, 0.0
-    for _ in range(PRIORS):
+    factors, s, top = ZERO, narrowest**2, -math.inf
+    for i in range(PRIORS):
         each = 1.0 / max(determinant + s * (minors + s * (trace + s)), 1e-200)
         powers = (each, s * each, s * s * each)
-        log_prior += math.log(RARITY) if s > LARGE**2 else 0.0
-        log_odds = log_prior + 0.5 * (math.log(each * (own + s) ** 3) - dot(square, powers))
+        prior = RARITY if i == PRIORS - 1 else 1.0
+        log_odds = 0.5 * (math.log(prior * prior * each * (own + s) ** 3) - dot(square, powers))
         fade, odds = math.exp(min(top - log_odds, 0.0)), math.exp(min(log_odds - top, 0.0))
         top, total = max(top, log_odds), total * fade + odds
         kept = kept * fade + odds * (dot(shift, powers) ** 2 - dot(loss, powers))
