@@ -46,6 +46,7 @@ class Wheels:
     # The step
     duration: float = 0.0  # s
     turn: float = 0.0  # rad about the vertical by the gyro, with the bias
+    fault: float = 0.0  # rad^2 by which a gap or a faulty gyro may have put that off
     moved: bool = False  # whether they said so at any time
     silent: bool = False  # whether they said nothing at any time
     disputed: bool = False  # whether the accelerometer spoke against them at any time
@@ -76,6 +77,7 @@ class Wheels:
         gyro = dot(up, add(motion.rate, motion.bias))
         self.duration += dt
         self.turn += gyro * dt
+        self.fault += motion.angle_noise
         self.since_velocity += dt
         self.since_climb += dt
         if motion.has_velocity:
@@ -117,7 +119,7 @@ class Wheels:
 
         `noise` is the density of the gyro's, and `steady` says whether the IMU's readings are.
         """
-        dt = self.duration
+        dt, noise = self.duration, noise + self.fault / self.duration
         if self.moved:
             self.still.move(dt)
         elif self.silent:
@@ -142,7 +144,7 @@ class Wheels:
         return self.moving() and source.usable() and not source.suspect(reading, rate)
 
     def _open(self) -> None:
-        self.duration = self.turn = 0.0
+        self.duration = self.turn = self.fault = 0.0
         self.moved = self.silent = self.disputed = False
 
     def reverse(self, model: Yaw) -> None:

@@ -13,6 +13,7 @@ WARMING = 1.5e-5  # rad/s^2 at which the bias may move with temperature, unseen 
 # A steady rate far smaller than the bias shows that a turn was once taken for bias.
 DISPROOF_SHARE = 0.2
 DISPROOF_TIME = 5.0  # s
+FIRST_BLOCKS = 1.5  # s that pass for motion before even a rest is known for one
 
 # Standard deviations of a block's rate at rest, beyond its scatter
 RATE_NOISE_ACROSS = 0.0015  # rad/s about level axes, where gravity is the better witness
@@ -27,7 +28,7 @@ class RestGate:
     due: bool = False  # whether this window ends a block of rest, which is to be observed
     disproves_bias: bool = False  # whether it ends a steady block that shows the bias to be wrong
     warming: float = 0.0  # (rad/s)^2 by which the bias may have moved before that block
-    moved: bool = False  # whether there has been any, beyond the first blocks
+    moved: bool = False  # whether there has been any motion
     rested: bool = False
     confirmed: bool = False  # whether a second rest, after a motion, has shown the same bias
     moving: float = 0.0  # s of motion since the last rest
@@ -52,7 +53,7 @@ class RestGate:
         """Let a window of motion pass."""
         self.at_rest = self.due = self.disproves_bias = False
         self.moving += dt
-        self.moved = self.moved or self.moving > 1.5
+        self.moved = self.moved or self.moving > FIRST_BLOCKS
 
     def _could_be_bias(self, steady: Steadiness, k: Kalman, first: int, axes: Matrix) -> bool:
         excess = subtract(steady.rate, k.mean(first))

@@ -104,6 +104,18 @@ def test_a_slow_or_smoothed_twist_needs_no_setting(count, every):
     assert np.median(errors) < 0.5
 
 
+@pytest.mark.parametrize('fault', ['frozen', 'gap'])
+def test_a_fault_of_the_imu_is_not_blamed_on_the_wheels_and_leaves_the_bias(fault):
+    scene = wheeled.wander(0, 0.005, 120)
+    if fault == 'frozen':
+        scene.gyr[6000:8000], scene.acc[6000:8000] = scene.gyr[6000], scene.acc[6000]
+    else:
+        scene.gyr[6000:6300] = np.nan
+    result = scene.estimate()
+    assert not {'wheel_slip', 'yaw_rate_mismatch'} & noticed(result).keys()
+    assert abs(result.bias[5000:, 2] - scene.bias[2]).max() < 1e-3
+
+
 def test_the_rate_can_be_switched_off_and_an_absurd_one_is_no_reading():
     scene = SCENES['raw'](0)
     without = scene.estimate('speed').wxyz
