@@ -44,7 +44,7 @@ def worst_smoothed_tilt_of_a_flight(end):
     return np.degrees(error).max()
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason='2.81 deg, against 0.5')
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='2.49 deg, against 0.5')
 def test_a_drone_is_smoothed_by_its_drag_backwards_too():
     assert worst_smoothed_tilt_of_a_flight(60.0) < 0.5
 
