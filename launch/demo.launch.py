@@ -1,29 +1,21 @@
 """A simulated IMU, the attitude node, the Euler converter and RViz."""
 
-from ament_index_python.packages import get_package_share_path
-from launch import Action, LaunchDescription
+from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
-    IncludeLaunchDescription,
+    OpaqueFunction,
     SetEnvironmentVariable,
     UnsetEnvironmentVariable,
 )
-from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from quat_attitude.ros import launching
 from quat_attitude.ros.demo.processes import loopback_variables
 from quat_attitude.ros.transport.dds_profile import PROFILE_VARIABLES, library_name
 
-SHARE = get_package_share_path('quat_attitude')
-
-# Those whose defaults differ from attitude.launch.py's. argument: (default, description)
-ARGUMENTS = {
-    'params_file': (str(SHARE / 'config' / 'demo.yaml'), 'Parameter file of all three nodes'),
-    'converter': ('true', "Publish the base's roll, pitch and yaw on euler_out"),
-    'rviz': ('true', 'Start RViz'),
-}
+DEFAULTS = {'params_file': '', 'converter': 'true', 'rviz': 'true'}
 
 # argument: the simulator's topic
 OUTPUTS = {
@@ -48,7 +40,7 @@ def isolation() -> list[Action]:
     """Keep the simulated IMU and its transforms from a robot on the network."""
     variables = {
         **loopback_variables(),
-        PROFILE_VARIABLES[library_name()]: str(SHARE / 'config' / 'this_host.xml'),
+        PROFILE_VARIABLES[library_name()]: str(launching.CONFIG / 'this_host.xml'),
         'SKIP_DEFAULT_XML': '1',  # a Fast DDS profile in the working folder
     }
     return [
@@ -57,22 +49,26 @@ def isolation() -> list[Action]:
     ]
 
 
-def generate_launch_description() -> LaunchDescription:
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
-    ]
-    attitude = IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(SHARE / 'launch' / 'attitude.launch.py'))
-    )
+def nodes(context: LaunchContext) -> list[Action]:
+    """All of them, once the motion is known."""
+    motion = launching.value(context, 'motion')
+    config, layout = ('rover', 'odometry') if motion == 'rover' else ('demo', 'attitude')
+    if not launching.value(context, 'params_file'):
+        context.launch_configurations['params_file'] = str(launching.CONFIG / f'{config}.yaml')
+    topics = {topic: launching.value(context, name) for name, topic in OUTPUTS.items()}
     simulator = Node(
         package='quat_attitude',
         executable='imu_sim_node',
         name='imu_sim',
-        namespace=LaunchConfiguration('namespace', default=''),
-        parameters=[LaunchConfiguration('params_file')],
-        remappings=[(one, LaunchConfiguration(name, default=one)) for name, one in OUTPUTS.items()],
-        output='screen',
+        parameters=[LaunchConfiguration('params_file'), *([{'motion': motion}] if motion else [])],
+        **launching.common(context, topics),
     )
+    return [launching.attitude(f'{layout}.rviz'), simulator]
+
+
+def generate_launch_description() -> LaunchDescription:
+    text = 'What is simulated; rover shows dead reckoning. Empty leaves it to params_file'
+    motion = DeclareLaunchArgument('motion', default_value='', description=text)
+    actions = [motion, *launching.declarations(DEFAULTS), *isolation()]
     # The group keeps the defaults and the environment from a file that includes this one.
-    return LaunchDescription([GroupAction([*declarations, *isolation(), attitude, simulator])])
+    return LaunchDescription([GroupAction([*actions, OpaqueFunction(function=nodes)])])

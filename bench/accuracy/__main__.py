@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy import filters, partings, plot, robots, scores, smoothing, trials, yaw
+from bench.accuracy import filters, partings, plot, position, robots, scores, smoothing, trials, yaw
 from bench.accuracy.trials import Trial
 from quat_attitude.estimation import batch
 from quat_attitude.recordings import RecordingError
@@ -135,7 +135,7 @@ def main() -> None:
     parser.add_argument('--phone', type=Path, help='a folder of .npz files; see trials.phone')
     parser.add_argument('--robots', type=Path, help='a folder of data sets; see robots.py')
     parser.add_argument('--wheeled', type=Path, help='a folder of data sets; see yaw.py')
-    parser.add_argument('--yaw', action='store_true', help='score only yaw without a field')
+    parser.add_argument('--yaw', action='store_true', help='score only yaw and position')
     parser.add_argument('--real', action='store_true', help='leave the simulations out')
     parser.add_argument('--only', default='', metavar='TEXT', help='sets with this in their title')
     parser.add_argument('--seed', type=int, default=0, help="of the cars' added errors and mounts")
@@ -158,6 +158,8 @@ def main() -> None:
         parser.error(str(error))
     if turning:
         show(yaw.summary(turning))
+        if driven := position.sets(turning):
+            show(position.summary(driven))
     elif arguments.yaw:
         parser.error('--yaw needs a set from --wheeled or --robots')
     if arguments.yaw:

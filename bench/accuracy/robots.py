@@ -76,7 +76,9 @@ def load(folder: Path) -> list[Trial]:
             t, valid = data['t'], data['valid'].astype(bool)
             scored = valid & (t >= t[0] + UNSCORED)
             columns = (t, data['gyr'], data['acc'], None, data['quat'], scored)
-            trials.append(from_columns(path.stem, *columns)._replace(valid=valid))
+            position = data['position'].astype(float) if 'position' in data else None
+            trial = from_columns(path.stem, *columns)
+            trials.append(trial._replace(valid=valid, position=position))
     return trials
 
 

@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     settings: Mapping[str, Any] = {}
     yaw_rate: Array | None = None  # by its wheels
     valid: NDArray[np.bool_] | None = None  # where yaw is scored, which is from the start
+    position: Array | None = None  # m, the truth's
 
     @property
     def dt(self) -> float:

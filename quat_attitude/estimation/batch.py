@@ -1,7 +1,7 @@
 """Many samples at once, through the same `step` as the streaming filter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,18 +16,30 @@ from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.geometry.checks import Array, as_array
 
 _NO_LOOP = np.empty((0, 4))
+_NO_TRACK = np.empty((0, 10))
 _PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
+
+
+def _no_rows() -> Array:
+    return np.empty((0, 3))
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A row for each sample. That of a dropped sample repeats the row before it."""
+    """A row for each sample. That of a dropped sample repeats the row before it.
+
+    With `dead_reckoning`, the pose follows the wheels through samples that have no rate.
+    """
 
     wxyz: Array  # (N, 4): the sensor in the world
     bias: Array  # (N, 3): of the gyro, rad/s
     variance: Array  # (N, 3): about the world's x, y and z axes, rad^2
     outcome: NDArray[np.uint8]  # (N,): values of Outcome
     status: Status  # after the last sample
+    position: Array = field(default_factory=_no_rows)  # (N, 3): of the base in the world, m
+    velocity: Array = field(default_factory=_no_rows)  # (N, 3): in its own axes, m/s
+    position_variance: Array = field(default_factory=_no_rows)  # (N, 3): along the world's, m^2
+    velocity_variance: Array = field(default_factory=lambda: np.empty(0))  # (N,): on each axis
 
     @property
     def accepted(self) -> NDArray[np.bool_]:
@@ -65,12 +77,14 @@ def run(
     inputs: tuple[Array, ...],
     outputs: tuple[NDArray[Any], ...],
     loop: Array = _NO_LOOP,
+    track: Array = _NO_TRACK,
 ) -> int:
     """Fill the outputs up to the end, or to where time goes back; return the rows filled.
 
-    `loop` gets the attitude that the gyro alone has led to, less its bias.
+    `loop` gets the attitude that the gyro alone has led to, less its bias. `track` gets the
+    position, the velocity and their variances, side by side.
     """
-    count, outputs = len(inputs[0]), (*outputs, loop)
+    count, outputs = len(inputs[0]), (*outputs, loop, track)
     if kernel := _accelerator.choose(count):
         return kernel(estimator, *inputs, *outputs)
     for start in range(0, count, _PLAIN_CHUNK):
@@ -83,7 +97,8 @@ def run(
 
 
 def _run_rows(estimator: Estimator, *arrays: Any) -> int:
-    whole, fraction, gyr, acc, mag, velocity, yaw_rate, wxyz, bias, variance, outcome, loop = arrays
+    whole, fraction, gyr, acc, mag, velocity, yaw_rate = arrays[:7]
+    wxyz, bias, variance, outcome, loop, track = arrays[7:]
     has_acc, has_velocity, output = len(acc) > 0, len(velocity) > 0, estimator.output
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
@@ -107,6 +122,11 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
         variance[i, 0], variance[i, 1], variance[i, 2] = output.variance
         if len(loop) > 0:
             loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = estimator.loop.uncorrected()
+        if len(track) > 0:
+            track[i, 0], track[i, 1], track[i, 2] = estimator.position.xyz
+            track[i, 3], track[i, 4], track[i, 5] = estimator.position.velocity.value
+            track[i, 6], track[i, 7], track[i, 8] = estimator.position.variance
+            track[i, 9] = estimator.position.velocity_variance()
     return len(whole)
 
 
@@ -120,7 +140,7 @@ def precompile() -> bool:
     """
     if kernel := _accelerator.kernel:
         inputs = columns([], [], None, None, None)
-        kernel(Estimator(derive(FilterSettings())), *inputs, *outputs(0), _NO_LOOP)
+        kernel(Estimator(derive(FilterSettings())), *inputs, *outputs(0), _NO_LOOP, _NO_TRACK)
     return kernel is not None
 
 

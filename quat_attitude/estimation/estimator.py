@@ -6,6 +6,7 @@ from quat_attitude.estimation import frames
 from quat_attitude.estimation.checks.checks import Checks
 from quat_attitude.estimation.heading.heading import Heading
 from quat_attitude.estimation.output import Output
+from quat_attitude.estimation.position.position import Position
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.stateless import Stateless
@@ -45,6 +46,7 @@ class Estimator:
     heading: Heading = field(default_factory=Heading)
     stateless: Stateless = field(default_factory=Stateless)
     output: Output = field(default_factory=Output)
+    position: Position = field(default_factory=Position)
 
     def __post_init__(self) -> None:
         attitude = frames.initial_attitude(self.coefficients)
@@ -52,6 +54,7 @@ class Estimator:
         self.tilt.begin(self.coefficients, attitude)
         self.heading.begin(self.coefficients)
         self.output.begin(self.coefficients, attitude)
+        self.position.place(self.coefficients.origin, ZERO)
 
     # A sample
 
@@ -62,14 +65,19 @@ class Estimator:
             self._close_window()
         outcome = checks.admit(sample, coefficients, self.counts, loop)
         if outcome is not ACCEPTED or checks.clock.went_back:
+            if outcome is Outcome.BAD_RATE:
+                self.follow_wheels(sample)
             return outcome
         self.accepted += 1
         self._integrate()
+        step = self._rejoin_position() if coefficients.dead_reckoning else 0.0
         if coefficients.stateless:
             self._orient()
         else:
             self._gather(sample.yaw_rate)
         self.output.advance(loop, checks.clock.dt, coefficients.latency)
+        if coefficients.dead_reckoning:
+            self._reckon(step, sample.yaw_rate)
         return outcome
 
     def miss(self) -> None:
@@ -143,7 +151,7 @@ class Estimator:
     def _first_field(self, mag: Vector) -> None:
         self._become_aided()
         self.heading.magnetic.start(self.heading.model, mag, self.loop.attitude)
-        if self.output.starting():
+        if self.output.starting() and not self.position.has_moved():
             self.output.jump_heading(self.coefficients, self.heading.angle())
         else:
             self.output.aim(self.coefficients, self.loop, self.heading.angle())
@@ -155,6 +163,58 @@ class Estimator:
             self.tilt.take_over(self.loop.window.start, variance)
             self.heading.take_over(variance)
             self.loop.become_aided()
+
+    # Dead reckoning
+
+    def follow_wheels(self, sample: Sample) -> bool:
+        """Move the pose to a time at which the IMU gave no rate. Return whether it has moved on."""
+        coefficients, checks, position = self.coefficients, self.checks, self.position
+        if not coefficients.dead_reckoning:
+            return False
+        step = position.run_ahead(checks.clock.since(coefficients, sample.whole, sample.fraction))
+        if step > 0.0:
+            checks.admit_wheels(
+                sample.has_velocity, sample.velocity, sample.yaw_rate, coefficients, self.counts
+            )
+            turn = frames.about_base_z(coefficients, position.outage.turn)
+            self.output.show(multiply(self.loop.attitude, turn))
+            self._reckon(step, sample.yaw_rate)
+            if position.velocity.elapsed() >= PERIOD:
+                self._publish_variance()
+                self._correct_position()
+        return step > 0.0
+
+    def _rejoin_position(self) -> float:
+        """Return the time that the position lacks. Where the gyro was dead, the wheels turn q."""
+        checks, loop, position = self.checks, self.loop, self.position
+        dt, skipped, frozen = checks.clock.dt, checks.clock.skipped, checks.gyro.frozen()
+        if position.outage.ahead == 0.0 and skipped == 0.0 and not frozen:
+            return dt
+        dead = frozen or (position.outage.ahead > 0.0 and (checks.bridging or skipped > 0.0))
+        step, turn, deviation = position.rejoin(dt, skipped)
+        if dead and position.outage.has_rate():
+            turn -= rotate(self.coefficients.mount, loop.history.rate)[2] * dt
+            turned = multiply(loop.attitude, frames.about_base_z(self.coefficients, turn))
+            loop.repair(turned, deviation * deviation, 0.0)
+        return step
+
+    def _reckon(self, dt: float, yaw_rate: float) -> None:
+        checks, position = self.checks, self.position
+        if dt == 0.0 and position.outage.ahead > 0.0:  # a late sample, whose wheels it has had
+            return
+        position.velocity.wait(dt)
+        if checks.has_velocity:
+            position.read(checks.velocity, self.coefficients.mount)
+        if checks.has_yaw_rate:
+            position.outage.read(yaw_rate)
+        position.advance(self.output.wxyz, dt)
+
+    def _correct_position(self) -> None:
+        output, steady = self.output, self.steadiness.steady > 0.0
+        self.position.outage.set_gain(self.heading.wheels.gain(self.heading.model))
+        self.position.correct(
+            self.coefficients, self.counts, self.tilt.odometry, output.wxyz, output.variance, steady
+        )
 
     # A window
 
@@ -173,6 +233,8 @@ class Estimator:
         checks.review(self.counts, loop, acc, subtract(loop.bias, self.output.bias))
         loop.open_window(checks.angle_noise)
         self._publish_variance()
+        if self.coefficients.dead_reckoning:
+            self._correct_position()
 
     def _run_filters(self) -> Vector:
         """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
@@ -257,6 +319,7 @@ class Estimator:
             tilt = yaw = self.loop.unaided_variance(self.coefficients)
         tilt_faults, yaw_faults = self.checks.variances()
         noise = self.loop.window.angle_noise
+        yaw_faults += self.position.outage.deviation**2
         self.output.set_variance(
             self.coefficients, tilt + (noise + tilt_faults), yaw + (noise + yaw_faults)
         )
@@ -267,7 +330,8 @@ class Estimator:
         """Put the output on the present estimate."""
         self.catch_up()
         self.output.jump(self.coefficients, self.heading.angle())
-        self.output.show(self.loop.attitude)
+        turn = frames.about_base_z(self.coefficients, self.position.outage.turn)
+        self.output.show(multiply(self.loop.attitude, turn))
 
     def take_up_bias(self) -> None:
         """Use a bias that the filters have been given from outside."""
@@ -275,16 +339,18 @@ class Estimator:
         self.output.set_bias(self.heading.model.bias)
         self.loop.compensate(self.heading.model.bias, self.loop.delay)
 
-    def zero_yaw(self) -> None:
-        """Turn the world so that the base's yaw is zero now. Its drift counts from here."""
+    def set_yaw(self, yaw: float, variance: float) -> None:
+        """Turn the world so that the base has this yaw now. Its drift counts from here."""
         self.show_now()
-        self.heading.model.set_yaw(self.heading.model.angle(), 0.0)
-        self.output.zero_yaw(self.coefficients)
+        self.heading.model.set_yaw(self.heading.model.angle(), variance)
+        self.position.outage.forget_deviation()
+        self.output.set_yaw(self.coefficients, yaw)
         self._publish_variance()
         self.show_now()
 
     def configure(self, coefficients: Coefficients) -> None:
         """Go on with other settings."""
+        self.position.shift(subtract(coefficients.origin, self.coefficients.origin))
         self.coefficients = coefficients
 
     def remount(self, coefficients: Coefficients) -> None:
@@ -318,3 +384,4 @@ class Estimator:
         self.steadiness = Steadiness()
         self.loop.reverse()
         self.checks.reverse()
+        self.position.reverse()

@@ -1,6 +1,7 @@
 """Pair a magnetometer's own stream with IMU samples, the same way live and from a recording."""
 
 from collections import deque
+from itertools import takewhile
 from typing import Generic, TypeVar
 
 _Reading = TypeVar('_Reading')
@@ -23,6 +24,10 @@ class FieldQueue(Generic[_Reading]):
         while waiting and waiting[-1][0] > stamp_ns:
             waiting.pop()
         waiting.append((stamp_ns, field))
+
+    def after(self, stamp_ns: int) -> list[tuple[int, _Reading]]:
+        """Return those that wait with later stamps, oldest first, and leave them waiting."""
+        return list(takewhile(lambda one: one[0] > stamp_ns, reversed(self._waiting)))[::-1]
 
     def take(self, stamp_ns: int) -> _Reading | None:
         """Return the newest field that is due at an IMU stamp, if there is a fresh one."""

@@ -12,41 +12,36 @@ from numpy.typing import ArrayLike
 from quat_attitude.estimation import batch, saved
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.estimator import Estimator
-from quat_attitude.estimation.heading.model import BIAS
+from quat_attitude.estimation.position import planar
+from quat_attitude.estimation.readout import Readout
 from quat_attitude.estimation.sample import Sample
-from quat_attitude.estimation.settings import PLATFORMS, STANDARD_GRAVITY, FilterSettings, derive
-from quat_attitude.estimation.smoother import passes
-from quat_attitude.estimation.status import ACCEPTED, NOTICES, Counts, Status
-from quat_attitude.estimation.tilt.model import ACC_BIAS
-from quat_attitude.estimation.window import PERIOD
+from quat_attitude.estimation.settings import (
+    REACH,
+    FilterSettings,
+    derive,
+)
+from quat_attitude.estimation.smoother.path import smooth_pose
+from quat_attitude.estimation.status import ACCEPTED, MAX_VARIANCE, NOTICES, Counts
+from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import (
-    AXES,
     ZERO,
     Vector,
-    Wxyz,
-    conjugate,
-    rotate,
-    scale,
-    subtract,
 )
+from quat_attitude.geometry.checks import finite_array
 from quat_attitude.geometry.quaternion import Quaternion
 from quat_attitude.geometry.transform import Transform
 from quat_attitude.settings import SettingError
-
-IN_USE_FOR = 2.0  # s after its last sample that a sensor counts as in use
 
 _new_tuple = tuple.__new__  # a third of the cost of a NamedTuple's own constructor
 _log = logging.getLogger('quat_attitude')
 
 
-class AttitudeFilter:
+class AttitudeFilter(Readout):
     """Follows a sensor's attitude, a sample at a time. The keywords are FilterSettings' fields."""
 
     def __init__(self, **settings: Any) -> None:
-        self._settings = FilterSettings.from_mapping(settings)
-        self._estimator = Estimator(derive(self._settings))
+        super().__init__(FilterSettings.from_mapping(settings))
         self._logged = Counts().totals
-        self._narrowed = ZERO, ZERO  # the bias's variances in the filter, and by its learned prior
 
     def update(
         self,
@@ -88,6 +83,7 @@ class AttitudeFilter:
         if gyr is None:
             if not self._settings.stateless:
                 self._estimator.miss()
+                self.follow_wheels(sec, nanosec, velocity, yaw_rate)
                 return False
             gyr = ZERO
         fields = (
@@ -109,19 +105,20 @@ class AttitudeFilter:
             return self.step(sec, nanosec, gyr, acc, mag, velocity, yaw_rate=yaw_rate)
         return outcome is ACCEPTED
 
+    def follow_wheels(
+        self, sec: float, nanosec: int, velocity: Vector | None, yaw_rate: float = math.nan
+    ) -> bool:
+        """With `dead_reckoning`, take the wheels' readings while the IMU is silent.
+
+        Return whether the pose has gone on to that time.
+        """
+        inertial = ZERO, False, ZERO, False, ZERO
+        wheels = velocity is not None, velocity or ZERO, yaw_rate
+        return self._estimator.follow_wheels(Sample(sec, nanosec * 1e-9, *inertial, *wheels))
+
     def catch_up(self) -> None:
         """Work out the corrections that are due, which the next sample would otherwise wait for."""
         self._estimator.catch_up()
-
-    def corrected_rate(self, gyr: Vector) -> Vector:
-        """Return a driver's rate in rad/s, calibrated and less the learned bias."""
-        known = self._estimator.coefficients.gyro_calibration
-        return subtract(known.apply(scale(gyr, self.gyro_scale), 1.0), self.bias)
-
-    def corrected_acceleration(self, acc: Vector) -> Vector:
-        """Return a driver's acceleration in m/s^2, calibrated and less the learned bias."""
-        known = self._estimator.coefficients.acc_calibration
-        return subtract(known.apply(scale(acc, self.acc_scale), 1.0), self._estimator.tilt.acc_bias)
 
     def update_batch(
         self,
@@ -138,18 +135,27 @@ class AttitudeFilter:
         inputs = batch.columns(t, gyr, acc, mag, velocity, yaw_rate)
         count = len(inputs[0])
         outputs = batch.outputs(count)
+        track = np.empty((count if self._settings.dead_reckoning else 0, 10))
         start = 0
         while start < count:  # once more each time that the stamps go back
             rows = slice(start, None)
-            end = start + batch.run(self._estimator, _cut(inputs, rows), _cut(outputs, rows))
+            end = start + batch.run(
+                self._estimator, _cut(inputs, rows), _cut(outputs, rows), track=track[rows]
+            )
             if smooth:
                 rows = slice(start, end)
-                passes.smooth(self._estimator, _cut(inputs, rows), _cut(outputs, rows))
+                smooth_pose(self._estimator, _cut(inputs, rows), _cut(outputs, rows), track[rows])
             if self._estimator.checks.clock.went_back:
                 self.reset()
             start = end
         wxyz, bias, variance, outcome = outputs
-        return Estimate(wxyz, bias, variance, outcome, self.status)
+        if not self._settings.dead_reckoning:
+            row = *self.position, *ZERO, *self.position_variance, self.velocity_variance
+            track = np.broadcast_to(row, (count, 10))
+        elif self._settings.planar:
+            planar.flatten_track(track, arrays.multiply(wxyz, self._q_sensor_base()))
+        motion = track[:, :3], track[:, 3:6], track[:, 6:9], track[:, 9]
+        return Estimate(wxyz, bias, variance, outcome, self.status, *motion)
 
     def reset(self) -> None:
         """Start afresh with the next sample. The counts in `status` go on."""
@@ -159,7 +165,23 @@ class AttitudeFilter:
 
     def zero_yaw(self) -> None:
         """Turn the world about its vertical so that the base's yaw is zero now."""
-        self._estimator.zero_yaw()
+        self._estimator.set_yaw(0.0, 0.0)
+
+    def set_pose(self, xi: Transform, *, variance: ArrayLike = (0.0, 0.0, 0.0, 0.0)) -> None:
+        """Put the base at this position and yaw in the world, and leave its tilt.
+
+        `variance` is that of x, y and z in m^2, and of yaw in rad^2.
+        """
+        if not isinstance(xi, Transform):
+            raise TypeError(f'a pose must be a Transform, got {type(xi).__name__}')
+        if max(map(abs, xi.translation)) > REACH:
+            raise ValueError(f'a position must be within {REACH:g} m, got {xi.translation}')
+        x, y, z, yaw = variances = finite_array(variance, 'variance', (4,)).tolist()
+        if min(variances) < 0.0:
+            raise ValueError(f'variance must not be negative, got {variances}')
+        self._estimator.set_yaw(xi.rotation.as_rpy()[2], min(yaw, MAX_VARIANCE))
+        x, y, z = (min(part, REACH**2) for part in (x, y, z))
+        self._estimator.position.place(xi.translation, (x, y, z))
 
     def get_state(self) -> dict[str, Any]:
         """Return what was learned and is worth keeping across a restart, which JSON can hold."""
@@ -212,95 +234,6 @@ class AttitudeFilter:
         """Keep the present heading until the next field gives a new one."""
         self._estimator.heading.forget_field()
 
-    @property
-    def correction_due(self) -> bool:
-        """Whether `catch_up` has work to do."""
-        return self._estimator.loop.window.duration >= PERIOD
-
-    @property
-    def settings(self) -> FilterSettings:
-        """The settings in force."""
-        return self._settings
-
-    @property
-    def orientation(self) -> Quaternion:
-        """The sensor in the world."""
-        return Quaternion(*self._estimator.output.wxyz)
-
-    @property
-    def wxyz(self) -> Wxyz:
-        """The orientation as a plain tuple."""
-        return self._estimator.output.wxyz
-
-    @property
-    def variance(self) -> Vector:
-        """The orientation's variance about the world's x, y and z axes, in rad^2."""
-        return self._estimator.output.variance
-
-    @property
-    def bias(self) -> Vector:
-        """The gyro's bias, in rad/s."""
-        return self._estimator.output.bias
-
-    @property
-    def bias_variance(self) -> Vector:
-        """The variance of the gyro's bias on each of the sensor's axes, in (rad/s)^2."""
-        model = self._estimator.heading.model
-        own = model.filter.variances(BIAS)
-        if not self._estimator.loop.aided:
-            return own
-        if own != self._narrowed[0]:  # a node may ask at every sample
-            x, y, z = map(model.bias_variance, AXES)
-            self._narrowed = own, (x, y, z)
-        return self._narrowed[1]
-
-    @property
-    def acc_bias_variance(self) -> Vector:
-        """The variance of the accelerometer's bias on each of the sensor's axes, in (m/s^2)^2."""
-        return self._estimator.tilt.in_use().filter.variances(ACC_BIAS)
-
-    @property
-    def gyro_scale(self) -> float:
-        """The factor from the incoming rate to rad/s."""
-        return self._estimator.coefficients.gyro_scale
-
-    @property
-    def acc_scale(self) -> float:
-        """The factor from the incoming acceleration to m/s^2."""
-        return (
-            self._estimator.coefficients.acc_scale
-            or self._estimator.checks.accelerometer.gravity.scale
-            or 1.0
-        )
-
-    @property
-    def gravity(self) -> Vector:
-        """Gravity's share of the acceleration, in m/s^2; zero if the driver has removed it."""
-        gravity = self._estimator.checks.accelerometer.gravity
-        if gravity.seen > 0.0 and gravity.scale == 0.0:
-            return ZERO
-        return rotate(conjugate(self._estimator.loop.attitude), (0.0, 0.0, STANDARD_GRAVITY))
-
-    @property
-    def status(self) -> Status:
-        """The present health, and the counts so far."""
-        estimator = self._estimator
-        clock, tilt, heading = estimator.checks.clock, estimator.tilt, estimator.heading
-        using_mag = heading.magnetic.since_reading < IN_USE_FOR
-        return Status(
-            accepted=estimator.accepted,
-            rate=1.0 / clock.mean_step if clock.mean_step > 0.0 else 0.0,
-            jitter=math.sqrt(clock.step_variance),
-            at_rest=heading.rest.at_rest,
-            magnetic_disturbance=using_mag and heading.magnetic.disturbance.notable(),
-            using_acc=tilt.since_acc < IN_USE_FOR,
-            using_mag=using_mag,
-            platform=PLATFORMS[tilt.bank.leader().model.platform],
-            vibration=estimator.checks.vibration,
-            using_velocity=tilt.odometry.trusted,
-            counts=estimator.counts.by_name(),
-        )
-
     def _log_notices(self) -> None:
         counts, logged = self._estimator.counts, Counts(self._logged).by_name()
         for cause, count in counts.by_name().items():
@@ -333,8 +266,8 @@ def estimate(
     return result
 
 
-def _cut(arrays: tuple[Any, ...], rows: slice) -> tuple[Any, ...]:
-    return tuple(array[rows] for array in arrays)
+def _cut(columns: tuple[Any, ...], rows: slice) -> tuple[Any, ...]:
+    return tuple(column[rows] for column in columns)
 
 
 def _vector(value: Any, name: str) -> Vector:

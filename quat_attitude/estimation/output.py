@@ -34,7 +34,7 @@ class Output:
     wxyz: Wxyz = IDENTITY  # sensor to world
     bias: Vector = ZERO  # rad/s
     variance: Vector = (MIN_VARIANCE, MIN_VARIANCE, MIN_VARIANCE)  # about the world's axes
-    yaw_shift: float = 0.0  # rad, from `zero_yaw`
+    yaw_shift: float = 0.0  # rad, from `set_yaw`
     elapsed: float = 0.0  # s since the start
     slew: Slew = field(default_factory=Slew)
 
@@ -91,9 +91,9 @@ class Output:
         """Do that for the heading alone."""
         self.slew.jump_heading(self._world_heading(coefficients, heading))
 
-    def zero_yaw(self, coefficients: Coefficients) -> None:
-        """Turn the world by the base's present yaw."""
-        self.yaw_shift -= frames.base_yaw(coefficients, self.wxyz)
+    def set_yaw(self, coefficients: Coefficients, yaw: float) -> None:
+        """Turn the world so that the base has this yaw."""
+        self.yaw_shift += yaw - frames.base_yaw(coefficients, self.wxyz)
 
     def reverse(self, coefficients: Coefficients, heading: float) -> None:
         """Go back in time from the present estimate."""

@@ -7,9 +7,10 @@ from quat_attitude.estimation import calibration
 from quat_attitude.estimation.calibration import Calibration
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Matrix, Vector, Wxyz, about_z
 from quat_attitude.geometry.euler import from_rpy
-from quat_attitude.settings import Settings, setting
+from quat_attitude.settings import SettingError, Settings, setting
 
 STANDARD_GRAVITY = 9.80665  # m/s^2
+REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
 
 PLATFORMS = ('auto', 'free', 'wheeled', 'fixed_wing', 'multirotor')
 AUTO, FREE, WHEELED, FIXED_WING, MULTIROTOR = range(len(PLATFORMS))
@@ -161,11 +162,27 @@ class FilterSettings(Settings):
     use_yaw_rate: bool = setting(
         True, "Learn the gyro's bias from the wheels' rate of turn, when there is one.", live=True
     )
+    dead_reckoning: bool = setting(
+        False, "Integrate the base's position from its measured velocity, from origin_xyz on."
+    )
+    planar: bool = setting(
+        False, "Give the base's pose with no height, roll or pitch, as Nav2 and 2D SLAM expect."
+    )
+    origin_xyz: Vector = setting(
+        ZERO,
+        'Position of the base in the world; with dead_reckoning, at the start.',
+        unit='m',
+        low=-REACH,
+        high=REACH,
+        live=True,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ('gyro_matrix', 'acc_matrix', 'mag_matrix'):
             calibration.check(name, getattr(self, name))
+        if self.dead_reckoning and self.stateless:
+            raise SettingError('dead_reckoning needs the gyro, so stateless must be false')
 
 
 @dataclass(slots=True)
@@ -197,6 +214,8 @@ class Coefficients:
     fixed_variance: float  # 0 reports the estimated one
     acc_noise: float
     use_yaw_rate: bool
+    dead_reckoning: bool
+    origin: Vector  # m
 
     def reversed(self, gain: Matrix) -> 'Coefficients':
         """Return those for samples that go back in time, with the gyro's `gain` taken out."""
@@ -233,4 +252,6 @@ def derive(settings: FilterSettings, arm: Vector = ZERO) -> Coefficients:
         fixed_variance=settings.orientation_stddev**2,
         acc_noise=settings.acc_noise,
         use_yaw_rate=settings.use_yaw_rate,
+        dead_reckoning=settings.dead_reckoning,
+        origin=settings.origin_xyz,
     )

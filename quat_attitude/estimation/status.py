@@ -56,6 +56,7 @@ class Cause(IntEnum):
     YAW_RATE_MISMATCH = 27
     BIAS_JUMPED = 28
     VELOCITY_IN_WORLD_AXES = 29
+    NO_ODOMETRY = 30
 
 
 @dataclass(slots=True)
@@ -137,6 +138,8 @@ NOTICES = {
     'and is left out; check the track and the order of the wheels, or set use_yaw_rate to false.',
     'bias_jumped': 'The gyro has read one rate for long while the wheels stood, so its zero has '
     'moved, and the turn was taken back; stop the driver from zeroing the gyro while it runs.',
+    'no_odometry': 'There is no velocity for dead_reckoning, so the position stays where it is; '
+    "give it the wheels' odometry.",
 }
 _PLACES = {name: Cause[name.upper()].value for name in NOTICES}
 
@@ -156,3 +159,4 @@ class Status:
     platform: str = 'free'  # whose motion model is in use
     using_velocity: bool = False
     vibration: float = 0.0  # m/s^2 RMS, of the acceleration from sample to sample
+    position_source: str = 'none'  # of the velocity that dead reckoning integrates

@@ -2,8 +2,18 @@
 
 from __future__ import annotations
 
+from quat_attitude.estimation.position.planar import yaw_only
 from quat_attitude.geometry import Transform
-from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, add, conjugate, multiply, rotate
+from quat_attitude.geometry.algebra import (
+    IDENTITY,
+    ZERO,
+    Vector,
+    Wxyz,
+    add,
+    conjugate,
+    multiply,
+    rotate,
+)
 from quat_attitude.robot.frames import Frames
 
 # A position and then an xyzw quaternion: the numbers of a Pose or a Transform message.
@@ -17,16 +27,18 @@ def flatten(xi: Transform) -> FlatPose:
 
 
 class BasePose:
-    """xi_fixed_base = xi(origin, q_fixed_imu q_imu_base), from one estimate to the next.
+    """xi_fixed_base = xi(position, q_fixed_imu q_imu_base), from one estimate to the next.
 
     /tf carries xi_fixed_base @ xi_base_root, or with `reverse_tf` the inverse of xi_fixed_base.
+    With `planar` it has no height, roll or pitch.
     The node does this for every sample, hence tuples in place of `Transform`.
     """
 
     def __init__(
-        self, frames: Frames, origin_xyz: Vector, *, publish_tf: bool, reverse_tf: bool
+        self, frames: Frames, *, publish_tf: bool, reverse_tf: bool, planar: bool = False
     ) -> None:
-        self.xyz = origin_xyz
+        self.planar = planar
+        self.xyz = ZERO
         self.wxyz: Wxyz = IDENTITY
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         if publish_tf and frames.root:
@@ -37,20 +49,31 @@ class BasePose:
         self._xi_base_root = None if frames.root == frames.base else frames.xi_base_root
         self._reverse = reverse_tf
 
-    def follow(self, q_fixed_imu: Wxyz) -> FlatPose:
+    def follow(self, q_fixed_imu: Wxyz, xyz: Vector) -> FlatPose:
         """Take up an estimate, and return the transform of `tf_link`; empty if there is none."""
         q_imu_base = self._q_imu_base
         w, x, y, z = self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
+        tx, ty, tz = self.xyz = xyz
         if not self.tf_link:
             return ()
-        tx, ty, tz = self.xyz
+        if self.planar:
+            w, x, y, z = yaw_only(self.wxyz)
         if self._reverse:
             return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
         if self._xi_base_root:
-            return self.place(self._xi_base_root)
-        return tx, ty, tz, x, y, z, w
+            tx, ty, tz, x, y, z, w = _composed(xyz, (w, x, y, z), self._xi_base_root)
+        return tx, ty, 0.0 if self.planar else tz, x, y, z, w
+
+    def shown(self) -> FlatPose:
+        """Return xi_fixed_base, flat if it is `planar`."""
+        w, x, y, z = yaw_only(self.wxyz) if self.planar else self.wxyz
+        return *self.xyz, x, y, z, w
 
     def place(self, xi_base_frame: Transform) -> FlatPose:
         """Return xi_fixed_base @ xi_base_frame."""
-        w, x, y, z = multiply(self.wxyz, xi_base_frame.rotation.wxyz)
-        return *add(self.xyz, rotate(self.wxyz, xi_base_frame.translation)), x, y, z, w
+        return _composed(self.xyz, self.wxyz, xi_base_frame)
+
+
+def _composed(xyz: Vector, wxyz: Wxyz, xi: Transform) -> FlatPose:
+    w, x, y, z = multiply(wxyz, xi.rotation.wxyz)
+    return *add(xyz, rotate(wxyz, xi.translation)), x, y, z, w

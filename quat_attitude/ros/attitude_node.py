@@ -14,6 +14,8 @@ from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health
 from quat_attitude.ros.attitude.inputs import Inputs
 from quat_attitude.ros.attitude.memory import Memory
 from quat_attitude.ros.attitude.outputs import AttitudeOutputs
+from quat_attitude.ros.attitude.reckoning import Reckoning
+from quat_attitude.ros.attitude.silence import Silence
 from quat_attitude.ros.attitude.stamps import Stamps
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
@@ -47,13 +49,19 @@ class AttitudeNode(RoutedNode):
         self._inputs = Inputs(self, self._filter, self._settings.velocity_type)
         self._watch = RivalWatch(self)
         self._static = StaticFrames(self, self._place_imu)
+        reckons = self._tuning.dead_reckoning
+        self._reckoning = Reckoning(self, self._filter, self._settings) if reckons else None
         self._outputs = AttitudeOutputs(
             self.route,
             self._filter,
             self._inputs.magnetometer,
             self._watch,
             self._settings.publish_debug_topics,
+            self._reckoning,
         )
+        self._silence = Silence(self._filter, self._inputs.odometer, self._outputs.publish_odometry)
+        if reckons:
+            self.route.in_silence(self._silence.follow_wheels)
         self.create_service(Trigger, '~/reset', self._on_reset)
         self.create_service(Trigger, '~/zero_yaw', self._on_zero_yaw)
         self._imu = self.route.stream(Imu, 'imu/data_raw', self._on_imu)
@@ -73,6 +81,12 @@ class AttitudeNode(RoutedNode):
 
     def _refuse_feedback(self) -> None:
         topic = self.resolve_topic_name('imu/data_raw')
+        wheels, odometry = map(self.resolve_topic_name, ('attitude/velocity', 'attitude/odometry'))
+        if self._tuning.dead_reckoning and wheels == odometry:
+            raise SettingError(
+                f"the wheels' odometry and the output are both {wheels}; move the controller's "
+                'to another topic, or remap attitude/odometry'
+            )
         for output in ('imu/data', 'imu/data_base'):
             if topic == self.resolve_topic_name(output):
                 raise SettingError(
@@ -88,16 +102,23 @@ class AttitudeNode(RoutedNode):
             self._place_imu()
         if (now := monotonic()) > self._look_time + _LOOK_SLACK:
             self._look(now)
-        sec, nanosec, filter_sec, filter_nanosec = self._stamps.read(sec, nanosec)
+        sec, nanosec, filter_sec, filter_nanosec = stamps = self._stamps.read(sec, nanosec)
         values, readings = self._inputs.read(sec * NS_PER_S + nanosec, values)
         gyr, acc, mag, velocity, rate = readings
         if self._filter.step(filter_sec, filter_nanosec, gyr, acc, mag, velocity, yaw_rate=rate):
             self._outputs.publish(sec, nanosec, values, readings)
+            self._silence.last = stamps
             if self._filter.correction_due:
                 self.route.after_delivery(self._filter.catch_up)
             if now > self._look_time:
                 self._look(now)
-        elif now > self._warn_time:
+        else:
+            self._on_dropped(now)
+
+    def _on_dropped(self, now: float) -> None:
+        if self._reckoning:
+            self._silence.pass_dropped()
+        if now > self._warn_time:
             self._warn_time = now + _WARN_PERIOD
             self._warn()
 
@@ -133,6 +154,8 @@ class AttitudeNode(RoutedNode):
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._filter.reset()
+        if self._reckoning:
+            self._reckoning.forget_path()
         response.success, response.message = True, 'The estimate starts afresh at the next sample'
         return response
 
@@ -143,15 +166,17 @@ class AttitudeNode(RoutedNode):
 
     def _warn(self) -> None:
         counts = {'new_frame': self._new_frames, 'bad_static_link': self._static.refused}
-        self._health.warn(
-            counts | self._stamps.counts() | self._inputs.counts(),
-            {'bad_static_link': self._static.last_refusal} | self._inputs.details(),
-        )
+        details = {'bad_static_link': self._static.last_refusal} | self._inputs.details()
+        if self._reckoning:  # it tells of missing odometry as a standing problem
+            counts |= {'no_odometry': 0, **self._reckoning.refused}
+            details |= self._reckoning.details
+        self._health.warn(counts | self._stamps.counts() | self._inputs.counts(), details)
 
     def _report(self) -> None:
         problems = self._inputs.review() | self._stamps.review(self._imu.counts()['shed'])
         problems |= self._frames.problems if self._frames else {}
         problems |= self._memory.review()
+        problems |= self._reckoning.review() if self._reckoning else {}
         self._static.repeat()
         self._warn()
         self._health.report(problems | self._watch.poll(self._outputs.tf_link))

@@ -12,8 +12,10 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from quat_attitude.estimation import FilterSettings
 from quat_attitude.extras import MissingExtraError
+from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.recordings import ReadOptions, Recording, RecordingError, open_recording
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
+from quat_attitude.ros.common.trail import Trail
 from quat_attitude.ros.demo import sim_sources
 from quat_attitude.ros.demo.sim_sources import Sample
 from quat_attitude.ros.settings import RECORDING_PREFIX, NodeSettings, PlayerSettings
@@ -28,9 +30,9 @@ _CATCH_UP = 0.05  # s of lateness made up in a burst; any more would overflow a 
 _STAMP_RANGE_NS = 2**31 * NS_PER_S  # what a header holds; a recording's wild stamps wrap around
 _SHORTEST_STEP_NS = 200_000  # `speed` stops at 5 kHz, where a best-effort subscriber keeps up
 
+_UNKNOWN_COVARIANCE = (0.0,) * 36
 # Odometry has no mark for a pose that it lacks; by custom, that is a huge variance.
 _NO_POSE = (0.0,) * 6 + (1.0,) + tuple(1e9 * (index % 7 == 0) for index in range(36))
-_UNKNOWN_COVARIANCE = (0.0,) * 36
 
 
 class ImuSimNode(RoutedNode):
@@ -55,6 +57,9 @@ class ImuSimNode(RoutedNode):
         self._mag = self.route.outlet(MagneticField, 'imu/mag')
         self._odometry = self.route.outlet(Odometry, 'attitude/velocity')
         self._truth = self.route.outlet(PoseStamped, 'sim/truth')
+        is_rover = model.motion == 'rover' and not self._recording
+        topics = ('sim/true_path', 'sim/wheel_path') if is_rover else ()
+        self._trails = [Trail(self.route, topic, self._settings.fixed_frame) for topic in topics]
 
     def work(self) -> None:
         source = self._source
@@ -68,20 +73,25 @@ class ImuSimNode(RoutedNode):
         )
         self._await_subscribers()
         start_ns, count = self.now_ns(), 0
-        for elapsed_ns, (_, gyr, acc, mag, truth, twist) in self._paced(source.samples):
-            sec, nanosec = divmod((start_ns + elapsed_ns) % _STAMP_RANGE_NS, NS_PER_S)
+        for elapsed_ns, sample in self._paced(source.samples):
+            _, gyr, acc, mag, truth, twist, position, wheel_pose = sample
+            stamp_ns = (start_ns + elapsed_ns) % _STAMP_RANGE_NS
+            sec, nanosec = divmod(stamp_ns, NS_PER_S)
             if mag:  # first, so that a filter has it in hand when the Imu arrives
                 self._mag.send(sec, nanosec, frame_id, (*mag, *mag_covariance))
             if twist and self._settings.velocity_rate:
-                odometry = (*_NO_POSE, *twist, *_UNKNOWN_COVARIANCE)
+                pose = (*wheel_pose, *_UNKNOWN_COVARIANCE) if wheel_pose else _NO_POSE
+                odometry = (*pose, *twist, *_UNKNOWN_COVARIANCE)
                 self._odometry.publish(encode_odometry(sec, nanosec, odometry))
             force = (*acc, *acc_covariance) if acc else NO_VECTOR
             self._imu.send(sec, nanosec, frame_id, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
-            if truth and self._truth.listeners():
+            if truth:
                 w, x, y, z = truth
-                self._truth.send(
-                    sec, nanosec, self._settings.fixed_frame, (0.0, 0.0, 0.0, x, y, z, w)
-                )
+                pose = (*(position or ZERO), x, y, z, w)
+                if self._truth.listeners():
+                    self._truth.send(sec, nanosec, self._settings.fixed_frame, pose)
+                for trail, shown in zip(self._trails, (pose, wheel_pose or pose), strict=False):
+                    trail.follow(stamp_ns, shown)
             count += 1
         self.get_logger().info(f'Published {count} samples')
         self._sleep_until(time.monotonic() + _SETTLE)

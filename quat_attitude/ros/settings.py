@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from quat_attitude.estimation.settings import REACH
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.euler import AXES, ROS_AXES, from_euler, to_euler
 from quat_attitude.settings import SettingError, Settings, setting
 
 RECORDING_PREFIX = 'recording_'  # of the reader's options as parameters of `imu_sim_node`
-
-_REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
 
 
 @dataclass(frozen=True)
@@ -27,15 +26,12 @@ class NodeSettings(Settings):
     frame_prefix: str = setting(
         '', 'Put before every frame id that does not start with it, as in robot1/.'
     )
-    origin_xyz: Vector = setting(
-        ZERO, 'Position of the base in fixed_frame.', unit='m', low=-_REACH, high=_REACH, live=True
-    )
     mount_xyz: Vector = setting(
         ZERO,
         'Position of the IMU in base_frame, where /tf_static does not link the two.',
         unit='m',
-        low=-_REACH,
-        high=_REACH,
+        low=-REACH,
+        high=REACH,
     )
     publish_tf: bool = setting(True, 'Publish fixed_frame -> base on /tf.', live=True)
     reverse_tf: bool = setting(
@@ -59,6 +55,14 @@ class NodeSettings(Settings):
     )
     state_file: str = setting(
         '', 'A file that keeps what was learned across a restart. Empty means none.'
+    )
+    odometry_rate: float = setting(
+        50.0,
+        'With dead_reckoning, the most that attitude/odometry and /tf are sent; 0 is every sample.',
+        unit='Hz',
+        low=0.0,
+        high=20000.0,
+        live=True,
     )
 
     def __post_init__(self) -> None:

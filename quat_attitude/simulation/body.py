@@ -75,6 +75,7 @@ class Body:
         q_base_imu = euler.from_rpy(*mount_rpy)
         rate, force = ideal_inertial(base, rate, self.differentiate(at_sensor), q_base_imu)
 
+        position = self.integrate(velocity)[::OVERSAMPLING]
         base, velocity = base[::OVERSAMPLING], velocity[::OVERSAMPLING]
         wxyz = arrays.multiply(base, q_base_imu)
         bias = np.tile(bias_deviation * self.random.normal(size=3), (len(base), 1))
@@ -88,6 +89,7 @@ class Body:
             base_wxyz=base,
             bias=bias,
             velocity=into(base, velocity),
+            position=position,
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from quat_attitude.geometry.checks import Array
-from quat_attitude.simulation import flights
+from quat_attitude.simulation import flights, rover
 from quat_attitude.simulation.curves import pulses
 from quat_attitude.simulation.kinematics import Kinematics, X, Y, Z, turns
 
@@ -76,7 +76,17 @@ def fixed_wing(t: Array) -> Kinematics:
 
 MOTIONS: dict[str, Callable[[Array], Kinematics]] = {
     motion.__name__: motion
-    for motion in (static, spin, coning, tumble, pitch_over, drive, multirotor, fixed_wing)
+    for motion in (
+        static,
+        spin,
+        coning,
+        tumble,
+        pitch_over,
+        drive,
+        multirotor,
+        fixed_wing,
+        rover.rover,
+    )
 }
 
 # The base's velocity in its own axes, in m/s. Any other motion turns on the spot.
@@ -84,4 +94,5 @@ VELOCITIES: dict[str, Callable[[Array], Array]] = {
     'drive': lambda t: np.outer(pulses(t % LAP, _PUSHES, _EASE)[1], X),
     'multirotor': lambda t: flights.multirotor(t).velocity,
     'fixed_wing': lambda t: flights.fixed_wing(t).velocity,
+    'rover': rover.velocity,
 }

@@ -25,6 +25,9 @@ class Simulation:
     base_wxyz: Array  # base to world
     bias: Array  # rad/s
     velocity: Array | None = None  # m/s, of the base in its own axes; a Simulator always gives it
+    position: Array | None = None  # m, of the base in the world; likewise
+    wheel_velocity: Array | None = None  # m/s, as the rover's imperfect wheels report it
+    wheel_yaw_rate: Array | None = None  # rad/s, likewise
 
 
 def ideal_inertial(base_wxyz: Array, rate: Array, acceleration: Array, q_base_imu: Wxyz) -> Array:

@@ -9,12 +9,17 @@ from quat_attitude.geometry import arrays, euler
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.checks import Array
 from quat_attitude.settings import Settings, setting
+from quat_attitude.simulation import rover
 from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
 from quat_attitude.simulation.sensor import Simulation, ideal_field, ideal_inertial, with_errors
 
 # Gauss-Legendre points for the mean over a sample's interval; four are exact to degree seven.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _DIFFERENCE_STEP = 1e-5  # s, for the angular acceleration that a lever arm feels
+
+
+def _wheel_error(default: float, effect: str) -> float:
+    return setting(default, f'Share by which {effect}.', low=-0.5, high=2.0)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,9 @@ class SimSettings(Settings):
     mount_xyz: Vector = setting(ZERO, 'Position of the sensor on the base.', unit='m')
     mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the sensor on the base.', unit='rad')
     seed: int = setting(0, 'Seed of all that is random.', low=0)
+    wheel_size_error: float = _wheel_error(0.01, "the rover's wheels overstate distance")
+    wheel_track_error: float = _wheel_error(0.04, 'they overstate a turn besides')
+    wheel_imbalance: float = _wheel_error(0.003, 'the right wheel reports more than the left')
 
 
 class Simulator:
@@ -62,6 +70,7 @@ class Simulator:
         self._count = 0
         self._last_t = -1.0 / self.settings.rate
         self._bias = np.array(self.settings.gyro_bias)
+        self._position = np.zeros(3)
 
     def generate(self, count: int) -> Simulation:
         """Return the next `count` samples."""
@@ -83,11 +92,30 @@ class Simulator:
         rate, force = self._sample(t, dt)
         gyr = with_errors(rate, bias, settings.gyro_noise, settings.rate, gyro_noise)
         velocity = self._velocity(t) if self._velocity else np.zeros((count, 3))
+        travel = velocity, self._travel(t, dt * (index > 0)), *self._wheels(t, velocity)
         if settings.gyro_only:
-            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias, velocity)
+            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias, *travel)
         acc = with_errors(force, settings.acc_bias, settings.acc_noise, settings.rate, acc_noise)
         mag = self._field(index, wxyz, mag_noise)
-        return Simulation(t, gyr, acc, mag, wxyz, base_wxyz, bias, velocity)
+        return Simulation(t, gyr, acc, mag, wxyz, base_wxyz, bias, *travel)
+
+    def _travel(self, t: Array, dt: Array) -> Array:
+        """Return the position, by the mean velocity over each step."""
+        if not self._velocity:
+            return np.zeros((len(t), 3))
+        times = [t - dt * (1.0 - node) / 2 for node in _NODES]
+        in_world = [arrays.rotate(self._motion(one).wxyz, self._velocity(one)) for one in times]
+        steps = np.average(in_world, axis=0, weights=_WEIGHTS) * dt[:, None]
+        position = np.asarray(self._position + np.cumsum(steps, axis=0))
+        self._position = position[-1].copy()
+        return position
+
+    def _wheels(self, t: Array, velocity: Array) -> tuple[Array, Array] | tuple[None, None]:
+        s = self.settings
+        if s.motion != 'rover':
+            return None, None
+        errors = s.wheel_size_error, s.wheel_track_error, s.wheel_imbalance
+        return rover.odometry(velocity[:, 0], self._motion(t).rate[:, 2], *errors)
 
     def _sample(self, t: Array, dt: Array) -> Array:
         if self.settings.gyro_sampling == 'instant':

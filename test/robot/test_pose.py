@@ -22,14 +22,14 @@ BASE = Transform(ORIGIN, ESTIMATE * MOUNT.rotation.inverse())
 )
 def test_tf_carries_the_composed_transform(root, xi_base_root, reverse, link, expected):
     frames = Frames('odom', 'base', 'imu', MOUNT, root, xi_base_root)
-    pose = BasePose(frames, ORIGIN, publish_tf=True, reverse_tf=reverse)
+    pose = BasePose(frames, publish_tf=True, reverse_tf=reverse)
     assert pose.tf_link == link
-    assert_allclose(pose.follow(ESTIMATE.wxyz), flatten(expected), atol=1e-12)
+    assert_allclose(pose.follow(ESTIMATE.wxyz, ORIGIN), flatten(expected), atol=1e-12)
 
 
 @pytest.mark.parametrize(('root', 'publish_tf'), [('', True), ('base', False)])
 def test_the_pose_follows_without_tf(root, publish_tf):
     frames = Frames('odom', 'base', 'imu', MOUNT, root)
-    pose = BasePose(frames, ORIGIN, publish_tf=publish_tf, reverse_tf=False)
-    assert (pose.tf_link, pose.follow(ESTIMATE.wxyz)) == (None, ())
+    pose = BasePose(frames, publish_tf=publish_tf, reverse_tf=False)
+    assert (pose.tf_link, pose.follow(ESTIMATE.wxyz, ORIGIN)) == (None, ())
     assert_allclose(pose.place(MOUNT), flatten(BASE @ MOUNT), atol=1e-12)

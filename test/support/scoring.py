@@ -23,6 +23,7 @@ class Situation:
     velocity: np.ndarray  # of the base, in its own axes
     bias: np.ndarray  # the gyro's, at the start
     valid: np.ndarray  # the samples to score
+    position: np.ndarray  # of the base
 
     @property
     def speed(self):
@@ -69,4 +70,5 @@ class Body(body.Body):
             mag_noise=noise * MAG_NOISE,
         )
         changes = {'mag': run.mag if mag else None, 'bias': run.bias[0], 'valid': run.t >= score}
-        return Situation(**vars(run) | changes)
+        names = (field.name for field in dataclasses.fields(Situation))
+        return Situation(**{name: (vars(run) | changes)[name] for name in names})

@@ -34,6 +34,23 @@ class Drive(Situation):
         error = np.degrees(np.unwrap(2 * np.arctan2(z, w)))
         return error - error[0]
 
+    def reckon(self, wheels='both', **changes):
+        return self.estimate(wheels, dead_reckoning=True, **changes)
+
+    def path(self):
+        """Its length in m."""
+        return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
+
+    def worst_error(self, result):
+        """On the level, in percent of the path."""
+        error = (result.position - self.position)[:, :2]
+        return float(100 * np.linalg.norm(error, axis=1).max() / self.path())
+
+    def covered(self, result):
+        """The share of position errors within two deviations, on the worst axis."""
+        inside = (result.position - self.position) ** 2 <= 4 * result.position_variance
+        return float(inside.mean(axis=0).min())
+
     def yaw_rms(self, result):
         return float(np.sqrt(np.mean(self.yaw_errors(result) ** 2)))
 

@@ -19,6 +19,7 @@ from quat_attitude.ros.demo.processes import node_command
 
 SECONDS = 6.0  # of playing; with starting and stopping the demo takes about ten
 SIMULATION_SPEED = 4.0  # times real time: the gyro alone needs some 20 s to drift far
+ROVER_SPEED = 7.0  # the same, for a lap of the rover
 MAX_RATE = 2500.0  # Hz at which a recording is hurried through, so that two cores keep up
 MAX_SPEED = 1000.0  # times real time: the simulator's own limit
 SUBSCRIBERS = 2  # of imu/data_raw, for which the simulator waits: the attitude node and the demo
@@ -33,17 +34,21 @@ class Plan:
     truth_name: str
     error_name: str
     error: Callable[[Array, Array], Array]  # rad between two arrays of attitudes
+    travels: bool = False  # whether positions are compared too
 
 
 def plan_simulation(motion: str | None, duration: float | None, speed: float | None) -> Plan:
     """The graph of demo.launch.py, from the same parameter file."""
-    speed = speed or SIMULATION_SPEED
+    rover = motion == 'rover'
+    speed = speed or (ROVER_SPEED if rover else SIMULATION_SPEED)
     player: dict[str, Any] = {'duration': duration or SECONDS * speed, 'speed': speed}
     if motion:
         player['motion'] = motion
-    commands = _commands(player, '--params-file', str(_config_file('demo.yaml')))
+    commands = _commands(
+        player, '--params-file', str(_config_file('rover.yaml' if rover else 'demo.yaml'))
+    )
     title = f'A simulated IMU with noise and gyro bias{_pace(speed)}'
-    return Plan(title, commands, 'truth', 'error', total_error)
+    return Plan(title, commands, 'truth', 'error', total_error, rover)
 
 
 def plan_recording(
@@ -73,7 +78,7 @@ def _tilt_error(estimate: Array, recorded: Array) -> Array:
 def _commands(player: dict[str, Any], *arguments: str) -> dict[str, list[str]]:
     parameters = {
         'imu_sim_node': {**player, 'wait_for_subscribers': SUBSCRIBERS},
-        'attitude_node': {},
+        'attitude_node': {'odometry_rate': 0.0},
         'euler_converter_node': {'degrees': True},
     }
     remap = ('-r', 'quaternion_in:=attitude/orientation')

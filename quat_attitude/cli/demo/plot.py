@@ -1,9 +1,10 @@
-"""The demo's picture: the three angles and the error over time."""
+"""The demo's picture: the three angles and the error over time, and the rover's paths."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,9 +31,13 @@ def check_plot_path(path: Path, recording: Path | None) -> None:
 
 def save_plot(heard: Sequence[Heard], plan: Plan, path: Path) -> None:
     """Draw the estimate beside the truth and the gyro alone."""
-    figure = Figure(figsize=(10, 8), dpi=110, constrained_layout=True)
+    figure = Figure(figsize=(16 if plan.travels else 10, 8), dpi=110, constrained_layout=True)
     figure.suptitle(plan.title.replace('$', r'\$'))
-    *angle_panels, error_panel = panels = figure.subplots(4, sharex=True)
+    grid = figure.add_gridspec(1, 1 + plan.travels)
+    panels: Any = grid[0].subgridspec(4, 1).subplots(sharex=True)
+    *angle_panels, error_panel = panels
+    if plan.travels:
+        _draw_paths(figure.add_subplot(grid[1]), [one for one in heard if one.truth])
 
     if judged := [one for one in heard if one.truth]:
         truth = np.degrees(to_rpy(np.array([one.truth for one in judged])))
@@ -52,6 +57,19 @@ def save_plot(heard: Sequence[Heard], plan: Plan, path: Path) -> None:
     angle_panels[0].legend(loc='lower center', bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False)
     with staged(path) as file:
         figure.savefig(file)
+
+
+def _draw_paths(panel: Axes, heard: Sequence[Heard]) -> None:
+    for name, colour, width, path in (
+        ('truth', 'silver', 4.0, [one.true_xyz for one in heard]),
+        ('estimate', 'C0', 1.2, [one.xyz for one in heard]),
+        ('wheels alone', 'C1', 1.2, [one.wheel_xyz for one in heard]),
+    ):
+        panel.plot(*np.reshape(path, (-1, 3)).T[:2], colour, linewidth=width, label=name)
+    panel.set(xlabel='x (m)', ylabel='y (m)')
+    panel.set_aspect('equal', 'datalim')
+    panel.grid(alpha=0.3)
+    panel.legend(loc='lower center', bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False)
 
 
 def _draw_angles(

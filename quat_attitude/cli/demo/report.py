@@ -56,8 +56,13 @@ def live_row(heard: Heard, plan: Plan) -> str:
 def summary(heard: Sequence[Heard], plan: Plan) -> str:
     """A line for each error."""
     title = error_title(any(one.truth for one in heard), plan)
-    return '\n'.join(
+    lines = [
         f'{name.capitalize()}: {title} {np.sqrt(np.mean(error**2)):.2f} deg RMS, '
         f'{error[-1]:.2f} deg at the end.'
         for name, error in errors(heard, plan)[1].items()
-    )
+    ]
+    if plan.travels and (judged := [one for one in heard if one.truth]):
+        for name, field in (('Dead reckoning', 'xyz'), ('Wheels alone', 'wheel_xyz')):
+            error = max(math.dist(getattr(one, field), one.true_xyz) for one in judged)
+            lines.append(f'{name}: position error {error:.2f} m at most.')
+    return '\n'.join(lines)

@@ -25,11 +25,11 @@ from quat_attitude.recordings import ReadOptions, Recording
 from quat_attitude.recordings.output.attitudes import Writer, accepted
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.output.staging import staged, writing
-from quat_attitude.recordings.output.table import csv_writer
+from quat_attitude.recordings.output.table import csv_writer, tum_writer
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.settings import Settings
 
-_OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap')
+_OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap', '.tum')
 _UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
 _WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics', 'state_file')
 _FROM_THE_BAG = ('velocity_type',)  # a bag states each topic's type
@@ -39,7 +39,9 @@ _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
     parser.usage = '%(prog)s INPUT... -o OUTPUT [options]'
-    add_output_arguments(parser, 'A .csv or .mcap file.', 'angles, bias and uncertainty')
+    add_output_arguments(
+        parser, 'A .csv, .mcap or .tum file.', 'angles, bias, uncertainty and any path'
+    )
     parser.add_argument(
         '--smooth',
         action='store_true',
@@ -75,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
     chosen |= {'gyro_unit': 'rad/s', 'acc_unit': 'm/s^2' if acc_is_known else 'auto'}
     node = NodeSettings(**_those_of(NodeSettings, chosen))
     estimator = AttitudeFilter(**_those_of(FilterSettings, chosen))
+    if args.output.suffix.lower() == '.tum' and not estimator.settings.dead_reckoning:
+        warnings.append('the trajectory stays at the origin; give --dead-reckoning for positions')
 
     # The bar comes first: tqdm prints a traceback if it is interrupted while it sets itself up.
     with _progress_bar() as bar, signals_as_interrupt(), library_notes(), ExitStack() as stack:
@@ -147,12 +151,14 @@ def _open_writers(
         from quat_attitude.recordings.output.mcap import mcap_writer
 
         writers = {output: mcap_writer(table_or_bag, scene)}
+    elif output.suffix.lower() == '.tum':
+        writers = {output: tum_writer(table_or_bag, scene)}
     else:
-        writers = {output: csv_writer(table_or_bag)}
+        writers = {output: csv_writer(table_or_bag, scene.moving)}
     if plot:
         from quat_attitude.recordings.output.plot import plot_writer
 
-        writers[plot] = plot_writer(pictures[0], title, max_gap)
+        writers[plot] = plot_writer(pictures[0], title, max_gap, scene.moving)
     opened = {}
     for target, writer in writers.items():
         stack.enter_context(writing(target))

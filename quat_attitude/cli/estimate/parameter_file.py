@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +13,12 @@ import yaml
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.recordings import RecordingError
 from quat_attitude.recordings.text.lines import read_text
+from quat_attitude.robot.parameter_sections import covers, sections
 from quat_attitude.settings import Setting, SettingError
 
-_SECTION = 'ros__parameters'
 _USUAL_NAMES = ('attitude', 'imu_filter')  # ours, then the start of imu_filter_madgwick's
 _OF_ANY_NODE = ('use_sim_time', 'start_type_description_service', 'qos_overrides')
 _MAX_SIZE = 2**20  # bytes: more is a recording given by mistake
-_MAX_DEPTH = 16  # namespaces; also ends a YAML alias that holds itself
 
 
 def read_parameters(
@@ -33,12 +31,12 @@ def read_parameters(
     settings = {setting.name: setting for setting in declared}
     document = _load(path)
     # A file with no sections is a plain list of names and values, as ROS 1 has them.
-    sections = list(_sections(document)) or [('/**', document)]
-    named = {name: values for name, values in sections if not name.endswith('*')}
+    found = list(sections(document)) or [('/**', document)]
+    named = {name: values for name, values in found if not name.endswith('*')}
     chosen = _choose_node(path, node, named, settings) if named else node
     values: dict[str, Any] = {}
-    for name, section in sections:
-        if name == chosen or _covers(name, chosen):
+    for name, section in found:
+        if name == chosen or covers(name, chosen):
             values.update(section)
     if not settings.keys() & values.keys() and (values or named):
         raise CommandError(f'{path} has no parameter of the attitude node; is it the right file?')
@@ -73,15 +71,6 @@ def _load(path: Path) -> dict[Any, Any]:
     return document
 
 
-def _sections(tree: Mapping[Any, Any], name: str = '') -> Iterator[tuple[str, Mapping[Any, Any]]]:
-    """Each node's full name and its parameters. Namespaces may be nested keys."""
-    for key, value in tree.items():
-        if key == _SECTION:
-            yield name or '/**', value if isinstance(value, dict) else {}
-        elif isinstance(value, dict) and name.count('/') < _MAX_DEPTH:
-            yield from _sections(value, f'{name}/{str(key).strip("/")}')
-
-
 def _choose_node(
     path: Path, node: str, named: Mapping[str, Mapping[Any, Any]], settings: Mapping[str, Setting]
 ) -> str:
@@ -105,13 +94,6 @@ def _choose_node(
     if len(candidates) > 1:
         raise CommandError(f'{path} sets up {", ".join(candidates)}; choose one with --node')
     return candidates[0]
-
-
-def _covers(pattern: str, node: str) -> bool:
-    """Whether a wildcard section applies. With no node known, every one does."""
-    if not node:
-        return pattern.endswith('*')
-    return '*' in pattern and fnmatchcase('/' + node.strip('/'), pattern.replace('/**/', '*/'))
 
 
 def _typed(value: Any, default: Any) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -48,8 +48,8 @@ def smoothed(
             count += len(chunk.stamp_ns)
             advance(_READING_SHARE * recording.progress)
         whole = estimator.update_batch(**_joined_inputs(spool, count), smooth=True)
+        arrays = [field.name for field in fields(whole) if field.name != 'status']
         for rows, chunk in _spooled(spool, count):
-            arrays = ('wxyz', 'bias', 'variance', 'outcome')
             yield chunk, replace(whole, **{name: getattr(whole, name)[rows] for name in arrays})
             advance(_READING_SHARE + (1.0 - _READING_SHARE) * rows.stop / count)
 

@@ -27,5 +27,8 @@ def find_scene(recording: Recording, node: NodeSettings, settings: FilterSetting
     recording.locate = lambda frame: locate(
         tree, frames.base, frames.imu, frames.xi_base_imu, node.frame(frame)
     )
-    pose = BasePose(frames, node.origin_xyz, publish_tf=node.publish_tf, reverse_tf=node.reverse_tf)
-    return Scene(frames, pose, [*tree.links.values(), *filter(None, [frames.mount])])
+    pose = BasePose(
+        frames, publish_tf=node.publish_tf, reverse_tf=node.reverse_tf, planar=settings.planar
+    )
+    links = [*tree.links.values(), *filter(None, [frames.mount])]
+    return Scene(frames, pose, links, settings.dead_reckoning, node.odometry_rate)

@@ -102,6 +102,8 @@ class Summary:
         if self._last:
             yield f'last roll, pitch, yaw: {_degrees(to_rpy(self._last.wxyz[-1]), 2)} deg'
             yield f'last gyro bias: {_degrees(self._last.bias[-1], 3)} deg/s'
+            if self._settings.dead_reckoning:
+                yield f'last position: {", ".join(f"{x:.3f}" for x in self._last.position[-1])} m'
         if self._comparison.count:
             tilt = self._comparison.tilt
             yield f"tilt against the recording's own orientation: {tilt:.2f} deg RMS"

@@ -77,17 +77,28 @@ class Checks:
         self.bridging = clock.dt > LONG_STEP and clock.lost_samples()
         blind = gyro.blind and not coefficients.stateless
         self.has_acc = has_acc and not (blind or (self.bridging and clock.skipped == 0.0))
-        self.has_mag = self.has_velocity = False
+        self.has_mag = False
         if has_mag and coefficients.use_mag and not blind:
             self.has_mag, self.mag = usable_field(mag, coefficients.mag_calibration)
             if not self.has_mag:
                 counts.add(Cause.BAD_MAG)
+        self.admit_wheels(has_velocity, velocity, yaw_rate, coefficients, counts)
+        return outcome
+
+    def admit_wheels(
+        self,
+        has_velocity: bool,
+        velocity: Vector,
+        yaw_rate: float,
+        coefficients: Coefficients,
+        counts: Counts,
+    ) -> None:
+        """Judge a sample's velocity and rate of turn."""
+        self.has_velocity = False
         if has_velocity and not coefficients.stateless:
             self.has_velocity, self.velocity = usable_velocity(velocity, counts)
-        self.has_yaw_rate = (
-            abs(yaw_rate) <= coefficients.max_rate and coefficients.use_yaw_rate
-        )  # NaN fails
-        return outcome
+        is_rate = abs(yaw_rate) <= coefficients.max_rate  # NaN fails
+        self.has_yaw_rate = is_rate and coefficients.use_yaw_rate
 
     def measure_noise(self, coefficients: Coefficients, loop: Strapdown) -> Densities:
         """Return the noise that a full window shows, or that which the settings state."""

@@ -73,6 +73,12 @@ class Clock:
             return Outcome.LATE_STAMP
         return self._judge_jump(coefficients, counts, whole, fraction, elapsed)
 
+    def since(self, coefficients: Coefficients, whole: float, fraction: float) -> float:
+        """Return the time from the last accepted sample to a stamp; NaN if that is unknown."""
+        if self.steps < 0 or coefficients.constant_dt > 0.0:
+            return math.nan
+        return (whole - self.whole) + (fraction - self.fraction)
+
     def miss(self) -> None:
         """Note a sample that was dropped for its readings."""
         self.missed += 1

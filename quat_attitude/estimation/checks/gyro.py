@@ -80,6 +80,10 @@ class Gyro:
         self.saturation.forget(dt)
         return noise
 
+    def frozen(self) -> bool:
+        """Return whether the last reading was a stalled driver's repeat."""
+        return self.blind and self.freeze.standing
+
     def interrupted(self) -> bool:
         """Return whether it may be missing a turn."""
         return self.saturation.possible > 0.0 or self.freeze.windows > 0

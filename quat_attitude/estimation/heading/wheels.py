@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation.heading.model import Yaw
 from quat_attitude.estimation.heading.rate_source import RateSource
 from quat_attitude.estimation.heading.still_wheels import StillWheels
-from quat_attitude.estimation.heading.wheel_rate import WheelRate
+from quat_attitude.estimation.heading.wheel_rate import TRACK, WheelRate
 from quat_attitude.estimation.status import Counts
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, scale
@@ -66,6 +66,10 @@ class Wheels:
     def judge_rest(self) -> bool:
         """Return whether they have the say on a rest: they stand, or have seen a slow turn."""
         return self.still.standing or (self.still.contradicted and self._sure())
+
+    def gain(self, model: Yaw) -> float:
+        """Return the robot's turn over the one that they report, or zero if that is wrong."""
+        return 0.0 if self.source.wrong else 1.0 + model.filter.state[TRACK]
 
     def _sure(self) -> bool:
         """Return whether they would report a turn on the spot."""

@@ -17,7 +17,7 @@ from quat_attitude.estimation.tilt.aids.non_holonomic import NonHolonomic
 from quat_attitude.estimation.tilt.aids.straight_road import StraightRoad
 from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, MeasuredVelocity
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
-from quat_attitude.estimation.tilt.model import Inertial, Kinematics
+from quat_attitude.estimation.tilt.model import MOUNT, VELOCITY, Inertial, Kinematics
 from quat_attitude.estimation.tilt.world_axes import WorldAxes
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
@@ -44,6 +44,7 @@ LATE_TIME = 15.0  # s; ... once it has held so long, as other faults pass for a 
 PROBATION = 0.25  # of its speed: the change that a source which has failed must follow
 AGREEMENT = 0.8  # cosine down to which two axes may be the same
 PROOF = 2.0  # m^2/s^3 of `alignment` from which it outweighs the mount
+VAGUE_SLIP = 0.03  # m/s that the model's own errors leave across the track
 
 
 @dataclass(slots=True)
@@ -68,6 +69,7 @@ class Odometry:
     declared: bool = False  # whether the settings' mount is taken as it is
     cost: float = 0.0  # as a hypothesis's
     alignment: Vector = ZERO  # u in the sensor's axes, times the evidence for it
+    inertial: Vector = ZERO  # m/s, the base's velocity by the model, on the axes that are measured
 
     # How the source has behaved
     trusted: bool = False
@@ -116,12 +118,39 @@ class Odometry:
         if motion.has_force:
             self._constrain(now, leader.model.platform != FIXED_WING)
         self._review(counts, motion)
+        (x, y, z), (_, last_y, last_z) = self.model.carrier_velocity(now), self.last
+        self.inertial = x, 0.0 if math.isnan(last_y) else y, 0.0 if math.isnan(last_z) else z
         sound = self.awake and self.fastest > 0.0 and not self.failed
         self.trusted = sound and self.refused == 0.0
 
     def disputed(self) -> bool:
         """Return whether the accelerometer speaks against the source."""
         return self.failed or self.refused > 0.0 or self.world_axes.found
+
+    def has_inertial(self) -> bool:
+        """Return whether `inertial` has followed the last window."""
+        return self.awake and self.model.age > 0.0
+
+    def inertial_deviation(self) -> float:
+        """Return its standard deviation, in m/s."""
+        return math.sqrt(max(self.model.filter.variance(VELOCITY), 0.0))
+
+    def unreported(self) -> float:
+        """Return the recent speed along the axes that are not measured, in m/s."""
+        return math.sqrt(max(self.wheels.slip - VAGUE_SLIP**2, 0.0)) if self.awake else 0.0
+
+    def scale_error(self) -> float:
+        """Return the share by which the readings are plainly too large."""
+        return self.velocity.plain_scale(self.model)
+
+    def way_ahead(self, mount: Wxyz) -> tuple[Vector, Vector]:
+        """Return the direction of travel in the base's axes, and the variances of its parts."""
+        _, pitch, yaw = self.model.filter.variances(MOUNT)
+        return rotate(mount, self.model.forward()), (0.0, yaw, pitch)
+
+    def lag(self) -> float:
+        """Return the time by which the readings trail the IMU's, in s."""
+        return self.velocity.mean_lag(self.model)
 
     def stop(self) -> None:
         """Let go of the hypothesis."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from quat_attitude.estimation import AttitudeFilter, Estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import rotate
+from quat_attitude.geometry.algebra import ZERO, rotate
+from quat_attitude.geometry.euler import from_rpy
 from quat_attitude.recordings.recording import Chunk, Floats, Integers
 
 _SWAP_ENU_NED = (0.0, 0.5**0.5, 0.5**0.5, 0.0)
@@ -24,6 +25,12 @@ class Attitudes(NamedTuple):
     bias: Floats
     variance: Floats
     reference: Floats  # the recording's own orientation
+    position: Floats  # of the base, as are the rest
+    position_variance: Floats
+    velocity: Floats
+    velocity_variance: Floats
+    rate: Floats
+    rate_variance: Floats
 
 
 class Writer(Protocol):
@@ -55,6 +62,26 @@ def accepted(
         estimate.bias[keep],
         estimate.variance[keep],
         own,
+        *_odometry(chunk, estimate, estimator),
+    )
+
+
+def _odometry(chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter) -> tuple[Floats, ...]:
+    """The rate's variance is that at the chunk's end."""
+    settings, keep = estimator.settings, estimate.accepted
+    count = int(keep.sum())
+    rate_variance = np.broadcast_to(estimator.rate_variance, count)
+    if not settings.dead_reckoning:
+        position, zeros = (np.broadcast_to(row, (count, 3)) for row in (estimator.position, ZERO))
+        return position, zeros, zeros, zeros[:, 0], zeros, rate_variance
+    gyr = (chunk.gyr[keep] - settings.gyro_offset) @ np.reshape(settings.gyro_matrix, (3, 3)).T
+    return (
+        estimate.position[keep],
+        estimate.position_variance[keep],
+        estimate.velocity[keep],
+        estimate.velocity_variance[keep],
+        arrays.rotate(from_rpy(*settings.mount_rpy), gyr - estimate.bias[keep]),
+        rate_variance,
     )
 
 

@@ -1,4 +1,4 @@
-"""An estimate as an MCAP bag with the node's `imu/data` and `/tf`. Needs the `bags` extra."""
+"""An estimate as an MCAP bag with the node's `imu/data`, `/tf` and odometry. Needs rosbags."""
 
 from __future__ import annotations
 
@@ -16,8 +16,10 @@ from quat_attitude.recordings.output.attitudes import Attitudes, Writer
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.recording import NS_PER_S, Floats, RecordingError
 from quat_attitude.robot.absence import ABSENT
+from quat_attitude.robot.odometry import Pace, odometry_values
 from quat_attitude.robot.pose import FlatPose, flatten
 
+_ODOMETRY = 'nav_msgs/msg/Odometry'
 _LAST_STAMP_NS = 2**31 * NS_PER_S - 1
 _NO_LIMIT = interfaces.QosTime(0, 0)
 _LATCHED = interfaces.Qos(
@@ -40,6 +42,9 @@ class _McapWriter:
         self._imu = bag.add_connection('/imu/data', IMU, typestore=store)
         self._tf = bag.add_connection('/tf', TF, typestore=store) if scene.pose.tf_link else None
         self._static_links = scene.static_links
+        self._odometry, self._pace = None, Pace(scene.odometry_rate)
+        if scene.moving:
+            self._odometry = bag.add_connection('/attitude/odometry', _ODOMETRY, typestore=store)
 
     def add(self, attitudes: Attitudes) -> None:
         stamps = attitudes.stamp_ns.tolist()
@@ -54,11 +59,38 @@ class _McapWriter:
             self._static_links = ()
         pose = self._scene.pose
         readings = attitudes.wxyz.tolist(), attitudes.variance, attitudes.gyr, attitudes.acc
-        for stamp, wxyz, *sample in zip(stamps, *readings, strict=True):
+        for row, (stamp, wxyz, *sample) in enumerate(zip(stamps, *readings, strict=True)):
             self._write(self._imu, stamp, self._imu_message(stamp, wxyz, *sample))
+            if self._odometry and not self._pace.admits(stamp):
+                continue
+            link = pose.follow(wxyz, attitudes.position[row].tolist())
             if self._tf and pose.tf_link:
-                link = *pose.tf_link, pose.follow(wxyz)
-                self._write(self._tf, stamp, self._transforms(stamp, [link]))
+                self._write(self._tf, stamp, self._transforms(stamp, [(*pose.tf_link, link)]))
+            if self._odometry:
+                self._write(self._odometry, stamp, self._odometry_message(stamp, attitudes, row))
+
+    def _odometry_message(self, stamp: int, attitudes: Attitudes, row: int) -> Any:
+        of_pose = attitudes.position_variance, attitudes.variance
+        of_twist = (
+            attitudes.velocity,
+            attitudes.velocity_variance,
+            attitudes.rate,
+            attitudes.rate_variance,
+        )
+        values = odometry_values(self._scene.pose, *(part[row] for part in (*of_pose, *of_twist)))
+        xyz, (x, y, z, w), pose_covariance, linear, angular, twist_covariance = np.split(
+            np.array(values), (3, 7, 43, 46, 49)
+        )
+        new, frames, kind = self._new, self._scene.frames, 'geometry_msgs/msg/'
+        pose = new(f'{kind}Pose', new(f'{kind}Point', *xyz), self._quaternion(w, x, y, z))
+        twist = new(f'{kind}Twist', new(f'{kind}Vector3', *linear), new(f'{kind}Vector3', *angular))
+        return new(
+            _ODOMETRY,
+            self._header(stamp, frames.fixed),
+            frames.base,
+            new(f'{kind}PoseWithCovariance', pose, pose_covariance),
+            new(f'{kind}TwistWithCovariance', twist, twist_covariance),
+        )
 
     def _imu_message(
         self, stamp: int, wxyz: Wxyz, variance: Floats, gyr: Floats, acc: Floats

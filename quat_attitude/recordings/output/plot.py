@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
 
 from quat_attitude.geometry import arrays
 from quat_attitude.printable import printable
@@ -48,26 +49,33 @@ class Thinned:
 
 
 @contextmanager
-def plot_writer(path: Path, title: str, max_gap: float = _MAX_GAP) -> Iterator[Writer]:
+def plot_writer(
+    path: Path, title: str, max_gap: float = _MAX_GAP, moving: bool = False
+) -> Iterator[Writer]:
     """Draw the samples once they are all there, in the format that the path's suffix names."""
     samples = Thinned(max_gap)
     yield samples
     if samples.kept:
         with warnings.catch_warnings():
             warnings.filterwarnings('ignore', 'Glyph .* missing')  # for a letter of the title
-            draw(samples.kept, title, samples.stretches).savefig(path)
+            draw(samples.kept, title, samples.stretches, moving).savefig(path)
 
 
-def draw(attitudes: Attitudes, title: str, stretches: Integers | None = None) -> Figure:
+def draw(
+    attitudes: Attitudes, title: str, stretches: Integers | None = None, moving: bool = False
+) -> Figure:
     """Roll, pitch and yaw beside the recording's own, then bias, then standard deviation.
 
-    Lines break between `stretches`, which number each sample's.
+    Lines break between `stretches`, which number each sample's. A `moving` base gets a map.
     """
     if stretches is None:
         stretches = np.cumsum(_gaps(attitudes.stamp_ns, _MAX_GAP, None))
-    figure = Figure(figsize=(11, 11), dpi=110, constrained_layout=True)
+    figure = Figure(figsize=(19 if moving else 11, 11), dpi=110, constrained_layout=True)
     figure.suptitle(printable(title).replace('$', r'\$'))
-    panels = figure.subplots(5, sharex=True)
+    grid = figure.add_gridspec(1, 1 + moving)
+    panels: Any = grid[0].subgridspec(5, 1).subplots(sharex=True)
+    if moving:
+        _draw_map(figure.add_subplot(grid[1]), attitudes)
     # Where time goes back, as in a bag that loops, the picture carries on to the right.
     t = np.cumsum(np.diff(attitudes.stamp_ns, prepend=attitudes.stamp_ns[0]).clip(0)) / NS_PER_S
 
@@ -94,6 +102,19 @@ def draw(attitudes: Attitudes, title: str, stretches: Integers | None = None) ->
     for panel in (panels[0], *panels[3:]):
         panel.legend(loc='lower right', bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
     return figure
+
+
+def _draw_map(panel: Axes, attitudes: Attitudes) -> None:
+    x, y, _ = attitudes.position.T
+    width, height, _ = 4.0 * np.sqrt(attitudes.position_variance[-1])
+    panel.plot(x, y, 'C0', linewidth=1.2, label='estimate')
+    panel.plot(x[0], y[0], 'C2o', label='start')
+    label = 'two deviations at the end'
+    panel.add_artist(Ellipse((x[-1], y[-1]), width, height, color='C0', alpha=0.15, label=label))
+    panel.set(xlabel='x (m)', ylabel='y (m)')
+    panel.set_aspect('equal', 'datalim')
+    panel.grid(alpha=0.3)
+    panel.legend(loc='lower right', bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
 
 
 def _gaps(stamp_ns: Integers, max_gap: float, last_ns: int | None) -> Flags:

@@ -16,3 +16,5 @@ class Scene(NamedTuple):
     frames: Frames
     pose: BasePose
     static_links: Sequence[Link]
+    moving: bool = False  # whether the position is reckoned
+    odometry_rate: float = 0.0  # Hz

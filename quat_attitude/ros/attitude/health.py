@@ -120,9 +120,16 @@ class Health:
             'using magnetometer': status.using_mag,
             'using velocity': status.using_velocity,
             'magnetic disturbance': status.magnetic_disturbance,
+            **self._position(status.position_source),
             'fast path': self._node.route.fast,
             **{
                 f'dropped: {cause}' if cause in DROPS else cause: count
                 for cause, count in (self._counts + self._onsets).items()
             },
         }
+
+    def _position(self, source: str) -> dict[str, object]:
+        if not self._filter.settings.dead_reckoning:
+            return {}
+        deviations = (f'{math.sqrt(part):.3f}' for part in self._filter.position_variance)
+        return {'position source': source, 'position deviation (m)': ' '.join(deviations)}

@@ -37,7 +37,7 @@ class Inputs:
         self._velocity_type = velocity_type
         self.magnetometer = Magnetometer(node.route, estimator.restart_heading)
         self._accelerometer = Accelerometer(node.route, estimator.reset)
-        self._odometer = Odometer(node.route, velocity_type)
+        self.odometer = Odometer(node.route, velocity_type)
         self._has_field = self._has_acceleration = self._has_velocity = False
         self._stamp_ns = 0
         self._base = ''
@@ -59,13 +59,13 @@ class Inputs:
         self._base = frames.base
         self.magnetometer.pairing.place(on_imu)
         self._accelerometer.pairing.place(on_imu)
-        self._odometer.pairing.place(on_base)
+        self.odometer.pairing.place(on_base)
 
     def look(self) -> None:
         """See which topics have a publisher. The others cost nothing."""
         self._has_field = self._filter.settings.use_mag and self.magnetometer.may_give()
         self._has_acceleration = self._accelerometer.may_give()
-        self._has_velocity = self._odometer.may_give()
+        self._has_velocity = self.odometer.may_give()
 
     def read(self, stamp_ns: int, values: Any) -> tuple[Any, Readings]:
         """Return an Imu's flat values, with imu/accel's acceleration in them, and its readings."""
@@ -86,12 +86,12 @@ class Inputs:
             else:
                 self._acceleration_marked = True
         field = self.magnetometer.at(stamp_ns) if self._has_field else None
-        velocity, yaw_rate = (self._has_velocity and self._odometer.at(stamp_ns)) or NO_TWIST
+        velocity, yaw_rate = (self._has_velocity and self.odometer.at(stamp_ns)) or NO_TWIST
         return values, (gyr, acc, field, velocity, yaw_rate)
 
     def review(self) -> dict[str, str]:
         """Bring `counts` up to date, and return the standing problems."""
-        for topic in (self.magnetometer, self._accelerometer, self._odometer):
+        for topic in (self.magnetometer, self._accelerometer, self.odometer):
             topic.review(self._stamp_ns)
         for sensor in (self.magnetometer, self._accelerometer):
             name, frame = sensor.inlet.topic, sensor.pairing.unplaced
@@ -114,7 +114,7 @@ class Inputs:
     def counts(self) -> dict[str, int]:
         """Return the number of each fault. The estimator names odometry that stops."""
         field, acceleration = self.magnetometer.counts, self._accelerometer.counts
-        velocity = self._odometer.counts
+        velocity = self.odometer.counts
         marked = self._acceleration_marked or self._accelerometer.marked
         return {
             'marked_absent': int(marked or self._rate_mark.overruled),
@@ -131,15 +131,15 @@ class Inputs:
 
     def details(self) -> dict[str, str]:
         """Return what can be added to the texts of those faults."""
-        frame = self._odometer.pairing.unplaced
+        frame = self.odometer.pairing.unplaced
         if frame is None:
             return {}
         return {'unplaced_velocity': f'It is in {frame!r}, and the base is {self._base!r}.'}
 
     def _wrong_velocity_type(self) -> dict[str, str]:
         """DDS matches nothing, and says nothing, where a topic's two ends differ in type."""
-        inlet = self._odometer.inlet
-        if self._odometer.latest or not self._node.count_publishers(inlet.topic):
+        inlet = self.odometer.inlet
+        if self.odometer.latest or not self._node.count_publishers(inlet.topic):
             return {}
         offered = {one.topic_type for one in self._node.get_publishers_info_by_topic(inlet.topic)}
         wanted = inlet.subscription.msg_type.__name__

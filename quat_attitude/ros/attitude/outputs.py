@@ -22,7 +22,9 @@ from quat_attitude.robot.pose import BasePose
 from quat_attitude.ros.attitude.base_imu import BaseMotion
 from quat_attitude.ros.attitude.inputs import Readings
 from quat_attitude.ros.attitude.markers import BodyMarkers
+from quat_attitude.ros.attitude.reckoning import Reckoning
 from quat_attitude.ros.attitude.side_topics import Magnetometer
+from quat_attitude.ros.common.node import NS_PER_S
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf.watch import TF_TOPIC, RivalWatch
 from quat_attitude.ros.transport.imu_fields import (
@@ -53,11 +55,13 @@ class AttitudeOutputs:
         magnetometer: Magnetometer,
         watch: RivalWatch,
         debug_topics: bool,
+        reckoning: Reckoning | None,
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         self._filter = estimator
         self._magnetometer = magnetometer
         self._watch = watch
+        self._reckoning = reckoning
         self._imu = route.outlet(Imu, 'imu/data')
         self._tf = route.outlet(TFMessage, TF_TOPIC)
         self._base_imu = route.outlet(Imu, 'imu/data_base')
@@ -89,10 +93,12 @@ class AttitudeOutputs:
         self._frames, self._settings = frames, settings
         self._pose = BasePose(
             frames,
-            settings.origin_xyz,
             publish_tf=settings.publish_tf,
             reverse_tf=settings.reverse_tf,
+            planar=self._filter.settings.planar,
         )
+        if self._reckoning:
+            self._reckoning.arrange(frames, settings)
         self._base_motion.q_base_imu = frames.xi_base_imu.rotation.wxyz
         self._encode_imu = self._imu.encoder(frames.imu)
         self._encode_base_imu = self._base_imu.encoder(frames.base)
@@ -124,9 +130,15 @@ class AttitudeOutputs:
             motion = self._corrected_motion(values)
         estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
         imu = self._encode_imu(sec, nanosec, estimate + motion)
-        if self.tf_link:
+        if self._reckoning:
+            self._imu.publish(imu)
+            if not estimator.lead:  # else the wheels have been past this stamp
+                self.publish_odometry(sec * NS_PER_S + nanosec)
+            if self._pose_heard:
+                self._pose.follow(sensor, estimator.position)
+        elif self.tf_link:
             # Both are ready before either goes, so that DDS's threads wake once for the pair.
-            tf = self._encode_tf(sec, nanosec, self._pose.follow(sensor))
+            tf = self._encode_tf(sec, nanosec, self._pose.follow(sensor, estimator.position))
             self._imu.publish(imu)
             self._tf.publish(tf)
             if self._watch.sent is not None:
@@ -134,11 +146,22 @@ class AttitudeOutputs:
         else:
             self._imu.publish(imu)
             if self._pose_heard:
-                self._pose.follow(sensor)
+                self._pose.follow(sensor, estimator.position)
 
         self._input, self._readings = values, readings
         for outlet in self._heard:
             self._optional[outlet](outlet, sec, nanosec)
+
+    def publish_odometry(self, stamp_ns: int) -> None:
+        """With `dead_reckoning`, publish the transform and the odometry if they are due."""
+        if self._reckoning and self._reckoning.pace.admits(stamp_ns):
+            link = self._pose.follow(self._filter.wxyz, self._filter.position)
+            if self.tf_link:
+                stamp = divmod(stamp_ns, NS_PER_S)
+                self._tf.publish(self._encode_tf(*stamp, link))
+                if self._watch.sent is not None:
+                    self._watch.sent.add(stamp)
+            self._reckoning.publish(stamp_ns, self._pose)
 
     def _corrected_motion(self, values: Sequence[float]) -> tuple[float, ...]:
         """Return rate and acceleration with their covariances: finite, and in SI units."""
@@ -170,7 +193,7 @@ class AttitudeOutputs:
     def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         if (now := monotonic()) >= self._marker_time:
             self._marker_time = now + _MARKER_PERIOD
-            self._pose.follow(self._filter.wxyz)
+            self._pose.follow(self._filter.wxyz, self._filter.position)
             pose = self._pose.place(_ON_THE_BASE)
             outlet.publisher.publish(self._body.at(sec, nanosec, self._frames.fixed, pose))
 

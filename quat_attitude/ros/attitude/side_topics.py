@@ -53,15 +53,23 @@ class SideTopic(Generic[_Pairing]):
 
     def at(self, stamp_ns: int) -> Any:
         """Return the reading for this stamp, among all that came before the IMU's message."""
-        while message := self.inlet.take():
-            sec, nanosec, frame_id, values = message
-            self._push(sec * NS_PER_S + nanosec or stamp_ns, frame_id, values)
+        self._collect(stamp_ns)
         if not -MAX_AGE_NS <= stamp_ns - self._asked_ns <= MAX_AGE_NS:
             self._paused = True
         self._asked_ns = stamp_ns
         if reading := self.pairing.queue.take(stamp_ns):
             self.latest, self._given_ns = reading, stamp_ns
         return reading
+
+    def after(self, stamp_ns: int) -> list[tuple[int, Any]]:
+        """Return the stamps and readings that have come for later samples, and keep them."""
+        self._collect(self._asked_ns)
+        return self.pairing.queue.after(stamp_ns)
+
+    def _collect(self, stamp_ns: int) -> None:
+        while message := self.inlet.take():
+            sec, nanosec, frame_id, values = message
+            self._push(sec * NS_PER_S + nanosec or stamp_ns, frame_id, values)
 
     def review(self, stamp_ns: int) -> None:
         """Update `counts` and `latest`. What piled up while the IMU paused is no fault."""

@@ -52,4 +52,10 @@ TEXTS = {
         'Ignoring velocities in a frame that /tf_static does not link to the base. Publish that '
         "link, or set base_frame and the mount; a velocity must be in the robot's own axes."
     ),
+    'set_pose_frame': 'Refused a pose on attitude/set_pose that is in another frame.',
+    'set_pose_not_finite': 'Refused a pose on attitude/set_pose that holds NaN or infinity.',
+    'set_pose_zero_quaternion': (
+        'Refused a pose on attitude/set_pose whose quaternion is zero. For a yaw of 0, set w to 1.'
+    ),
+    'set_pose_out_of_range': 'Refused a pose on attitude/set_pose that is out of range.',
 }

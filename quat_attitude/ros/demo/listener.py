@@ -9,26 +9,30 @@ from typing import Any, NamedTuple
 
 import rclpy
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
+from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
 from quat_attitude.estimation import AttitudeFilter
-from quat_attitude.geometry.algebra import IDENTITY, Vector, Wxyz, conjugate, multiply
+from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, conjugate, multiply
 from quat_attitude.ros.common.node import NS_PER_S
 
 DEPTH = 20_000  # messages: all of a usual run, so that a listener that lags loses none
 
 
 class Heard(NamedTuple):
-    """The base's attitude at one stamp."""
+    """The base's pose at one stamp."""
 
     t: float  # s since the first
     estimate: Wxyz  # from /tf
     rpy: Vector  # deg, the estimate as the converter published it
     gyro_only: Wxyz  # the rates on imu/data integrated from the first estimate, uncorrected
     truth: Wxyz | None  # from sim/truth
+    xyz: Vector = ZERO  # m, from /tf
+    true_xyz: Vector = ZERO
+    wheel_xyz: Vector = ZERO  # from the latest odometry
 
 
 class DemoListener(Node):
@@ -48,6 +52,8 @@ class DemoListener(Node):
         self._listen(TFMessage, '/tf', self._on_tf)
         self._listen(Imu, 'imu/data', self._on_imu)
         self._listen(PoseStamped, 'sim/truth', self._on_truth)
+        self._listen(Odometry, 'attitude/velocity', self._on_wheels)
+        self._wheel_xyz = ZERO
 
     def poll(self) -> None:
         """Take all that has arrived, and add the stamps that are now complete to `heard`."""
@@ -74,9 +80,14 @@ class DemoListener(Node):
     def _on_tf(self, message: TFMessage) -> None:
         for link in message.transforms:
             self._parts_of(link)['estimate'] = _wxyz(link.transform.rotation)
+            self._parts_of(link)['xyz'] = _xyz(link.transform.translation)
 
     def _on_truth(self, message: PoseStamped) -> None:
         self._parts_of(message)['truth'] = _wxyz(message.pose.orientation)
+        self._parts_of(message)['true_xyz'] = _xyz(message.pose.position)
+
+    def _on_wheels(self, message: Odometry) -> None:
+        self._parts_of(message)['wheel_xyz'] = _xyz(message.pose.pose.position)
 
     def _on_imu(self, message: Imu) -> None:
         stamp, sensor = message.header.stamp, _wxyz(message.orientation)
@@ -96,11 +107,15 @@ class DemoListener(Node):
         rpy: Vector,
         sensor: Wxyz,
         integrated: Wxyz,
+        xyz: Vector,
         truth: Wxyz | None = None,
+        true_xyz: Vector = ZERO,
+        wheel_xyz: Vector | None = None,
     ) -> None:
         gyro_only = multiply(integrated, multiply(conjugate(sensor), estimate))  # sensor to base
         t = (stamp_ns - self._first_ns) / NS_PER_S
-        self.heard.append(Heard(t, estimate, rpy, gyro_only, truth))
+        self._wheel_xyz = wheel_xyz or self._wheel_xyz
+        self.heard.append(Heard(t, estimate, rpy, gyro_only, truth, xyz, true_xyz, self._wheel_xyz))
 
 
 @contextmanager

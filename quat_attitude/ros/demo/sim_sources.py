@@ -31,6 +31,8 @@ class Sample(NamedTuple):
     mag: _Row | None
     truth: _Row | None  # wxyz
     twist: _Row | None  # the base's linear and angular velocity, in its own axes
+    position: _Row | None = None  # the truth's, for the rover
+    wheel_pose: _Row | None = None  # by its wheels alone: xyz and xyzw
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,13 @@ def simulated(settings: SimSettings, velocity_rate: float) -> Source:
 
     def samples() -> Iterator[Sample]:
         simulator = Simulator(**settings.as_dict())
+        wheels = _WheelPose()
         for start in count(0, _BLOCK):
             block = simulator.generate(_BLOCK)
             time_ns = np.rint(block.t * 1e9).astype(np.int64)
             twist = _twists(settings, velocity_rate, start, block)
-            yield from _samples(time_ns, block.gyr, block.acc, block.mag, block.base_wxyz, twist)
+            readings = block.gyr, block.acc, block.mag, block.base_wxyz, twist
+            yield from _samples(time_ns, *readings, *wheels.follow(block))
 
     return Source(
         samples(),
@@ -88,11 +92,34 @@ def recorded(recording: Recording, gyro_only: bool, base_frame: str) -> Source:
     return Source(samples(), recording.frame_id, '' if base == imu else base)
 
 
+class _WheelPose:
+    """Where the rover's wheels alone take it to be."""
+
+    def __init__(self) -> None:
+        self._t = self._yaw = 0.0
+        self._xy = 0j
+
+    def follow(self, block: Simulation) -> tuple[Array | None, ...]:
+        """Return the true position and that pose, or nothing for another motion."""
+        if block.wheel_velocity is None or block.wheel_yaw_rate is None:
+            return ()
+        dt = np.diff(block.t, prepend=self._t)
+        yaw = self._yaw + np.cumsum(block.wheel_yaw_rate * dt)
+        xy = self._xy + np.cumsum(block.wheel_velocity[:, 0] * dt * np.exp(1j * yaw))
+        self._t, self._yaw, self._xy = block.t[-1], yaw[-1], xy[-1]
+        zeros = np.zeros((len(dt), 3))
+        return block.position, np.column_stack(
+            [xy.real, xy.imag, zeros, np.sin(yaw / 2), np.cos(yaw / 2)]
+        )
+
+
 def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -> Array | None:
     """Return the true twist at the samples where odometry is due, and NaN at the others."""
     if not rate or block.velocity is None or settings.motion not in VELOCITIES:
         return None
     twists = np.hstack([block.velocity, MOTIONS[settings.motion](block.t).rate])
+    if block.wheel_velocity is not None:
+        twists[:, :3], twists[:, 5] = block.wheel_velocity, block.wheel_yaw_rate
     ticks = np.floor(np.arange(start - 1, start + len(twists)) * rate / settings.rate)
     twists[np.diff(ticks) == 0.0] = np.nan
     return twists

@@ -12,13 +12,14 @@ from typing import Any
 
 from geometry_msgs.msg import (
     PoseStamped,
+    PoseWithCovarianceStamped,
     QuaternionStamped,
     TransformStamped,
     TwistStamped,
     TwistWithCovarianceStamped,
     Vector3Stamped,
 )
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import Imu, MagneticField
 from tf2_msgs.msg import TFMessage
 
@@ -48,6 +49,11 @@ FIELDS: dict[type, dict[str, str | int]] = {
         'twist.covariance': 36,
     },
     PoseStamped: {'pose.position': _VECTOR, 'pose.orientation': _QUATERNION},
+    PoseWithCovarianceStamped: {
+        'pose.pose.position': _VECTOR,
+        'pose.pose.orientation': _QUATERNION,
+        'pose.covariance': 36,
+    },
     QuaternionStamped: {'quaternion': _QUATERNION},
     TransformStamped: {'transform.translation': _VECTOR, 'transform.rotation': _QUATERNION},
     TwistStamped: {'twist.linear': _VECTOR, 'twist.angular': _VECTOR},
@@ -103,3 +109,8 @@ def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:
         return message
 
     return encode
+
+
+def path(poses: Sequence[Any]) -> Any:
+    """Return a Path of PoseStamped messages, with the last one's header."""
+    return Path(header=poses[-1].header, poses=poses)

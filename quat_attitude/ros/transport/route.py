@@ -49,6 +49,8 @@ _BREATH = 20e-6
 # Long work waits this long (s) after a message. Linux wakes the threads that deliver the outputs
 # on this core, where they would otherwise queue behind that work.
 _DELIVERY = 300e-6
+# How long a stream's silence may go unnoticed (s), if a node asks to be told.
+_SILENCE_PERIOD = 0.025
 # Frame ids per topic whose encoders are kept.
 _ENCODERS = 16
 
@@ -163,6 +165,7 @@ class Route:
         self._streams: list[tuple[Inlet, Callable[[Flat], None]]] = []
         self._chores: list[_Chore] = []
         self._deferred: Callable[[], None] | None = None
+        self._on_silence: Callable[[], None] | None = None
 
     def outlet(self, kind: type, topic: str) -> Outlet:
         """Advertise a topic."""
@@ -203,6 +206,10 @@ class Route:
         else:
             self._node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def in_silence(self, callback: Callable[[], None]) -> None:
+        """Call back often while no stream has a message; on the ordinary route, always."""
+        self._on_silence = callback
+
     def after_delivery(self, work: Callable[[], None]) -> None:
         """From a stream's handler: do long work once what it published has reached its readers."""
         if self.fast:
@@ -212,15 +219,20 @@ class Route:
 
     def spin(self) -> None:
         """Deliver the streams on this thread; on the ordinary route the executor does that."""
+        on_silence = self._on_silence
+        period = _SILENCE_PERIOD if on_silence else WAKE_PERIOD
         if not self._streams:
             while self.running:
-                sleep(WAKE_PERIOD)
+                sleep(period)
+                if on_silence:
+                    with self._lock:
+                        on_silence()
             return
         context = self._node.context.handle
         wait_set = rclpy_implementation.WaitSet(len(self._streams), 0, 0, 0, 0, 0, context)
         clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
         subscriptions = [inlet.subscription.handle for inlet, _ in self._streams]
-        idle_ns, delivery_ns = round(WAKE_PERIOD * 1e9), round(_DELIVERY * 1e9)
+        idle_ns, delivery_ns = round(period * 1e9), round(_DELIVERY * 1e9)
         chore_time, work_waits = 0.0, False
         while self.running:
             clear()
@@ -236,6 +248,8 @@ class Route:
                         swamped |= inlet.catch_up(handle)
                     elif flat := inlet.take():  # to look for a second would cost as much again
                         handle(flat)
+                    elif on_silence and not work_waits:
+                        on_silence()
                 if work_waits:
                     chore_time = self._do_work(now)
             work_waits = now >= chore_time or self._deferred is not None

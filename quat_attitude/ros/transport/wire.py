@@ -51,6 +51,15 @@ def encoder(kind: type, frame_id: str, child_frame_id: str = '') -> Encode:
     return encode
 
 
+def path(poses: Sequence[bytes]) -> bytes:
+    """Return a Path of serialized PoseStamped messages of one frame, with the last one's header."""
+    _, end = _read_string(poses[0], _FRAMES_START)
+    head = poses[-1][:end] + bytes(_padding(end, 4)) + _COUNT.pack(len(poses))
+    head += poses[0][len(_PREAMBLE) : end]
+    first = head + bytes(_padding(len(head), 8)) + poses[0][-_TRANSFORM_SIZE:]
+    return b''.join([first, *(pose[len(_PREAMBLE) :] for pose in poses[1:])])
+
+
 def decoder(kind: type, by_child: bool = False) -> Decode:
     """Return a function from serialized messages of one type to flat values, as `flatten` gives.
 

@@ -14,7 +14,10 @@ def turning(count, start=0):
     yaw = arrays.from_rotvec(np.outer(np.radians(index), [0, 0, 1]))
     wxyz = arrays.multiply(yaw, arrays.from_rotvec([0.3, 0, 0]))
     ones = np.ones((count, 3))
-    return Attitudes(index * 10**7, ones, ones, wxyz, 0.01 * ones, 1e-4 * ones, np.nan * wxyz)
+    motion = np.cumsum(ones, axis=0), ones, ones, ones[:, 0], ones, ones[:, 0]
+    return Attitudes(
+        index * 10**7, ones, ones, wxyz, 0.01 * ones, 1e-4 * ones, np.nan * wxyz, *motion
+    )
 
 
 def test_long_stream_is_thinned_evenly():

@@ -1,0 +1,1 @@
+"""Dead reckoning: the base's position, from its velocity and the published attitude."""

@@ -1,0 +1,163 @@
+"""What the launch files share: their arguments, and the nodes that those lead to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+from ament_index_python.packages import get_package_share_path
+from launch import LaunchContext
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.conditions import IfCondition
+from launch.logging import get_logger
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+
+from quat_attitude.estimation.settings import PLATFORMS
+from quat_attitude.robot.parameter_sections import misaddressed
+
+CONFIG = get_package_share_path('quat_attitude') / 'config'
+
+# argument: (the node's topic, what it carries)
+TOPICS = {
+    'imu_topic': ('imu/data_raw', 'Input, sensor_msgs/Imu'),
+    'mag_topic': ('imu/mag', 'Input, sensor_msgs/MagneticField'),
+    'accel_topic': ('imu/accel', 'Input, sensor_msgs/Imu, if acceleration comes on its own'),
+    'velocity_topic': ('attitude/velocity', "Input, the wheels' odometry, as velocity_type"),
+    'odometry_topic': ('attitude/odometry', 'Output with dead_reckoning, nav_msgs/Odometry'),
+}
+
+# argument: its values. Each sets the parameter of its name, unless it is empty.
+OVERRIDES = {
+    'velocity_type': 'odometry, twist or twist_with_covariance',
+    'platform': f'One of {", ".join(PLATFORMS)}',
+    'use_sim_time': 'true or false',
+}
+
+# argument: (default, description)
+ARGUMENTS = {
+    'namespace': ('', 'Namespace of the nodes and their topics'),
+    'name': ('attitude', 'Name of the attitude node; its parameters stand under it in params_file'),
+    'params_file': (str(CONFIG / 'attitude.yaml'), 'Parameter file'),
+    **TOPICS,
+    **{name: ('', f'{one}; empty leaves it to params_file') for name, one in OVERRIDES.items()},
+    'converter': ('false', "Publish the base's roll, pitch and yaw on euler_out"),
+    'rviz': ('false', 'Start RViz'),
+    'namespaced_tf': ('false', 'Move /tf and /tf_static into the namespace, as Nav2 does'),
+    'respawn': ('false', 'Start a node again if it dies'),
+}
+
+_RESPAWN_DELAY = 1.0  # s, so that a bad parameter does not take a whole core
+
+
+def declarations(defaults: Mapping[str, str]) -> list[Any]:
+    """Declare the arguments, some with other defaults."""
+    return [
+        DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text)
+        for name, (default, text) in ARGUMENTS.items()
+    ]
+
+
+def attitude(layout: str, *presets: str) -> Any:
+    """Start the nodes. `layout` is RViz's, and `presets` go under params_file; all of config/."""
+    return OpaqueFunction(function=nodes, args=[layout, *presets])
+
+
+def value(context: LaunchContext, name: str) -> str:
+    """An argument's."""
+    return str(LaunchConfiguration(name).perform(context))
+
+
+def common(context: LaunchContext, remappings: Mapping[str, str]) -> dict[str, Any]:
+    """The keywords that every Node takes."""
+    tf = {'/tf': 'tf', '/tf_static': 'tf_static'} if _is_set(context, 'namespaced_tf') else {}
+    pairs = list({**remappings, **tf}.items())
+    return {'namespace': _namespace(context), 'output': 'screen', 'remappings': pairs}
+
+
+def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
+    """The nodes, once the arguments have their values."""
+    params_file = Path(value(context, 'params_file')).expanduser()
+    if not params_file.is_file():  # launch_ros would only warn, and run on the defaults
+        raise FileNotFoundError(f'params_file is not a file: {params_file}')
+    _warn_if_misaddressed(context, params_file)
+    given = _overrides(context)
+    clock = [{name: one} for name, one in given.items() if name == 'use_sim_time']
+    ours = {
+        'package': 'quat_attitude',
+        'respawn': _is_set(context, 'respawn'),
+        'respawn_delay': _RESPAWN_DELAY,
+    }
+    return [
+        Node(
+            executable='attitude_node',
+            name=LaunchConfiguration('name'),
+            parameters=[*(CONFIG / one for one in presets), params_file, *filter(None, [given])],
+            **common(context, {topic: value(context, name) for name, (topic, _) in TOPICS.items()}),
+            **ours,
+        ),
+        Node(
+            executable='euler_converter_node',
+            name='euler_converter',
+            parameters=[params_file, *clock],
+            condition=IfCondition(LaunchConfiguration('converter')),
+            **common(context, {'quaternion_in': 'attitude/orientation'}),
+            **ours,
+        ),
+        Node(
+            package='rviz2',
+            executable='rviz2',
+            arguments=['--display-config', str(CONFIG / layout)],
+            parameters=clock,
+            condition=IfCondition(LaunchConfiguration('rviz')),
+            **common(context, {}),
+        ),
+    ]
+
+
+def _is_set(context: LaunchContext, name: str) -> bool:
+    return bool(IfCondition(LaunchConfiguration(name)).evaluate(context))
+
+
+def _pushed(context: LaunchContext) -> str:
+    return str(context.launch_configurations.get('ros_namespace') or '').rstrip('/')
+
+
+def _namespace(context: LaunchContext) -> str:
+    """Nav2's bringup both pushes its namespace and passes it on, which is meant once."""
+    given = value(context, 'namespace')
+    return '' if _pushed(context).endswith(f'/{given.rstrip("/")}') else given
+
+
+def _warn_if_misaddressed(context: LaunchContext, params_file: Path) -> None:
+    namespace = _namespace(context)
+    parts = (
+        '' if namespace.startswith('/') else _pushed(context),
+        namespace,
+        value(context, 'name'),
+    )
+    node = ''.join(f'/{part.strip("/")}' for part in parts if part.strip('/'))
+    with suppress(yaml.YAMLError, ValueError):  # the node names what is wrong with the file
+        tree = yaml.safe_load(params_file.read_bytes())
+        if isinstance(tree, dict) and (names := misaddressed(tree, node)):
+            get_logger('quat_attitude').warning(
+                f'{params_file} has parameters for {", ".join(names)}, which ROS ignores, as the '
+                f'node is {node}. Head them /**/{node.rpartition("/")[2]}: instead.'
+            )
+
+
+def _overrides(context: LaunchContext) -> dict[str, str | bool]:
+    """The parameters that the arguments set."""
+    given: dict[str, str | bool] = {n: value(context, n) for n in OVERRIDES if value(context, n)}
+    if 'use_sim_time' in given:
+        given['use_sim_time'] = _is_set(context, 'use_sim_time')
+    # No error, since a file that includes this one may keep its robot's model under that name.
+    if 'platform' in given and given['platform'] not in PLATFORMS:
+        get_logger('quat_attitude').warning(
+            f'Ignoring platform:={given.pop("platform")}, which is none of {", ".join(PLATFORMS)}. '
+            'If it is meant for another file, include this one with an empty platform.'
+        )
+    return given
