@@ -45,4 +45,4 @@ def input_files(args: argparse.Namespace) -> list[Path]:
 
 def _is_output(path: Path) -> bool:
     with path.open('rb') as file:
-        return file.read(len(HEADER)) == HEADER
+        return file.read(len(HEADER) - 1) == HEADER[:-1]  # position's columns may follow

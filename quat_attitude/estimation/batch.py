@@ -121,7 +121,8 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
         bias[i, 0], bias[i, 1], bias[i, 2] = output.bias
         variance[i, 0], variance[i, 1], variance[i, 2] = output.variance
         if len(loop) > 0:
-            loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = estimator.loop.uncorrected()
+            own = estimator.led_on(estimator.loop.uncorrected())
+            loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = own
         if len(track) > 0:
             track[i, 0], track[i, 1], track[i, 2] = estimator.position.xyz
             track[i, 3], track[i, 4], track[i, 5] = estimator.position.velocity.value

@@ -65,7 +65,7 @@ class Estimator:
             self._close_window()
         outcome = checks.admit(sample, coefficients, self.counts, loop)
         if outcome is not ACCEPTED or checks.clock.went_back:
-            if outcome is Outcome.BAD_RATE:
+            if outcome is Outcome.BAD_RATE or self.position.outage.ahead > 0.0:
                 self.follow_wheels(sample)
             return outcome
         self.accepted += 1
@@ -176,13 +176,19 @@ class Estimator:
             checks.admit_wheels(
                 sample.has_velocity, sample.velocity, sample.yaw_rate, coefficients, self.counts
             )
-            turn = frames.about_base_z(coefficients, position.outage.turn)
-            self.output.show(multiply(self.loop.attitude, turn))
+            self.output.show(self.led_on(self.loop.attitude))
             self._reckon(step, sample.yaw_rate)
             if position.velocity.elapsed() >= PERIOD:
                 self._publish_variance()
                 self._correct_position()
         return step > 0.0
+
+    def led_on(self, attitude: Wxyz) -> Wxyz:
+        """Return an attitude with the turn that the wheels have reported since the last sample."""
+        turn = self.position.outage.turn
+        return (
+            multiply(attitude, frames.about_base_z(self.coefficients, turn)) if turn else attitude
+        )
 
     def _rejoin_position(self) -> float:
         """Return the time that the position lacks. Where the gyro was dead, the wheels turn q."""
@@ -316,7 +322,8 @@ class Estimator:
             tilt = self.tilt.variance + 0.5 * tilt_owed**2
             yaw = self.heading.variance(tilt) + heading_owed**2
         else:
-            tilt = yaw = self.loop.unaided_variance(self.coefficients)
+            tilt = self.loop.unaided_variance(self.coefficients)
+            yaw = tilt + self.heading.model.variance()
         tilt_faults, yaw_faults = self.checks.variances()
         noise = self.loop.window.angle_noise
         yaw_faults += self.position.outage.deviation**2
@@ -330,8 +337,7 @@ class Estimator:
         """Put the output on the present estimate."""
         self.catch_up()
         self.output.jump(self.coefficients, self.heading.angle())
-        turn = frames.about_base_z(self.coefficients, self.position.outage.turn)
-        self.output.show(multiply(self.loop.attitude, turn))
+        self.output.show(self.led_on(self.loop.attitude))
 
     def take_up_bias(self) -> None:
         """Use a bias that the filters have been given from outside."""

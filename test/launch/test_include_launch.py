@@ -15,7 +15,7 @@ NAVIGATION = Path(__file__).with_name('navigation.launch.py')
 
 
 @pytest.mark.launch_test
-@launch_testing.parametrize('ours', ['attitude.launch.py', 'demo.launch.py'])
+@launch_testing.parametrize('ours', ['attitude.launch.py', 'demo.launch.py', 'odometry.launch.py'])
 def generate_test_description(ours):
     states = []
 

@@ -181,6 +181,27 @@ def legged_balancing(seed=0, sway_deg=0.3):
     return driven(body, swaying, 0.0 * body.t, arm=(0.0, 0.0, 0.3))
 
 
+def speed_held_after_stop(seed=0, top=0.8):
+    """An emergency stop halts it from 40 to 100 s, and its twist keeps the last speed."""
+    body = Body(seed, 140)
+    body.speed = top * (body.rise(10, 2) - body.rise(40, 0.4) + body.during(100, 130, 2))
+    scene = driven(body, body.speed * body.sway(0.15, 0.02, 0.1))
+    scene.twist[4000:10200:5, 0] = scene.twist[3995, 0]
+    return scene
+
+
+def strafing(seed, top):
+    """A holonomic base goes ahead, sideways and aslant by turns. Its twist is exact."""
+    body = Body(seed, 120)
+    for start in range(10, 110, 9):
+        way = body.yaw[-1] + np.radians(body.random.choice([0, 45, 90, -90, 180]))
+        going = top * body.during(start, start + 5, 1.5)
+        body.world_velocity += np.outer(going, (np.cos(way), np.sin(way), 0.0))
+        body.yaw += body.random.uniform(-1, 1) * body.rise(start + 6.5, 2)
+    scene = body.sense(score=0.0)
+    return Drive(**vars(scene), twist=scene.velocity.copy(), yaw_rate=None)
+
+
 def _rattled(body, turning, shake):
     body.yaw = body.integrate(turning)
     scene = body.sense(bias=CALIBRATED, score=0.0)

@@ -132,6 +132,8 @@ class Summary:
                 notice = _in_options(NOTICES[cause])
                 if cause == 'repeated_stamp' and 2 * self._copies > count:
                     notice = _REPEATED_ROW
+                if cause == 'no_odometry':
+                    notice += ' Name its topic or column with --velocity-topic.'
                 yield f'{cause.replace("_", " ")}: {amount}. {notice}'
 
     def _contradictions(self) -> Iterator[str]:

@@ -55,7 +55,7 @@ class Heading:
 
     def take_over(self, drift_variance: float) -> None:
         """Go on from where the gyro alone has led."""
-        self.model.set_yaw(0.0, drift_variance)
+        self.model.set_yaw(0.0, self.model.variance() + drift_variance)
 
     def set_offset(self, offset: float) -> None:
         """Set the heading at the start, which holds without a field."""

@@ -73,10 +73,13 @@ class StillWheels:
         self.steady_turn = self.steady_time = 0.0
         self._restart()
 
-    def observe(self, model: Yaw, rate: float, dt: float, density: float, disputed: bool) -> None:
+    def observe(
+        self, model: Yaw, rate: float, dt: float, density: float, disputed: bool, sure: bool
+    ) -> None:
         """Take a step of still wheels, in which the gyro read `rate` about the vertical.
 
-        `density` is that of its noise. `disputed` is the accelerometer's verdict on them.
+        `density` is that of its noise. `disputed` is the accelerometer's verdict on them. Unless
+        they are `sure` to report a turn on the spot, what seems a sway may be one, and needs proof.
         """
         self.since_used += dt
         self.turn += self.last_rate * self.last_time
@@ -87,9 +90,10 @@ class StillWheels:
             self.sway += (change - self.sway) * lowpass.weight(dt, min(self.age - dt, SWAY_TIME))
         self.age += dt
         self.last_rate, self.last_time = rate, dt
+        swaying = not (sure or self.standing) and self.sway > GATE**2 * (QUIET**2 + density / dt)
         if disputed:
             self._doubt()
-        elif self.time > (PROOF_TIME if self.doubted else 0.0):
+        elif self.time > (PROOF_TIME if self.doubted or swaying else 0.0):
             self._use(model, rate, (sway if sway > 0.0 else self.sway) + QUIET**2, density, dt)
 
     def _use(self, model: Yaw, latest: float, sway: float, density: float, dt: float) -> None:

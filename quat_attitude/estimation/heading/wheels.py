@@ -129,7 +129,7 @@ class Wheels:
         elif self.silent:
             self.still.interrupt(dt)
         else:
-            self.still.observe(model, self.turn / dt, dt, noise, self.disputed)
+            self.still.observe(model, self.turn / dt, dt, noise, self.disputed, self._sure())
             self.still.explain(model, counts, self.turn / dt, dt, steady, self._sure(), self.rolled)
         if self._rate_holds(model, counts):
             self.rate.observe(model, counts, noise)

@@ -17,8 +17,9 @@ LEAST_HOLD = 0.4  # s for which a reading holds, or ...
 HOLD_INTERVALS = 3.0  # ... for so many of the source's intervals
 INTERVAL_TIME = 2.0  # s over which those are averaged
 COAST = 1.5  # s after the last reading, up to which the accelerometer stands in
-LEEWAY = 0.08  # m/s by which a reading may exceed the last window's speed, before its verdict ...
+LEEWAY = 0.08  # m/s by which a reading may exceed the recent speed, before its verdict ...
 LEEWAY_PER_CHANGE = 2.0  # ... and more, times that window's change of speed
+PEAK_TIME = 1.0  # s for which a speed is recent, as a coarse encoder ticks now and then
 UNKNOWN_SPEED = 1.0  # m/s, the least deviation of a speed that nothing measures
 
 
@@ -29,7 +30,7 @@ class Velocity:
     - Sound wheels: their latest reading r, which trails the motion. Each new one adds
       (r - the last r) (interval / 2 + lag) to the distance.
     - A slip, or the first moment of a silence: the velocity of the odometry's inertial model.
-      That may not outrun both the wheels and itself.
+      In a slip that may not outrun both the wheels and itself.
     - Wheels that stay disputed: their reading after all, as a frozen pose is the greater danger,
       unless the robot has stalled and the IMU is steady.
     - None: zero.
@@ -50,11 +51,13 @@ class Velocity:
     steady: bool = False  # whether the IMU's readings are
     stalled: bool = False  # whether the robot has stopped while the wheels go on
     speed: float = 0.0  # m/s at the last verdict
+    peak: float = 0.0  # m/s, the recent most that was believed
     limit: float = math.inf  # m/s until the next
     fastest: float = UNKNOWN_SPEED  # m/s so far
 
     # Since the last verdict, in the base's axes
     duration: float = 0.0  # s
+    top: float = 0.0  # m/s, the fastest reading
     pending: float = 0.0  # s that the two distances still lack
     reported: Vector = ZERO  # m, by the wheels
     used: Vector = ZERO  # m, by `value`
@@ -83,6 +86,7 @@ class Velocity:
             self.interval += (pause - self.interval) * weight
             self.heard += pause
         self.reading, self.since_reading = reading, 0.0
+        self.top = max(self.top, length(reading))
         if self.source == NONE:
             self.source, self.limit = WHEELS, math.inf
         if self.source != INERTIAL and not self.stalled:
@@ -102,21 +106,24 @@ class Velocity:
         distance, speed = self.used, length(self.reading)
         if self.source == WHEELS:
             distance, self.value = self.reported, self.reading
-            self.doubt = odometry.unreported() if has_imu and speed > 0.0 else 0.0
+            self.doubt = odometry.unreported(speed) if has_imu else 0.0
         elif self.source == INERTIAL:
-            self.value = _at_most(odometry.inertial, max(speed, self.speed))
+            most = max(speed, self.speed) if odometry.disputed() else math.inf
+            self.value = _at_most(odometry.inertial, most)
             distance, self.doubt = scale(self.value, self.duration), odometry.inertial_deviation()
             self.stalled = length(self.value) < 0.5 * speed
         elif self.source == DISPUTED:
             self.value = ZERO if self.stalled else self.reading
-            self.doubt = 0.0 if steady and speed == 0.0 else max(speed, self.fastest)
+            self.doubt = 0.0 if steady and speed == 0.0 else speed + self.fastest
         else:
             self.value, self.doubt = ZERO, self.fastest
         speed = length(self.value)
-        self.limit = speed + LEEWAY + LEEWAY_PER_CHANGE * abs(speed - self.speed)
+        top = max(self.top, speed) if self.source == WHEELS else speed
+        self.peak = lowpass.follow(self.peak, top, self.duration, 1e-9, PEAK_TIME)
+        self.limit = self.peak + LEEWAY + LEEWAY_PER_CHANGE * abs(speed - self.speed)
         self.speed, self.fastest = speed, max(self.fastest, speed)
         shortfall = subtract(distance, self.used)
-        self.duration, self.reported, self.used = 0.0, ZERO, ZERO
+        self.duration, self.top, self.reported, self.used = 0.0, 0.0, ZERO, ZERO
         return shortfall
 
     def _choose(self, odometry: Odometry, has_imu: bool) -> int:

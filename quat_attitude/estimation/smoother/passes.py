@@ -11,7 +11,7 @@ from quat_attitude.estimation import batch, window
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.smoother import fusion
 from quat_attitude.estimation.smoother.fusion import Pass
-from quat_attitude.estimation.status import ACCEPTED
+from quat_attitude.estimation.status import ACCEPTED, Outcome
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
 
@@ -26,7 +26,10 @@ def smooth(
     wxyz, bias, variance, outcome = outputs
     accepted = outcome == ACCEPTED
     # Without stamps, only a dropped row's place shows that time has passed.
-    rows = np.flatnonzero(accepted | (estimator.coefficients.constant_dt > 0.0))
+    used = accepted | (estimator.coefficients.constant_dt > 0.0)
+    if estimator.coefficients.dead_reckoning:  # the wheels bridge the rows that have no rate
+        used |= (outcome == Outcome.BAD_RATE) & np.logical_or.accumulate(accepted[::-1])[::-1]
+    rows = np.flatnonzero(used)
     if len(rows) < 2 or not estimator.loop.aided or estimator.coefficients.stateless:
         return
     knots = _knots(estimator, variance, rows)

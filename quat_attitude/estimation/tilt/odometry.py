@@ -135,8 +135,10 @@ class Odometry:
         """Return its standard deviation, in m/s."""
         return math.sqrt(max(self.model.filter.variance(VELOCITY), 0.0))
 
-    def unreported(self) -> float:
-        """Return the recent speed along the axes that are not measured, in m/s."""
+    def unreported(self, speed: float) -> float:
+        """Return how much of the motion a reading of this speed may miss, in m/s."""
+        if self.world_axes.suspected:
+            return speed
         return math.sqrt(max(self.wheels.slip - VAGUE_SLIP**2, 0.0)) if self.awake else 0.0
 
     def scale_error(self) -> float:

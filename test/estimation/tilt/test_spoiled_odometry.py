@@ -36,27 +36,14 @@ def test_a_twist_in_the_wrong_unit(seed, factor):
 @seeds
 @pytest.mark.parametrize('top', [0.4, 0.8, 2.0])
 def test_a_speed_that_is_held_after_an_emergency_stop(seed, top):
-    body = Body(seed, 140)
-    body.speed = top * (body.rise(10, 2) - body.rise(40, 0.4) + body.during(100, 130, 2))
-    scene = wheeled.driven(body, body.speed * body.sway(0.15, 0.02, 0.1))
-    scene.twist[4000:10200:5, 0] = scene.twist[3995, 0]
+    scene = wheeled.speed_held_after_stop(seed, top)
     assert causes_at_no_cost(scene, scene.twist) == {'velocity_mismatch'}
-
-
-def strafing(seed, top):
-    body = Body(seed, 120)
-    for start in range(10, 110, 9):
-        way = body.yaw[-1] + np.radians(body.random.choice([0, 45, 90, -90, 180]))
-        going = top * body.during(start, start + 5, 1.5)
-        body.world_velocity += np.outer(going, (np.cos(way), np.sin(way), 0.0))
-        body.yaw += body.random.uniform(-1, 1) * body.rise(start + 6.5, 2)
-    return body.sense(score=0.0)
 
 
 @seeds
 @pytest.mark.parametrize('top', [0.3, 0.8, 1.5])
 def test_a_strafe_that_is_not_reported(seed, top):
-    scene = strafing(seed, top)
+    scene = wheeled.strafing(seed, top)
     velocity, attitude = scene.odometry().round(3), AttitudeFilter()
     assert causes_at_no_cost(scene, velocity) <= {'velocity_mismatch'}
     for rows in np.arange(12000).reshape(-1, 100):
@@ -66,7 +53,7 @@ def test_a_strafe_that_is_not_reported(seed, top):
 
 @seeds
 def test_a_strafe_that_is_reported_is_no_fault(seed):
-    scene = strafing(seed, 0.8)
+    scene = wheeled.strafing(seed, 0.8)
     assert causes_at_no_cost(scene, scene.velocity) == set()
 
 
