@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench.batch import baseline, long, usual
+from bench.batch import baseline, long, reckoning, usual
 from quat_attitude.estimation import precompile
 
 
@@ -24,6 +24,8 @@ def main() -> None:
     if not precompile():
         parser.error('numba is missing: install the fast extra')
     usual.report(arguments.broad)
+    print()
+    reckoning.report(arguments.repeats)
     if not arguments.usual:
         print()
         long.report(arguments.rates, arguments.repeats)

@@ -2,7 +2,9 @@
 
 ours has the defaults and a tumbling six-axis IMU. ours-9 also gets a magnetometer at 100 Hz, which
 no relay reads. ours-driving has the IMU on a car under way, and ours-odometry adds Odometry at
-50 Hz to that. ours-ordinary is ours with the fast path off. c is a loop on rcl with no maths and no
+50 Hz to that. ours-reckoning has that load and odometry.launch.py's settings, and its odometry and
+path are read too; of ours-everything, every output is. A baseline runs at its defaults.
+ours-ordinary is ours with the fast path off. c is a loop on rcl with no maths and no
 executor; c-tuned is the same program with our DDS profile, and so the floor on equal terms. rclpy
 is a Python node written the usual way, with no maths.
 """
@@ -23,11 +25,13 @@ from bench.node.native import compile_program
 from bench.node.report import (
     C_RELAY,
     DRIVING,
+    EVERYTHING,
     NINE_AXES,
     ODOMETRY,
     ORDINARY,
     OURS,
     RCLPY_RELAY,
+    RECKONING,
     TUNED_C_RELAY,
     baseline_of,
     print_report,
@@ -37,11 +41,14 @@ from quat_attitude.ros.demo.processes import isolate, node_command
 from quat_attitude.ros.transport.dds_profile import writer_timings
 from quat_attitude.ros.transport.route import QUEUE_DEPTH
 
+ODOMETRY_CONFIG = Path(__file__).resolve().parents[2] / 'config' / 'odometry.yaml'
 NODES = {
     'ours': OURS,
     'ours-9': NINE_AXES,
     'ours-driving': DRIVING,
     'ours-odometry': ODOMETRY,
+    'ours-reckoning': RECKONING,
+    'ours-everything': EVERYTHING,
     'ours-ordinary': ORDINARY,
     'c': C_RELAY,
     'c-tuned': TUNED_C_RELAY,
@@ -94,11 +101,14 @@ def main() -> None:
         generator = compile_program('generator', Path(folder))
         c_relay = [compile_program('relay', Path(folder)), str(QUEUE_DEPTH)]
         ours = node_command('attitude_node')
+        reckoning = node_command('attitude_node', '--params-file', str(ODOMETRY_CONFIG))
         subjects = {
             OURS: Subject(ours, 'attitude'),
             NINE_AXES: Subject(ours, 'attitude', Load(side_topic='magnetometer')),
             DRIVING: Subject(ours, 'attitude', Load('drive')),
             ODOMETRY: Subject(ours, 'attitude', Load('drive', 'odometry')),
+            RECKONING: Subject(reckoning, 'attitude', Load('drive', 'odometry', 2)),
+            EVERYTHING: Subject(reckoning, 'attitude', Load('drive', 'odometry', 6)),
             ORDINARY: Subject(['env', 'QUAT_ATTITUDE_FAST_PATH=0', *ours], 'attitude'),
             C_RELAY: Subject(c_relay),
             TUNED_C_RELAY: Subject(c_relay),
@@ -112,7 +122,12 @@ def main() -> None:
         for name in map(NODES.get, arguments.nodes):
             trials[name] = []
             if arguments.baseline and name.startswith(OURS):
-                subjects[baseline_of(name)] = started_in(folder, subjects[name])
+                subjects[baseline_of(name)] = started_in(
+                    folder,
+                    replace(subjects[name], command=ours)
+                    if name in (RECKONING, EVERYTHING)
+                    else subjects[name],
+                )
                 trials[baseline_of(name)] = []
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):

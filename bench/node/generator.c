@@ -1,6 +1,7 @@
 /* The load generator: publishes bursts of samples on time, and notes when the outputs come back.
  *
  * With the argument "magnetometer" it has imu/mag too, and with "odometry" attitude/velocity.
+ * A second argument is the number of further outputs that it reads; /tf may then be slower.
  * It is C so that it costs little and adds little to the latency. load.py drives it through pipes:
  *   stdin   a Burst, then its Samples; the end of the input ends the program
  *   stdout  a Report, then an Event for each sample sent, then one for each imu/data received
@@ -11,8 +12,12 @@
 #include <string.h>
 #include <time.h>
 
+#include <geometry_msgs/msg/pose_stamped.h>
+#include <geometry_msgs/msg/quaternion_stamped.h>
 #include <nav_msgs/msg/odometry.h>
+#include <nav_msgs/msg/path.h>
 #include <sensor_msgs/msg/magnetic_field.h>
+#include <visualization_msgs/msg/marker_array.h>
 
 #include "ros.h"
 
@@ -39,8 +44,9 @@ typedef struct {
   int64_t stamp_ns, clock_ns;
 } Event;
 
-enum { IMU, TF, OUTPUTS };
+enum { IMU, TF, FURTHER, OUTPUTS = FURTHER + 6 };
 static rcl_subscription_t outputs[OUTPUTS];
+static int subscribed = FURTHER;
 static rcl_publisher_t imu_out, side_out; /* the latter for the field or the odometry */
 static atomic_bool running = true;
 
@@ -66,7 +72,10 @@ static void sleep_until(int64_t clock_ns) {
 static void *receive(void *unused) {
   sensor_msgs__msg__Imu *imu = sensor_msgs__msg__Imu__create();
   tf2_msgs__msg__TFMessage *tf = tf2_msgs__msg__TFMessage__create();
-  rcl_wait_set_t set = make_wait_set(OUTPUTS);
+  rcl_wait_set_t set = make_wait_set(subscribed);
+  rcl_serialized_message_t bytes = rmw_get_zero_initialized_serialized_message();
+  rcl_allocator_t allocator = rcl_get_default_allocator();
+  CHECK(rmw_serialized_message_init(&bytes, 1 << 16, &allocator));
   while (running) {
     wait_for_any(&set, outputs);
     pthread_mutex_lock(&seen.lock);
@@ -78,6 +87,9 @@ static void *receive(void *unused) {
     }
     while (take(&outputs[TF], tf)) seen.report.transforms++;
     pthread_mutex_unlock(&seen.lock);
+    for (int i = FURTHER; i < subscribed; i++) {
+      while (rcl_take_serialized_message(&outputs[i], &bytes, NULL, NULL) == RCL_RET_OK) continue;
+    }
   }
   return unused;
 }
@@ -97,7 +109,8 @@ static void end_burst(const Burst *burst, const Event *sent) {
     pthread_mutex_lock(&seen.lock);
     int64_t quiet_ns = now() - (seen.last_ns > end_ns ? seen.last_ns : end_ns);
     over = quiet_ns > burst->patience_ns ||
-           (seen.report.outputs >= burst->expected && seen.report.transforms >= burst->expected);
+           (seen.report.outputs >= burst->expected &&
+            (subscribed > FURTHER || seen.report.transforms >= burst->expected));
     if (over) {
       fwrite(&seen.report, sizeof(Report), 1, stdout);
       fwrite(sent, sizeof(Event), burst->samples, stdout);
@@ -150,6 +163,20 @@ int main(int argc, char **argv) {
   }
   outputs[IMU] = subscribe(TYPE(sensor_msgs, Imu), "imu/data", RELIABLE, DEPTH);
   outputs[TF] = subscribe(TYPE(tf2_msgs, TFMessage), "/tf", RELIABLE, DEPTH);
+  const struct {
+    const rosidl_message_type_support_t *type;
+    const char *topic;
+  } further[OUTPUTS - FURTHER] = {
+      {TYPE(nav_msgs, Odometry), "attitude/odometry"},
+      {TYPE(nav_msgs, Path), "attitude/path"},
+      {TYPE(sensor_msgs, Imu), "imu/data_base"},
+      {TYPE(geometry_msgs, QuaternionStamped), "attitude/orientation"},
+      {TYPE(geometry_msgs, PoseStamped), "imu/pose"},
+      {TYPE(visualization_msgs, MarkerArray), "attitude/markers"},
+  };
+  for (int i = 0; argc > 2 && i < atoi(argv[2]) && subscribed < OUTPUTS; i++) {
+    outputs[subscribed++] = subscribe(further[i].type, further[i].topic, RELIABLE, DEPTH);
+  }
   pthread_t receiver;
   pthread_create(&receiver, NULL, receive, NULL);
 
@@ -167,7 +194,7 @@ int main(int argc, char **argv) {
 
   running = false;
   pthread_join(receiver, NULL);
-  for (int i = 0; i < OUTPUTS; i++) CHECK(rcl_subscription_fini(&outputs[i], &node));
+  for (int i = 0; i < subscribed; i++) CHECK(rcl_subscription_fini(&outputs[i], &node));
   CHECK(rcl_publisher_fini(&imu_out, &node));
   CHECK(rcl_publisher_fini(&side_out, &node));
   stop_node();

@@ -34,6 +34,7 @@ class Load:
 
     motion: str = 'tumble'
     side_topic: str = ''  # beside imu/data_raw: magnetometer or odometry
+    further_outputs: int = 0  # that are read, of generator.c's list
 
 
 class Stream:
@@ -99,12 +100,13 @@ class LoadGenerator:
 
     def __init__(self, program: str, load: Load) -> None:
         self._process = subprocess.Popen(
-            [program, load.side_topic],
+            [program, load.side_topic, str(load.further_outputs)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **quick_discovery_variables()},
         )
         self.stream = Stream(load)
+        self._counts_tf = not load.further_outputs  # with dead_reckoning it is sent less often
         self.send(self.stream.take(1, START_RATE), START_RATE, expected=0)
 
     def __enter__(self) -> LoadGenerator:
@@ -130,7 +132,11 @@ class LoadGenerator:
         self._process.stdin.flush()
         outputs, transforms = REPORT.unpack(self._read(REPORT.size))
         events = np.frombuffer(self._read((len(samples) + outputs) * EVENT.itemsize), EVENT)
-        return Echo(events[: len(samples)], events[len(samples) :], transforms)
+        return Echo(
+            events[: len(samples)],
+            events[len(samples) :],
+            transforms if self._counts_tf else outputs,
+        )
 
     def await_outputs(self, node: ChildProcess) -> int:
         """Send until both outputs come, and return the monotonic time of the first, in ns."""

@@ -9,14 +9,18 @@ from pathlib import Path
 LIBRARIES = [
     'rcl',
     'rcutils',
+    'rmw',
     'rosidl_runtime_c',
     'geometry_msgs__rosidl_generator_c',
+    'geometry_msgs__rosidl_typesupport_c',
     'nav_msgs__rosidl_generator_c',
     'nav_msgs__rosidl_typesupport_c',
     'sensor_msgs__rosidl_generator_c',
     'sensor_msgs__rosidl_typesupport_c',
     'tf2_msgs__rosidl_generator_c',
     'tf2_msgs__rosidl_typesupport_c',
+    'visualization_msgs__rosidl_generator_c',
+    'visualization_msgs__rosidl_typesupport_c',
     # The wheels' librcl draws in their Python message support, and with it Python's symbols.
     f'python{sysconfig.get_config_var("LDVERSION")}',
 ]

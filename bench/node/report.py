@@ -11,6 +11,7 @@ from bench.node.trial import Cost, Plan, Trial
 OURS, C_RELAY, RCLPY_RELAY = 'attitude_node', 'C relay', 'rclpy relay'
 NINE_AXES, ORDINARY = f'{OURS}, 9 axes', f'{OURS}, ordinary route'
 DRIVING, ODOMETRY = f'{OURS}, driving', f'{OURS}, driving with odometry'
+RECKONING, EVERYTHING = f'{OURS}, dead reckoning', f'{OURS}, dead reckoning, every output'
 BASELINE = 'baseline'  # the attitude node of another checkout
 TUNED_C_RELAY = 'tuned C relay'  # with the DDS writer timings that our node sets for itself
 

@@ -83,7 +83,7 @@ class AttitudeOutputs:
         self._heard: list[Outlet] = []
         self._pose_heard = False
         self._marker_time = 0.0
-        self._body = BodyMarkers()
+        self._fast = route.fast
         self._input: Any = ()  # the flat values of the last Imu
         self._readings: Readings = None, None, None, None, 0.0
         self._base_motion = BaseMotion(estimator)
@@ -104,6 +104,7 @@ class AttitudeOutputs:
         self._encode_base_imu = self._base_imu.encoder(frames.base)
         self._encode_orientation = self._orientation.encoder(frames.fixed)
         self._encode_pose = self._imu_pose.encoder(frames.fixed)
+        self._body = BodyMarkers(frames.fixed, self._fast)
         self.tf_link = self._pose.tf_link
         if self.tf_link:
             self._encode_tf = self._tf.encoder(*self.tf_link)
@@ -195,7 +196,7 @@ class AttitudeOutputs:
             self._marker_time = now + _MARKER_PERIOD
             self._pose.follow(self._filter.wxyz, self._filter.position)
             pose = self._pose.place(_ON_THE_BASE)
-            outlet.publisher.publish(self._body.at(sec, nanosec, self._frames.fixed, pose))
+            outlet.publish(self._body.at(sec, nanosec, pose))
 
     def _publish_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         outlet.send(sec, nanosec, self._frames.imu, to_rpy(self._filter.wxyz))
