@@ -56,6 +56,11 @@ class Readout:
         return self._estimator.loop.window.duration >= PERIOD
 
     @property
+    def corrected_time(self) -> float:
+        """The time that the corrections have covered, in s. Biases change only when it does."""
+        return self._estimator.output.elapsed
+
+    @property
     def settings(self) -> FilterSettings:
         """The settings in force."""
         return self._settings
@@ -147,7 +152,7 @@ class Readout:
         own = model.filter.variances(BIAS)
         if not self._estimator.loop.aided:
             return own
-        if own != self._narrowed[0]:  # a node may ask at every sample
+        if own != self._narrowed[0]:  # they change less often than a node asks
             x, y, z = map(model.bias_variance, AXES)
             self._narrowed = own, (x, y, z)
         return self._narrowed[1]

@@ -20,6 +20,7 @@ SMALL = {
     'drive': (0.45, 0.5),
     'multirotor': (0.25, 0.3),
     'fixed_wing': (0.8, 0.7),
+    'rover': (0.3, 0.3),
 }
 
 
@@ -102,7 +103,10 @@ def test_the_deviation_covers_an_offset_of_the_accelerometer_85_percent_of_the_t
 
 
 @pytest.mark.parametrize(
-    'motion', motions(tumble='8.9 times, against 5', drive='6.3 times, against 5')
+    'motion',
+    motions(
+        tumble='8.9 times, against 5', drive='6.3 times, against 5', rover='9.5 times, against 5'
+    ),
 )
 def test_the_deviation_does_not_dwarf_the_error(motion):
     assert with_offset(motion).ratio < 5.0

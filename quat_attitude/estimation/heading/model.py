@@ -170,6 +170,21 @@ class Yaw:
         k.observe(rate - dot(self.up, k.vector(BIAS)), noise + brief * doubt)
         self.take_back(rate, duration * (1.0 - brief))
 
+    def warm(self, variance: float) -> None:
+        """Let the bias about the vertical have moved by this variance.
+
+        The learned prior is of the bias now, and would no longer reach the one that made the drift
+        so far. So as far as the move outweighs it, it first enters the filter as a measurement.
+        """
+        k = self.filter
+        k.gradient(BIAS, self.up)
+        _, spread = k.expect()
+        shift, loss = self.narrowing()
+        if variance > 0.0 and 0.0 < loss < spread:
+            noise = spread * (spread - loss) / loss * (1.0 + (spread - loss) / variance)
+            k.absorb(-shift * spread / loss, spread + noise)
+        k.add_noise_along(BIAS, self.up, variance)
+
     def take_back(self, rate: float, duration: float) -> None:
         """Undo the turn of a past stretch in which the gyro read `rate` about the vertical."""
         k = self.filter

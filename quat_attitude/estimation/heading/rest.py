@@ -39,7 +39,7 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate, stat
             missed = 0.5 * excess * gate.moving
             model.set_yaw(model.angle() - excess * duration, model.variance() + missed * missed)
             duration = 0.0
-    k.add_noise_along(BIAS, axes[2], warming)
+    model.warm(warming)
     residual = apply(axes, subtract(steady.rate, k.vector(BIAS)))
     for i in range(2):
         k.gradient(BIAS, axes[i])

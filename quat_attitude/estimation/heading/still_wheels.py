@@ -108,7 +108,7 @@ class StillWheels:
         ):
             self._doubt()
             return
-        model.filter.add_noise_along(BIAS, model.up, warming)
+        model.warm(warming)
         if not self.standing:
             model.filter.add_noise(YAW, 1, sway * dt * dt)
         model.stand(mean, max(noise, density / self.time), BRIEF * sway, self.time, self.age)

@@ -1,9 +1,10 @@
 """What the accelerometer has shown of the wheels' errors."""
 
+import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.tilt.odometry import Odometry
+from quat_attitude.estimation.tilt.odometry import AGREEMENT, Odometry
 from quat_attitude.geometry.algebra import Vector, Wxyz
 
 TELLING_SPEED = 5.0  # m/s from which the scale and the angles are believed
@@ -20,6 +21,9 @@ class Correction:
 
     At a robot's speeds the accelerometer shows none of these: it makes real wheels up to 15 % too
     large, and takes part of a ramp for the mount. So they are applied at a car's speeds only.
+
+    A way ahead that is far from the base's x axis means reversed wheels, or a mount that was not
+    given. Nothing tells the two apart, so the reading is followed, and `astray` is its doubt.
     """
 
     lag: float = 0.0  # s by which the readings trail the motion
@@ -27,6 +31,7 @@ class Correction:
     yaw: float = 0.0  # rad by which the way ahead lies to the left of the base's x axis
     pitch: float = 0.0  # and above it
     pitch_variance: float = MISALIGNMENT**2  # rad^2, of what that leaves
+    astray: float = 0.0  # the distance between those two unit vectors
 
     def learn(self, odometry: Odometry, mount: Wxyz, speed: float, dt: float) -> None:
         """Follow the odometry's model through a window."""
@@ -39,6 +44,7 @@ class Correction:
             self.scale += (odometry.scale_error() - self.scale) * weight
             self.yaw += (_shrunk(left, variance[1]) - self.yaw) * weight
             self.pitch += (_shrunk(up, variance[2]) - self.pitch) * weight
+        self.astray = math.sqrt(2.0 - 2.0 * ahead) if ahead < AGREEMENT else 0.0
         self.pitch_variance = MISALIGNMENT**2 + (up - self.pitch) ** 2
 
     def apply(self, reading: Vector) -> Vector:

@@ -106,7 +106,8 @@ class Velocity:
         distance, speed = self.used, length(self.reading)
         if self.source == WHEELS:
             distance, self.value = self.reported, self.reading
-            self.doubt = odometry.unreported(speed) if has_imu else 0.0
+            self.doubt = self.correction.astray * speed
+            self.doubt += odometry.unreported(speed) if has_imu else 0.0
         elif self.source == INERTIAL:
             most = max(speed, self.speed) if odometry.disputed() else math.inf
             self.value = _at_most(odometry.inertial, most)

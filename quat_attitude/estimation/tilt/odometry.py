@@ -13,7 +13,7 @@ from quat_attitude.estimation.settings import (
 )
 from quat_attitude.estimation.status import Cause, Counts
 from quat_attitude.estimation.tilt.aids.level_road import LevelRoad
-from quat_attitude.estimation.tilt.aids.non_holonomic import NonHolonomic
+from quat_attitude.estimation.tilt.aids.non_holonomic import MEASURED_PER_ROCKING, NonHolonomic
 from quat_attitude.estimation.tilt.aids.straight_road import StraightRoad
 from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, MeasuredVelocity
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
@@ -61,7 +61,7 @@ class Odometry:
 
     model: Inertial = field(default_factory=Inertial)
     velocity: MeasuredVelocity = field(default_factory=MeasuredVelocity)
-    wheels: NonHolonomic = field(default_factory=NonHolonomic)
+    wheels: NonHolonomic = field(default_factory=lambda: NonHolonomic(0.0, MEASURED_PER_ROCKING))
     level_road: LevelRoad = field(default_factory=LevelRoad)
     straight_road: StraightRoad = field(default_factory=StraightRoad)
     world_axes: WorldAxes = field(default_factory=WorldAxes)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import wheeled
 from support.scenes import noticed, run, tilt
+from support.scoring import Body
 
 from quat_attitude import AttitudeFilter
 
@@ -235,3 +236,19 @@ def test_the_smoother_carries_a_late_stop_back_to_the_start():
     scene = wheeled.driven(body, 0.2 * body.speed * body.sway(1, 0.02, 0.1), bias=0.02)
     assert scene.yaw_rms(scene.estimate('none')) > 5.0
     assert abs(scene.yaw_errors(scene.estimate('none', smooth=True))).max() < 1.0
+
+
+@pytest.mark.parametrize('wheels', ['speed', 'none'])
+@pytest.mark.parametrize('seconds', [120, 400])
+def test_a_first_stop_after_a_long_drive_costs_a_calibrated_gyro_nothing(seconds, wheels):
+    for seed in range(3):
+        body = Body(seed, seconds + 20)
+        body.speed = 0.8 * (1.0 - body.rise(seconds, 1))
+        scene = wheeled.driven(
+            body, body.speed * body.sway(0.1, 0.01, 0.1), bias=wheeled.CALIBRATED
+        )
+        scene.gyr[:, 2] += 0.003 * body.sway(1, 0.3, 2, scene.t) * (wheels == 'speed')
+        result, stop = scene.estimate(wheels), slice(100 * seconds, None)
+        errors, deviations = abs(scene.yaw_errors(result)[stop]), result.variance[stop, 2] ** 0.5
+        assert deviations.max() < 1.1 * deviations[0]
+        assert errors.max() < errors[0] + 1.5

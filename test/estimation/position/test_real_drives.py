@@ -10,7 +10,7 @@ LIMITS = {  # percent
     'kitti, speed': 1.0,
     'kitti, cheap, speed': 2.3,
 }
-MISSED = {'kitti, speed': 1.005, 'kitti, cheap, speed': 3.05}
+MISSED = {'kitti, cheap, speed': 2.98}
 
 
 @pytest.fixture(scope='module')

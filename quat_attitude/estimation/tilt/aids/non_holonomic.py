@@ -17,6 +17,7 @@ START_SLOPE = 0.038  # rad
 SLIP_FLOOR = 0.012  # m/s sqrt(s)
 SLIP_PER_SPEED = 0.0024  # sqrt(s)
 SLIP_PER_ROCKING = 11.0  # m sqrt(s), upwards; a body that pitches on its springs does not climb
+MEASURED_PER_ROCKING = 7.0  # the same beside a measured speed, where it shows the way ahead
 SLIP_PER_RESIDUAL = 0.34  # sqrt(s)
 
 USUAL_SLIP = 0.09  # m/s
@@ -36,6 +37,7 @@ class NonHolonomic(Aid):
     """
 
     slip: float = 0.0  # (m/s)^2, its recent mean square
+    per_rocking: float = SLIP_PER_ROCKING
 
     def start(self, model: Inertial) -> None:
         k = model.filter
@@ -61,7 +63,7 @@ class NonHolonomic(Aid):
         if sideways:
             _hold(model, now, 1, side, density)
         if upwards:
-            _hold(model, now, 2, heave, density + SLIP_PER_ROCKING**2 * model.rocking)
+            _hold(model, now, 2, heave, density + self.per_rocking**2 * model.rocking)
         return (
             adaptation.cost(self.slip, USUAL_SLIP + USUAL_SLIP_ANGLE * abs(now.velocity[0]))
             + adaptation.cost(model.rocking, USUAL_ROCKING)
