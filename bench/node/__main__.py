@@ -20,6 +20,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from bench.node import paired
 from bench.node.load import Load
 from bench.node.native import compile_program
 from bench.node.report import (
@@ -69,7 +70,10 @@ def parse_arguments() -> argparse.Namespace:
     add('--rounds', type=int, default=5, help='starts of each node, of which medians are taken')
     add('--nodes', nargs='+', choices=NODES, default=list(NODES), help='which to measure')
     add('--baseline', type=Path, help='another checkout, whose node takes a turn after each ours')
+    add('--paired', action='store_true', help='only CPU beside the baseline, from one start each')
     arguments = parser.parse_args()
+    if arguments.paired and not arguments.baseline:
+        parser.error('--paired needs --baseline')
     if arguments.rounds < 1 or arguments.seconds <= 0 or arguments.overload < 0:
         parser.error('--rounds and --seconds must be positive, and --overload not negative')
     if min(arguments.rates) < 10 or min(arguments.rates) * arguments.seconds < 2:
@@ -129,6 +133,11 @@ def main() -> None:
                     else subjects[name],
                 )
                 trials[baseline_of(name)] = []
+        if arguments.paired:
+            paired.report(
+                generator, {name: subjects[name] for name in trials}, plan, arguments.rounds
+            )
+            return
         # The nodes take turns, so that a slow spell of the machine falls on them all.
         for name in tqdm(list(trials) * arguments.rounds, unit='trial', leave=False, disable=None):
             with writer_timings() if name == TUNED_C_RELAY else nullcontext():

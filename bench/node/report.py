@@ -61,7 +61,7 @@ def _print_costs(trials: Trials, rates: list[float], floor: list[Trial] | None) 
             if floor:
                 row.append(f'{cost.cpu_us / _median(floor, rate).cpu_us:.2f}')
             rows.append(row)
-    _print_table(header, rows)
+    print_table(header, rows)
 
 
 def _print_start(trials: Trials) -> None:
@@ -69,7 +69,7 @@ def _print_start(trials: Trials) -> None:
     for name, runs in trials.items():
         figures = np.median([(trial.first_output_s, trial.idle_percent) for trial in runs], axis=0)
         rows.append([name, *(f'{value:.2f}' for value in figures)])
-    _print_table(['Node', 'First output, s', 'Idle CPU, %'], rows)
+    print_table(['Node', 'First output, s', 'Idle CPU, %'], rows)
 
 
 def _print_ratios(trials: Trials, rates: list[float]) -> None:
@@ -81,7 +81,7 @@ def _print_ratios(trials: Trials, rates: list[float]) -> None:
             ratios = (getattr(ours, figure) / getattr(theirs, figure) for figure in COMPARED)
             rows.append([f'{rate:g}', name, other, *(f'{ratio:.2f}' for ratio in ratios)])
     if rows:
-        _print_table(['Rate, Hz', 'Node', 'Over', *COMPARED.values()], rows)
+        print_table(['Rate, Hz', 'Node', 'Over', *COMPARED.values()], rows)
 
 
 def _print_odometry(trials: Trials, rates: list[float]) -> None:
@@ -89,7 +89,7 @@ def _print_odometry(trials: Trials, rates: list[float]) -> None:
     for rate in rates:
         ratio = _median(trials[ODOMETRY], rate).cpu_us / _median(trials[DRIVING], rate).cpu_us
         rows.append([f'{rate:g}', f'{100 * (ratio - 1):.0f}'])
-    _print_table(['Rate, Hz', f'CPU added by odometry at {ODOMETRY_RATE:g} Hz, %'], rows)
+    print_table(['Rate, Hz', f'CPU added by odometry at {ODOMETRY_RATE:g} Hz, %'], rows)
 
 
 def _print_overload(trials: Trials, rate: float) -> None:
@@ -98,7 +98,7 @@ def _print_overload(trials: Trials, rate: float) -> None:
         cost = _median(runs, rate)
         figures = (cost.delivered_percent, cost.p50_us / 1e3, cost.max_us / 1e3)
         rows.append([name, f'{cost.sent_hz:.0f}', *(f'{value:.0f}' for value in figures)])
-    _print_table(['Overloaded', 'Sent, Hz', 'Delivered, %', 'p50, ms', 'Longest delay, ms'], rows)
+    print_table(['Overloaded', 'Sent, Hz', 'Delivered, %', 'p50, ms', 'Longest delay, ms'], rows)
 
 
 def _print_replies(trials: Trials) -> None:
@@ -109,10 +109,11 @@ def _print_replies(trials: Trials) -> None:
                 figures = 1e3 * np.percentile(delays, [50, 100])
                 rows.append([name, f'{rate:g}', *(f'{value:.0f}' for value in figures)])
     if rows:
-        _print_table(['Service of', 'Load, Hz', 'Median reply, ms', 'Slowest, ms'], rows)
+        print_table(['Service of', 'Load, Hz', 'Median reply, ms', 'Slowest, ms'], rows)
 
 
-def _print_table(header: list[str], rows: list[list[str]]) -> None:
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    """Print one in Markdown."""
     for row in (header, ['---'] * len(header), *rows):
         print(f'| {" | ".join(row)} |')
     print()

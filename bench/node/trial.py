@@ -64,10 +64,10 @@ def run_trial(generator_program: str, subject: Subject, plan: Plan) -> Trial:
             first_output_s = 1e-9 * (generator.await_outputs(node) - start_ns)
             generator.send(generator.stream.take(WARM_UP_SAMPLES, WARM_UP_RATE), WARM_UP_RATE)
             logged = len(node.output)
-            costs = {rate: _measure(generator, node, rate, plan) for rate in plan.rates}
+            costs = {rate: measure(generator, node, rate, plan) for rate in plan.rates}
             idle_percent = _idle_percent(node, plan.seconds)
             if plan.overload_rate:
-                costs[plan.overload_rate] = _measure(generator, node, plan.overload_rate, plan)
+                costs[plan.overload_rate] = measure(generator, node, plan.overload_rate, plan)
             log = node.output[logged:].splitlines()
             replies = _replies(generator, subject.node_name, plan) if subject.node_name else {}
             return Trial(first_output_s, idle_percent, costs, replies, log)
@@ -83,7 +83,8 @@ def _replies(generator: LoadGenerator, node_name: str, plan: Plan) -> dict[float
     return replies
 
 
-def _measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:
+def measure(generator: LoadGenerator, node: ChildProcess, rate: float, plan: Plan) -> Cost:
+    """Send one steady load."""
     samples = generator.stream.take(round(rate * plan.seconds), rate)
     before = cpu_seconds(node.pid)
     echo = generator.send(samples, rate)

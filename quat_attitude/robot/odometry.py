@@ -28,7 +28,7 @@ def odometry_values(
         wx, wy, wz = 0.0, 0.0, rotate(pose.wxyz, (wx, wy, wz))[2]
         roll, pitch, twist_variance = FLAT, FLAT, (v, v, FLAT, FLAT, FLAT, w)
     covariance = _diagonal(*position_variance, roll, pitch, yaw)
-    return *pose.shown(), *covariance, *velocity, wx, wy, wz, *_diagonal(*twist_variance)
+    return *pose.shown, *covariance, *velocity, wx, wy, wz, *_diagonal(*twist_variance)
 
 
 def _diagonal(*variances: float) -> tuple[float, ...]:

@@ -40,6 +40,7 @@ class BasePose:
         self.planar = planar
         self.xyz = ZERO
         self.wxyz: Wxyz = IDENTITY
+        self.shown = flatten(Transform())  # xi_fixed_base, flat if it is `planar`
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         if publish_tf and frames.root:
             link = frames.fixed, frames.root
@@ -54,20 +55,21 @@ class BasePose:
         q_imu_base = self._q_imu_base
         w, x, y, z = self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
         tx, ty, tz = self.xyz = xyz
-        if not self.tf_link:
-            return ()
         if self.planar:
             w, x, y, z = yaw_only(self.wxyz)
+        self.shown = tx, ty, tz, x, y, z, w
+        if not self.tf_link:
+            return ()
         if self._reverse:
             return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
         if self._xi_base_root:
             tx, ty, tz, x, y, z, w = _composed(xyz, (w, x, y, z), self._xi_base_root)
         return tx, ty, 0.0 if self.planar else tz, x, y, z, w
 
-    def shown(self) -> FlatPose:
-        """Return xi_fixed_base, flat if it is `planar`."""
-        w, x, y, z = yaw_only(self.wxyz) if self.planar else self.wxyz
-        return *self.xyz, x, y, z, w
+    def turn(self, q_fixed_imu: Wxyz, xyz: Vector) -> None:
+        """Take up an estimate for `wxyz` and `place` alone."""
+        q_imu_base, self.xyz = self._q_imu_base, xyz
+        self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
 
     def place(self, xi_base_frame: Transform) -> FlatPose:
         """Return xi_fixed_base @ xi_base_frame."""

@@ -86,7 +86,6 @@ class AttitudeOutputs:
         self._fast = route.fast
         self._input: Any = ()  # the flat values of the last Imu
         self._readings: Readings = None, None, None, None, 0.0
-        self._base_motion = BaseMotion(estimator)
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:
         """Take up new frames or settings."""
@@ -99,7 +98,7 @@ class AttitudeOutputs:
         )
         if self._reckoning:
             self._reckoning.arrange(frames, settings)
-        self._base_motion.q_base_imu = frames.xi_base_imu.rotation.wxyz
+        self._base_motion = BaseMotion(self._filter, frames.xi_base_imu.rotation.wxyz)
         self._encode_imu = self._imu.encoder(frames.imu)
         self._encode_base_imu = self._base_imu.encoder(frames.base)
         self._encode_orientation = self._orientation.encoder(frames.fixed)
@@ -136,7 +135,7 @@ class AttitudeOutputs:
             if not estimator.lead:  # else the wheels have been past this stamp
                 self.publish_odometry(sec * NS_PER_S + nanosec)
             if self._pose_heard:
-                self._pose.follow(sensor, estimator.position)
+                self._pose.turn(sensor, estimator.position)
         elif self.tf_link:
             # Both are ready before either goes, so that DDS's threads wake once for the pair.
             tf = self._encode_tf(sec, nanosec, self._pose.follow(sensor, estimator.position))
@@ -147,7 +146,7 @@ class AttitudeOutputs:
         else:
             self._imu.publish(imu)
             if self._pose_heard:
-                self._pose.follow(sensor, estimator.position)
+                self._pose.turn(sensor, estimator.position)
 
         self._input, self._readings = values, readings
         for outlet in self._heard:
@@ -194,7 +193,7 @@ class AttitudeOutputs:
     def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         if (now := monotonic()) >= self._marker_time:
             self._marker_time = now + _MARKER_PERIOD
-            self._pose.follow(self._filter.wxyz, self._filter.position)
+            self._pose.turn(self._filter.wxyz, self._filter.position)
             pose = self._pose.place(_ON_THE_BASE)
             outlet.publish(self._body.at(sec, nanosec, pose))
 

@@ -29,6 +29,7 @@ class Reckoning:
         self.refused: Counter[str] = Counter()  # poses, by cause
         self.details: dict[str, str] = {}  # of the last of each
         self._node, self._filter, self._settings = node, estimator, settings
+        self._rate_variance, self._corrected_time = 0.0, math.nan  # and when that was read
         self._odometry = node.route.outlet(Odometry, 'attitude/odometry')
         self._trail = Trail(node.route, 'attitude/path')
         node.create_subscription(PoseWithCovarianceStamped, 'attitude/set_pose', self._on_pose, 10)
@@ -43,6 +44,9 @@ class Reckoning:
     def publish(self, stamp_ns: int, pose: BasePose) -> None:
         """Publish the estimate, which `pose` has followed."""
         estimator = self._filter
+        if estimator.corrected_time != self._corrected_time or estimator.lead:
+            self._corrected_time = math.nan if estimator.lead else estimator.corrected_time
+            self._rate_variance = estimator.rate_variance
         values = odometry_values(
             pose,
             estimator.position_variance,
@@ -50,7 +54,7 @@ class Reckoning:
             estimator.velocity,
             estimator.velocity_variance,
             estimator.rate,
-            estimator.rate_variance,
+            self._rate_variance,
         )
         self._odometry.publish(self._encode(*divmod(stamp_ns, NS_PER_S), values))
         self._trail.follow(stamp_ns, values[:7])

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import version
 
 # Requests to resend a message younger than this (ns) are ignored, so one wake-up serves many.
-_NACK_SUPPRESSION = 50_000_000
+_NACK_SUPPRESSION = 100_000_000
 # An ignored request is repeated at the next heartbeat (ns apart), which by default takes 3 s.
 _HEARTBEAT_PERIOD = 250_000_000
 
