@@ -13,7 +13,6 @@ from sensor_msgs.msg import Imu, MagneticField
 from quat_attitude.estimation import FieldQueue
 from quat_attitude.estimation.field_queue import MAX_AGE_NS
 from quat_attitude.robot.pairing import AccelerationQueue, Pairing, SensorPairing, TwistPairing
-from quat_attitude.ros.attitude.rhythm import Rhythm
 from quat_attitude.ros.common.node import NS_PER_S
 from quat_attitude.ros.transport.imu_fields import (
     ACCELERATION,
@@ -46,7 +45,6 @@ class SideTopic(Generic[_Pairing]):
         self.latest: Any = None  # the last reading given out, while they keep coming
         self.counts: Counter[str] = Counter()  # by fault, as of the last review
         self._asked_ns = self._given_ns = -_SILENCE_NS
-        self._rhythm = Rhythm()
         self._paused = False  # whether the IMU has been since the last review
 
     def may_give(self) -> bool:
@@ -55,8 +53,7 @@ class SideTopic(Generic[_Pairing]):
 
     def at(self, stamp_ns: int) -> Any:
         """Return the reading for this stamp, among all that came before the IMU's message."""
-        if not self._rhythm.is_quiet(stamp_ns):
-            self._collect(stamp_ns)
+        self._collect(stamp_ns)
         if not -MAX_AGE_NS <= stamp_ns - self._asked_ns <= MAX_AGE_NS:
             self._paused = True
         self._asked_ns = stamp_ns
@@ -66,17 +63,13 @@ class SideTopic(Generic[_Pairing]):
 
     def after(self, stamp_ns: int) -> list[tuple[int, Any]]:
         """Return the stamps and readings that have come for later samples, and keep them."""
-        self._collect(self._asked_ns, drain=True)
+        self._collect(self._asked_ns)
         return self.pairing.queue.after(stamp_ns)
 
-    def _collect(self, stamp_ns: int, drain: bool = False) -> None:
+    def _collect(self, stamp_ns: int) -> None:
         while message := self.inlet.take():
             sec, nanosec, frame_id, values = message
-            own_ns = sec * NS_PER_S + nanosec or stamp_ns
-            self._push(own_ns, frame_id, values)
-            self._rhythm.note(own_ns)
-            if not drain and self._rhythm.is_quiet(stamp_ns):
-                break
+            self._push(sec * NS_PER_S + nanosec or stamp_ns, frame_id, values)
 
     def review(self, stamp_ns: int) -> None:
         """Update `counts` and `latest`. What piled up while the IMU paused is no fault."""

@@ -16,7 +16,7 @@ from quat_attitude.ros.transport.route import Route
 
 MAX_POSES = 500
 _SPACING = 0.05  # m between poses, until there are that many
-_RATE = 1.0  # Hz
+_RATE = 2.0  # Hz
 
 
 class Trail:
