@@ -236,7 +236,9 @@ class Estimator:
         self.heading.magnetic.wait(dt)
         self.output.wait(dt)
         acc = self._run_filters() if loop.aided else ZERO
-        checks.review(self.counts, loop, acc, subtract(loop.bias, self.output.bias))
+        checks.review(
+            self.counts, loop, acc, subtract(loop.bias, self.output.bias), self.tilt.bank.flying()
+        )
         loop.open_window(checks.angle_noise)
         self._publish_variance()
         if self.coefficients.dead_reckoning:
@@ -291,7 +293,7 @@ class Estimator:
     def _correct_heading(self, motion: Motion) -> None:
         heading, disputed = self.heading, self.tilt.odometry.disputed()
         if heading.correct(self.coefficients, self.counts, motion, self.steadiness, disputed):
-            if heading.conclude(self.loop, motion, self.tilt.since_level):
+            if heading.conclude(self.loop, motion, self.tilt.since_level, self.tilt.variance):
                 self.checks.agreement.new_field.note()
             self.output.set_bias(heading.model.bias)
 

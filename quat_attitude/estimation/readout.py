@@ -200,7 +200,7 @@ class Readout:
             using_mag=using_mag,
             platform=PLATFORMS[tilt.bank.leader().model.platform],
             vibration=estimator.checks.vibration,
-            using_velocity=tilt.odometry.trusted,
+            using_velocity=tilt.odometry.believed(),
             counts=estimator.counts.by_name(),
             position_source=SOURCES[estimator.position.velocity.source],
         )

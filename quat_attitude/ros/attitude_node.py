@@ -20,6 +20,7 @@ from quat_attitude.ros.attitude.stamps import Stamps
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf.frames import place_imu
+from quat_attitude.ros.tf.settling import Settling
 from quat_attitude.ros.tf.static import StaticFrames
 from quat_attitude.ros.tf.watch import RivalWatch
 from quat_attitude.ros.transport.messages import Flat
@@ -28,6 +29,7 @@ from quat_attitude.settings import SettingError
 _LOOK_PERIOD = 0.02  # s between looks at who is connected: shorter than discovery takes
 _LOOK_SLACK = 0.012  # s by which a look may be late, so that it comes after the outputs
 _WARN_PERIOD = 0.05  # s: a drop is told at once, yet a flood of them costs little
+_TOLD_FRAMES = 4  # changes of the input's frame after which the log leaves out the mount
 
 
 class AttitudeNode(RoutedNode):
@@ -49,6 +51,7 @@ class AttitudeNode(RoutedNode):
         self._inputs = Inputs(self, self._filter, self._settings.velocity_type)
         self._watch = RivalWatch(self)
         self._static = StaticFrames(self, self._place_imu)
+        self._settling = Settling(self._settings.mount_wait)
         reckons = self._tuning.dead_reckoning
         self._reckoning = Reckoning(self, self._filter, self._settings) if reckons else None
         self._outputs = AttitudeOutputs(
@@ -58,6 +61,7 @@ class AttitudeNode(RoutedNode):
             self._watch,
             self._settings.publish_debug_topics,
             self._reckoning,
+            self._settling.hold,
         )
         self._silence = Silence(self._filter, self._inputs.odometer, self._outputs.publish_odometry)
         if reckons:
@@ -126,6 +130,17 @@ class AttitudeNode(RoutedNode):
         self._look_time = now + _LOOK_PERIOD
         self._inputs.look()
         self._outputs.find_listeners()
+        self._settle()
+
+    def _settle(self) -> None:
+        settling, frames = self._settling, self._frames
+        if (
+            frames
+            and not settling.done
+            and settling.is_due(frames.linked, self._static.has_unheard)
+        ):
+            settling.release()
+            self._announce(frames)
 
     def _place_imu(self) -> None:
         if self._frame_id is None:
@@ -135,11 +150,21 @@ class AttitudeNode(RoutedNode):
         if self._frames is None or frames.xi_base_imu != self._frames.xi_base_imu:
             self._filter.set_mount(frames.xi_base_imu)
             self._memory.place()
+        if frames != self._frames:
+            self._settling.forget()
         self._frames = frames
         self._inputs.place(self._static.tree, frames, self._settings)
         self._outputs.arrange(frames, self._settings)
+        if self._settling.done:
+            self._announce(frames)
+
+    def _announce(self, frames: Frames) -> None:
         link = self._outputs.tf_link
         self._static.broadcast(frames.mount, link[1] if link else None)
+        if (mount := frames.describe_mount()) != self._health.mount:
+            self._health.mount = mount
+            if self._new_frames < _TOLD_FRAMES:
+                self.get_logger().info(f'Mount: {mount}')
 
     def _on_settings(self, settings: NodeSettings) -> None:
         self._settings = settings
@@ -174,7 +199,8 @@ class AttitudeNode(RoutedNode):
 
     def _report(self) -> None:
         problems = self._inputs.review() | self._stamps.review(self._imu.counts()['shed'])
-        problems |= self._frames.problems if self._frames else {}
+        self._settle()  # in case the samples have stopped
+        problems |= self._frames.problems if self._frames and self._settling.done else {}
         problems |= self._memory.review()
         problems |= self._reckoning.review() if self._reckoning else {}
         self._static.repeat()

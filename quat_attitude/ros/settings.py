@@ -64,6 +64,13 @@ class NodeSettings(Settings):
         high=20000.0,
         live=True,
     )
+    mount_wait: float = setting(
+        1.5,
+        'How long the outputs that depend on the mount wait for /tf_static at the start.',
+        unit='s',
+        low=0.0,
+        high=60.0,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

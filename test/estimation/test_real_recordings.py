@@ -33,6 +33,22 @@ def test_phone_walks(bench, data_dir, gyro, limits):
     assert_beats_vqf(bench, bench.trials.phone(data_dir / 'phone', gyro), *limits)
 
 
+def smoothed(bench, trial):
+    return trial.rmse(bench.filters.ours(trial, smooth=True).wxyz)
+
+
+def test_smoothing_costs_no_trial_much_of_its_heading(bench, data_dir):
+    for trial in bench.trials.broad(data_dir / 'broad') + bench.trials.phone(data_dir / 'phone'):
+        assert smoothed(bench, trial) <= 1.15 * trial.rmse(bench.filters.ours(trial).wxyz)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='0.99, against 0.95')
+def test_smoothed_tilt_in_the_hand_is_ahead_of_offline_vqf(bench, data_dir):
+    trials = bench.trials.without_field(bench.trials.broad(data_dir / 'broad'))
+    theirs = sum(trial.rmse(bench.filters.run_offline_vqf(trial)) for trial in trials)
+    assert sum(smoothed(bench, trial) for trial in trials) <= 0.95 * theirs
+
+
 @pytest.fixture(scope='module')
 def robots(bench, data_dir):
     return bench.robots.sets(data_dir / 'robots')

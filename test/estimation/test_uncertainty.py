@@ -166,4 +166,6 @@ def test_a_gap_in_a_turn_widens_every_variance_however_well_the_filters_did_befo
     result = estimate(scene.t[kept], scene.gyr[kept], scene.acc[kept], scene.mag[kept])
     deviation = np.degrees(np.sqrt(result.variance[5030]))
     assert deviation.min() > 10.0
-    assert deviation.max() < 20.0
+    assert deviation[:2].max() < 20.0
+    error = np.degrees(arrays.total_error(result.wxyz[5030], scene.wxyz[kept][5030]))
+    assert error / 3.0 < deviation[2] < error  # the gap hid a turn of 83 deg

@@ -55,6 +55,7 @@ class Rig:
             '-r',
             f'/tf:={tf_topic}',
         )
+        parameters = {'mount_wait': 0.0} | parameters  # but for its own tests, it only costs time
         self.process = graph.start('attitude_node', *names, *arguments, **parameters)
         topics = ('imu/data_raw', 'imu/mag', 'imu/data', 'attitude/orientation', 'imu/pose')
         topics += tuple(self.inputs)

@@ -78,7 +78,7 @@ def _tilt_error(estimate: Array, recorded: Array) -> Array:
 def _commands(player: dict[str, Any], *arguments: str) -> dict[str, list[str]]:
     parameters = {
         'imu_sim_node': {**player, 'wait_for_subscribers': SUBSCRIBERS},
-        'attitude_node': {'odometry_rate': 0.0},
+        'attitude_node': {'odometry_rate': 0.0, 'mount_wait': 0.0},
         'euler_converter_node': {'degrees': True},
     }
     remap = ('-r', 'quaternion_in:=attitude/orientation')

@@ -32,7 +32,7 @@ from quat_attitude.settings import Settings
 _OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap', '.tum')
 _UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
 _WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics', 'state_file')
-_FROM_THE_BAG = ('velocity_type',)  # a bag states each topic's type
+_FROM_THE_BAG = ('velocity_type', 'mount_wait')  # it states each type, and has all links at hand
 _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 
 

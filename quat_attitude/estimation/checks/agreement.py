@@ -28,8 +28,11 @@ class Agreement:
         self.with_gravity.interrupt()
         self.with_field.interrupt()
 
-    def compare(self, counts: Counts, turn: Vector, acc: Vector, mag: Vector, dt: float) -> None:
-        """Take a window's turn and its two mean vectors, each zero if it has none of use."""
+    def compare(self, counts: Counts, turn: Vector, acc: Vector, mag: Vector, dt: float) -> bool:
+        """Take a window's turn and its two mean vectors, each zero if it has none of use.
+
+        Return whether gravity's verdict against the gyro has just been lifted.
+        """
         by_gravity, by_field = self.with_gravity, self.with_field
         gravity_stood, field_stood = by_gravity.standing > 0, by_field.standing > 0
         upright = abs(length(acc) / STANDARD_GRAVITY - 1.0) < STEADY_ACC
@@ -42,6 +45,10 @@ class Agreement:
                 counts.add(Cause.GYRO_CONTRADICTS_GRAVITY)
         elif by_field.standing > 0 and not (field_stood or gravity_stood or _in_degrees(by_field)):
             counts.add(Cause.GYRO_CONTRADICTS_FIELD)
+        lifted = gravity_stood and by_gravity.standing == 0
+        if lifted:  # the field's was against the same gyro
+            by_field.acquit()
+        return lifted
 
     def judge_unit(self, counts: Counts, rate: Vector, acc: Vector, dt: float) -> None:
         """Report a rate in degrees, unless another fault of the gyro explains the signs."""

@@ -114,11 +114,13 @@ class Checks:
         velocity = aliasing + coefficients.acc_noise**2
         return Densities(level, vertical, velocity, step)
 
-    def review(self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector) -> None:
+    def review(
+        self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector, flying: bool
+    ) -> None:
         """Take a window that the filters have been through.
 
         `acc` is its mean in m/s^2, or zero if it has none of use. `excess` is the loop's bias less
-        the best that is known.
+        the best that is known. While it is `flying`, the acceleration is thrust and drag.
         """
         window, unit = loop.window, self.accelerometer.gravity.scale
         dt, rate = window.duration, window.mean_rate()
@@ -129,7 +131,9 @@ class Checks:
         if window.angle_noise > 0.0 or self.gyro.interrupted():
             self.agreement.interrupt()
         mag = scale(window.field, 1.0 / max(window.fields, 1))
-        self.agreement.compare(counts, scale(add(rate, excess), dt), acc, mag, dt)
+        turn = scale(add(rate, excess), dt)
+        if self.agreement.compare(counts, turn, ZERO if flying else acc, mag, dt):
+            self.angle_noise += MAX_VARIANCE  # nothing that the gyro led to meanwhile holds
         self.agreement.judge_unit(counts, rate, acc, dt)
         self.agreement.release_symptoms(counts, self.accelerometer.clipping.standing, dt)
 

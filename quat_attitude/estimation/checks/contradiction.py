@@ -34,6 +34,7 @@ IRON_PRIOR = 0.2  # of B over K, in units of the field
 # A trial. Strides count as far as the second model could predict them, and misfits are their means.
 MIN_STRIDES = 3.0
 BLOCK_STRIDES = 30.0  # after which both fits start anew
+GRAVITY_MEMORY = 60.0  # s without a stride against the gyro, after which gravity's case is closed
 GRAVITY_MISFIT = 0.18  # the first model's at least; a hand that pushes as it turns gives less
 FIELD_MISFIT = 0.06  # a scale that is off by a third; soft iron gives less
 MAX_MISFIT = 0.12  # the second model's at most
@@ -72,6 +73,7 @@ class Comparison:
 
     of_field: bool = True
     standing: int = 0  # blocks that must agree before a contradiction is withdrawn
+    quiet: float = 0.0  # s since a stride that the first model did not explain
     exaggeration: float = 1.0  # the change that the gyro claims, over that observed
 
     joined: bool = False  # whether the gyro has followed every turn since `last`
@@ -100,6 +102,14 @@ class Comparison:
     def follow(self, turn: Vector, vector: Vector, dt: float) -> None:
         """Take a window's turn in rad and its mean vector, which is zero if there was none."""
         self.pause += dt
+        self.quiet += dt
+        # Tilt mends itself meanwhile. A heading from a field in other axes stays wrong at rest.
+        if (
+            self.quiet > GRAVITY_MEMORY
+            and not self.of_field
+            and (self.doubtful() or self.standing > 0)
+        ):
+            self.acquit()
         size = length(vector)
         if size == 0.0:
             self.turn = add(self.turn, turn)
@@ -121,6 +131,11 @@ class Comparison:
     def interrupt(self) -> None:
         """Note that the gyro has missed a turn."""
         self.joined = False
+
+    def acquit(self) -> None:
+        """Drop the verdict and its evidence."""
+        self.standing, self.suspected, self.size = 0, False, 0.0
+        self._start_trial()
 
     def doubtful(self) -> bool:
         """Return whether the gyro has not explained the block so far."""
@@ -185,6 +200,7 @@ class Comparison:
         lever = (
             turn if self.of_field else scale(subtract(self._spin_up(), self.first_spin_up), share)
         )
+        before = self.misfit - GRAVITY_MISFIT * self.strides
         for i in range(3):
             self.healthy.gradient(0, cross(AXES[i], lever))
             healthy_misfit, _ = _fit(self.healthy, change[i] - claimed[i])
@@ -198,6 +214,8 @@ class Comparison:
             self.linear_misfit += misfit
             self.strides += known / 3.0
             self.claimed += known / 3.0 * length(claimed)
+        if self.misfit - GRAVITY_MISFIT * self.strides > before:
+            self.quiet = 0.0
         if self.strides > 0.0:
             self.exaggeration = self.claimed / self.strides
 

@@ -131,9 +131,11 @@ class Heading:
             gate.spend()
             self.wheels.still.confirm()
 
-    def conclude(self, loop: Strapdown, motion: Motion, since_level: float) -> bool:
+    def conclude(
+        self, loop: Strapdown, motion: Motion, since_level: float, tilt_variance: float
+    ) -> bool:
         """Take in the field, and update the results. Return whether the field is a new one."""
-        new_field = self.magnetic.correct(self.model, loop, motion.rate, since_level)
+        new_field = self.magnetic.correct(self.model, loop, motion.rate, since_level, tilt_variance)
         self.model.conclude(self.magnetic.present)
         if self.magnetic.present:
             self.magnetic.conclude(self.model)

@@ -17,6 +17,9 @@ TILT_SPREAD = 25.0  # knots, the standard deviation of the low-pass filter's Gau
 HEADING_SPREAD = 250.0  # knots; a room's field misleads for longer than motion does
 MAX_SHIFT = 2.0  # standard deviations by which low-passing may move a knot
 SOUND = 1.1  # times the least deviation that later samples leave, up to which a yaw stands
+REUSED = (
+    4.0  # times the backward heading's variance, as its bias has taken up the same room's field
+)
 COMMON_ERROR = 1.5  # times the variance of independent passes, as they share the sensor's errors
 
 
@@ -41,7 +44,7 @@ def fuse(forward: Pass, backward: Pass, loop: Array, has_heading: NDArray[np.boo
     apart = arrays.multiply(backward.wxyz, arrays.conjugate(forward.wxyz))
     yaw = _wrapped(2.0 * np.arctan2(apart[:, 3], apart[:, 0]))
     tilt = arrays.to_rotvec(arrays.multiply(_about_z(-yaw), apart))
-    turn = share[:, 2] * yaw
+    turn = ahead[:, 2] / (ahead[:, 2] + REUSED * behind[:, 2]) * yaw
     if not has_heading.any():
         turn, variance[:, 2] = _drift(np.unwrap(yaw), ahead[:, 2])
     fused = arrays.multiply(arrays.from_rotvec(tilt * share[:, :1]), forward.wxyz)

@@ -4,7 +4,14 @@ import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation import frames
-from quat_attitude.estimation.settings import AUTO, FREE, MULTIROTOR, WHEELED, Coefficients
+from quat_attitude.estimation.settings import (
+    AUTO,
+    FIXED_WING,
+    FREE,
+    MULTIROTOR,
+    WHEELED,
+    Coefficients,
+)
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
@@ -57,6 +64,11 @@ class Bank:
     def leader(self) -> Hypothesis:
         """Return the likeliest."""
         return self.members()[self.lead]
+
+    def flying(self) -> bool:
+        """Return whether an aircraft's model leads, and fits."""
+        leader = self.leader()
+        return leader.model.platform in (MULTIROTOR, FIXED_WING) and leader.cost < STRUGGLING
 
     def total_odds(self) -> float:
         """Return the sum that the weights are divided by."""

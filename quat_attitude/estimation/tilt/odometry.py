@@ -127,6 +127,10 @@ class Odometry:
         """Return whether the accelerometer speaks against the source."""
         return self.failed or self.refused > 0.0 or self.world_axes.found
 
+    def believed(self) -> bool:
+        """Return whether it is trusted, or has only ever said that the robot stands."""
+        return self.awake and not self.disputed()
+
     def has_inertial(self) -> bool:
         """Return whether `inertial` has followed the last window."""
         return self.awake and self.model.age > 0.0

@@ -25,6 +25,7 @@ class Health:
     """Collects faults, which are counted, and problems, which stand until they are cured."""
 
     def __init__(self, node: RoutedNode, estimator: AttitudeFilter, imu: Inlet) -> None:
+        self.mount = 'not yet known'  # the one in use, in words
         self._node = node
         self._filter = estimator
         self._imu = imu
@@ -113,6 +114,7 @@ class Health:
             'standard deviation (rad)': ' '.join(
                 f'{math.sqrt(part):.5f}' for part in self._filter.variance
             ),
+            'mount': self.mount,
             'platform': status.platform,
             'vibration (m/s^2)': f'{status.vibration:.3f}',
             'at rest': status.at_rest,

@@ -46,7 +46,10 @@ _Output = Callable[[Outlet, int, int], None]  # publishes the estimate with this
 
 
 class AttitudeOutputs:
-    """Turns the estimator's state into messages. Call `arrange` before the first `publish`."""
+    """Turns the estimator's state into messages. Call `arrange` before the first `publish`.
+
+    `hold` is given each outlet that depends on the mount.
+    """
 
     def __init__(
         self,
@@ -56,6 +59,7 @@ class AttitudeOutputs:
         watch: RivalWatch,
         debug_topics: bool,
         reckoning: Reckoning | None,
+        hold: Callable[[Outlet], Outlet],
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         self._filter = estimator
@@ -73,13 +77,16 @@ class AttitudeOutputs:
             self._imu_pose: self._publish_pose,
         }
         self._posed = set(self._optional)  # those that need the base's pose at every sample
-        self._optional[route.outlet(MarkerArray, 'attitude/markers')] = self._publish_markers
+        markers = route.outlet(MarkerArray, 'attitude/markers')
+        self._optional[markers] = self._publish_markers
         if debug_topics:
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
             self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
             madgwicks_pose = route.outlet(PoseStamped, 'imu/orientation_filtered')
             self._optional[madgwicks_pose] = self._publish_pose
             self._posed.add(madgwicks_pose)
+        for outlet in (self._tf, markers, *self._posed, *(reckoning.outlets if reckoning else ())):
+            hold(outlet)
         self._heard: list[Outlet] = []
         self._pose_heard = False
         self._marker_time = 0.0

@@ -32,6 +32,7 @@ class Reckoning:
         self._rate_variance, self._corrected_time = 0.0, math.nan  # and when that was read
         self._odometry = node.route.outlet(Odometry, 'attitude/odometry')
         self._trail = Trail(node.route, 'attitude/path')
+        self.outlets = self._odometry, self._trail.outlet
         node.create_subscription(PoseWithCovarianceStamped, 'attitude/set_pose', self._on_pose, 10)
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:

@@ -23,7 +23,7 @@ class Trail:
     """Keeps the way whether or not anyone listens, so that RViz may start late."""
 
     def __init__(self, route: Route, topic: str, frame_id: str = '') -> None:
-        self._outlet = route.outlet(Path, topic)
+        self.outlet = route.outlet(Path, topic)
         self._codec: Any = wire if route.fast else messages
         self.start(frame_id)
 
@@ -45,6 +45,6 @@ class Trail:
                 self._poses, self._spacing = self._poses[::2], 2.0 * self._spacing
             self._poses.append(self._encode(*divmod(stamp_ns, NS_PER_S), pose))
             self._last = pose[:3]
-        if self._pace.admits(stamp_ns) and self._outlet.listeners():
+        if self._pace.admits(stamp_ns) and self.outlet.listeners():
             tip = self._encode(*divmod(stamp_ns, NS_PER_S), pose)
-            self._outlet.publish(self._codec.path([*self._poses, tip]))
+            self.outlet.publish(self._codec.path([*self._poses, tip]))

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import difflib
+
 from quat_attitude.geometry import Transform
 from quat_attitude.robot.frames import Frames
 from quat_attitude.robot.static_tree import Link, StaticTree
 from quat_attitude.ros.settings import NodeSettings
 
 __all__ = ['Frames', 'Link', 'StaticTree', 'place_imu']
+
+_MISSPELT = 0.85  # likeness of two names, from which one is a slip for the other
 
 
 def place_imu(
@@ -21,6 +25,7 @@ def place_imu(
     base = settings.frame(settings.base_frame) or _default_base(tree, imu, fixed)
     xi_base_imu = tree.lookup(base, imu)
     frames = Frames(fixed, base, imu, xi_base_imu or xi_mount)
+    frames.linked = xi_base_imu is not None and base != imu
 
     if obstacle := _obstacle(tree, frames, settings.reverse_tf):
         if settings.publish_tf:
@@ -43,6 +48,15 @@ def place_imu(
             f'A frame id starts with a slash, which tf2 refuses. Using {fixed}, {base} and {imu}; '
             'take the slash out of the driver or the parameters.'
         )
+    if xi_base_imu is None and imu in tree.links:
+        ancestors = list(tree.ancestry(imu))[1:]
+        near = difflib.get_close_matches(base, ancestors, n=1, cutoff=_MISSPELT)
+        if near or xi_mount == Transform():
+            frames.problems['base_unlinked'] = (
+                f'/tf_static puts {imu} on {(near or ancestors)[-1]}, and does not link it to '
+                f'base_frame {base}, so mount_xyz and mount_rpy are used. Correct base_frame, or '
+                'give the mount.'
+            )
     if not settings.base_frame and base == imu and xi_mount != Transform():
         frames.problems['mount_unused'] = 'mount_xyz and mount_rpy do nothing: set base_frame too.'
     return frames

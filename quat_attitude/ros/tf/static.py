@@ -53,7 +53,13 @@ class StaticFrames:
         self._repeat_time = math.inf
         self._own: deque[TFMessage] = deque(maxlen=_DEPTH)
         self._publisher = StaticPublisher(node)
+        self._node, self._messages = node, 0
         node.create_subscription(TFMessage, _TOPIC, self._on_links, _latching(_DEPTH))
+
+    def has_unheard(self) -> bool:
+        """Tell whether the graph shows more publishers, but for this node, than have been heard."""
+        publishers: int = self._node.count_publishers(self._node.resolve_topic_name(_TOPIC))
+        return publishers - 1 > self._messages
 
     def broadcast(self, mount: Link | None, moving: str | None) -> None:
         """Latch the mount if there is one, given the frame that this node now moves on /tf.
@@ -87,6 +93,7 @@ class StaticFrames:
     def _on_links(self, message: Any) -> None:
         if message in self._own:
             return
+        self._messages += 1
         for link in message.transforms:
             _, _, parent, (tx, ty, tz, x, y, z, w) = messages.flatten(link)
             try:

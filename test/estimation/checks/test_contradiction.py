@@ -3,7 +3,8 @@ import pytest
 from support import situations
 from support.scenes import noticed, run, tilt, total
 
-from quat_attitude.estimation import NOTICES
+from quat_attitude.estimation import NOTICES, AttitudeFilter
+from quat_attitude.simulation import simulate
 
 FIELD, GRAVITY = 'gyro_contradicts_field', 'gyro_contradicts_gravity'
 SWAPPED = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
@@ -73,3 +74,27 @@ def test_iron_is_no_contradiction(motion):
     hard, later = np.array([4e-5, -3e-5, 2e-5]), scene.t[:, None] > 50.0
     for mag in (scene.mag + hard, scene.mag + later * hard, scene.mag * (1.0, 1.12, 0.89)):
         assert noticed(run(scene, mag=mag)).keys() <= {'new_field'}
+
+
+@pytest.mark.parametrize('motion', ['multirotor', 'fixed_wing', 'drive'])
+def test_a_manoeuvre_that_is_repeated_for_long_is_no_contradiction(motion):
+    result = run(simulate(2400, motion=motion, rate=50))
+    assert noticed(result) == {}
+    assert np.median(result.variance[-5000:], axis=0).max() < np.radians(1.0) ** 2
+
+
+@pytest.mark.parametrize('then', ['static', 'multirotor', 'tumble'])
+@pytest.mark.parametrize('with_field', [False, True])
+def test_gravitys_verdict_is_lifted_when_its_evidence_has_gone(then, with_field):
+    attitude = AttitudeFilter(use_mag=with_field)
+    wrong, right = simulate(40, motion='tumble'), simulate(150, motion=then)
+    result = attitude.update_batch(wrong.t, wrong.gyr * (-1, 1, 1), wrong.acc, wrong.mag)
+    assert result.variance[-1].min() > 3.0
+    result = attitude.update_batch(right.t + 40.01, right.gyr, right.acc, right.mag)
+    assert tilt(result, right)[-1] < 1.0
+    assert result.variance[-1, 0] < np.radians(1.0) ** 2
+    if with_field:
+        assert total(result, right)[-1] < 2.0
+        assert result.variance[-1, 2] < np.radians(3.0) ** 2
+    else:
+        assert result.variance[-1, 2] > 3.0  # nothing has put the yaw right

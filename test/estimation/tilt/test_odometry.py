@@ -115,3 +115,9 @@ def test_update_takes_a_velocity_as_a_batch_does():
         attitude.update(t, gyr, acc, velocity=speed)
     assert attitude.status.using_velocity
     assert attitude.wxyz == pytest.approx(run(CAR, velocity=velocity).wxyz[599], abs=1e-9)
+
+
+def test_odometry_is_in_use_on_a_robot_that_has_stood_since_the_start():
+    scene = simulate(10.0, motion='static')
+    assert run(scene, velocity=np.zeros_like(scene.gyr)).status.using_velocity
+    assert not run(scene).status.using_velocity

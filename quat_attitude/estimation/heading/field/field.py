@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation import frames
 from quat_attitude.estimation.heading.field.disturbance import Disturbance
 from quat_attitude.estimation.heading.field.iron_fit import IronFit, Verdict
+from quat_attitude.estimation.heading.field.recovery import Recovery
 from quat_attitude.estimation.heading.field.slow_turn import SlowTurn
 from quat_attitude.estimation.heading.model import BIAS, FIELD, MAGNETOMETER, SCALE, Drift, Yaw
 from quat_attitude.estimation.kalman.consistency import Consistency
@@ -17,6 +18,7 @@ from quat_attitude.geometry.algebra import (
     Matrix,
     Vector,
     Wxyz,
+    about_z,
     add,
     add_scaled,
     apply,
@@ -74,6 +76,7 @@ class Field:
     disturbance: Disturbance = field(default_factory=Disturbance)
     consistency: Consistency = field(default_factory=Consistency)
     slow_turn: SlowTurn = field(default_factory=SlowTurn)
+    recovery: Recovery = field(default_factory=Recovery)
 
     def angle(self, model: Yaw) -> float:
         """Return the turn about the vertical that takes the level frame to east-north-up."""
@@ -129,6 +132,7 @@ class Field:
         k.forget(FIELD, 3, START_FIELD**2)
         k.set_vector(FIELD, value)
         self.held = 0.0
+        self.recovery.end()
         self.fit.restart()
         self.disturbance.clear()
         self.consistency.forget()
@@ -142,6 +146,7 @@ class Field:
     def predict(self, model: Yaw, drift: Drift, fault: float) -> None:
         """Turn the field by the drift, and let what is unknown grow. `fault` is in rad^2."""
         k = model.filter
+        self.recovery.note_fault(fault)
         if fault > own_variance(k):
             self.consistency.forget()
         cos, sin = math.cos(drift.angle), math.sin(drift.angle)
@@ -173,8 +178,13 @@ class Field:
         elif due and not (self.shows_scale(model) or self.slow_turn.misled):
             self.slow_turn.restart(True)
 
-    def correct(self, model: Yaw, loop: Strapdown, rate: Vector, since_level: float) -> bool:
-        """Use the window's mean field, if any. Return whether the old one was given up for it."""
+    def correct(
+        self, model: Yaw, loop: Strapdown, rate: Vector, since_level: float, tilt: float
+    ) -> bool:
+        """Use the window's mean field, if any. Return whether the old one was given up for it.
+
+        `tilt` is that one's variance.
+        """
         k, window, new_field = model.filter, loop.window, False
         if not self.present or window.fields == 0:
             return False
@@ -183,7 +193,10 @@ class Field:
         span, self.since_reading = self.since_reading, 0.0
         if since_level < SETTLING or (span > MAX_PAUSE and own_variance(k) > MAX_STDDEV**2):
             self._realign(k, reading, loop.attitude)
+        elif self.recovery.active():
+            self._recover(k, reading, axes, tilt, span)
         else:
+            self.recovery.end()
             new_field = self._observe(k, reading, axes, rate, span)
         excess = self.slow_turn.watch(reading, span)
         if excess != 0.0:
@@ -200,6 +213,17 @@ class Field:
         # A quiet field is a witness to be believed.
         held *= self.disturbance.wander / (self.disturbance.wander + QUIET_FIELD**2)
         self.held = held / max(x * x + y * y, 1e-9)
+
+    def _recover(self, k: Kalman, reading: Vector, axes: Matrix, tilt: float, dt: float) -> None:
+        k.commit()
+        reading = subtract(scale(reading, self.unit), apply(axes, k.vector(IRON)))
+        angle = self.recovery.follow(k.vector(FIELD), reading, tilt, dt)
+        x, y, z = rotate(about_z(angle), k.vector(FIELD))
+        k.forget(FIELD, 3, own_variance(k) * (x * x + y * y))
+        k.set_vector(FIELD, (x, y, z))
+        self.fit.turn(angle)
+        self.fit.restart()
+        self.slow_turn.restart(False)
 
     def _observe(self, k: Kalman, reading: Vector, axes: Matrix, rate: Vector, dt: float) -> bool:
         k.commit()

@@ -25,4 +25,5 @@ def published(magnetic: Field, model: Yaw, tilt_variance: float) -> float:
         own_variance(k) * (PER_NIS * magnetic.consistency.ratio + FLOOR)
         + PER_LAG * (by_lag / START_LAG) ** 2
         + sideways / square
+        + magnetic.recovery.astray**2
     )

@@ -1,0 +1,63 @@
+"""Hold back what depends on the mount, until /tf_static has had the time to bring it."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from time import monotonic
+from typing import Any
+
+from quat_attitude.ros.transport.route import QUEUE_DEPTH, Outlet
+
+_PATIENCE = 3.0  # times the wait, while a known publisher of /tf_static has not been heard
+
+
+class Settling:
+    """Messages wait in order. They go out if the frames stay as they were made for, and else never.
+
+    A node that starts beside a running robot hears the IMU before the latched links.
+    """
+
+    def __init__(self, wait: float) -> None:
+        self.done = wait == 0.0
+        self._wait = wait
+        self._start_time, self._first_time = monotonic(), math.inf  # the latter of a sample
+        self._publishers: dict[Outlet, Callable[[Any], None]] = {}
+        self._held: deque[tuple[Outlet, Any]] = deque(maxlen=QUEUE_DEPTH)
+
+    def hold(self, outlet: Outlet) -> Outlet:
+        """Make an outlet wait, and return it."""
+        if not self.done:
+            self._publishers[outlet], outlet.publish = outlet.publish, partial(self._keep, outlet)
+        return outlet
+
+    def forget(self) -> None:
+        """Drop what was made for other frames."""
+        self._held.clear()
+
+    def is_due(self, linked: bool, has_unheard: Callable[[], bool]) -> bool:
+        """Return whether the wait is over. Ask from the first sample on.
+
+        If the IMU is `linked` to a base, it counts from the node's start: the robot is up, and only
+        discovery may lag.
+        """
+        now = monotonic()
+        self._first_time = min(self._first_time, now)
+        waited = now - (self._start_time if linked else self._first_time)
+        return waited >= self._wait and (
+            linked or waited >= _PATIENCE * self._wait or not has_unheard()
+        )
+
+    def release(self) -> None:
+        """Publish what waits, and hold nothing back from now on."""
+        self.done = True
+        for outlet, publish in self._publishers.items():
+            outlet.publish = publish
+        while self._held:
+            outlet, message = self._held.popleft()
+            outlet.publish(message)
+
+    def _keep(self, outlet: Outlet, message: Any) -> None:
+        self._held.append((outlet, message))

@@ -1,0 +1,69 @@
+"""The node starts beside a robot whose driver already runs."""
+
+import math
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Imu
+from support.graph import LATCHED
+from support.messages import UP, angle_between, frames_of, from_rpy, link, stamp_of
+from support.rig import Rig, announce
+from tf2_msgs.msg import TFMessage
+
+UPSIDE_DOWN = link('base_link', 'imu_link', (0.1, 0.0, 0.2), (math.pi, 0.0, 0.0))
+FOOTPRINT = link('base_footprint', 'base_link', (0.0, 0.0, 0.1))
+LEVEL = from_rpy([0.0, 0.0, 0.0])
+
+
+def links_in(messages):
+    return {frames_of(one) for message in messages for one in message.transforms}
+
+
+@pytest.mark.parametrize(
+    'settings',
+    [{}, {'base_frame': 'base_link'}, {'base_frame': 'base_link', 'dead_reckoning': True}],
+    ids=['no base', 'base', 'dead reckoning'],
+)
+def test_nothing_is_said_of_the_base_before_its_links_have_come(graph, settings):
+    static = graph.listen(TFMessage, '/tf_static', LATCHED)
+    base, odometry = graph.listen(Imu, '/imu/data_base'), graph.listen(Odometry, '/odom')
+    rig = Rig(graph, '-r', 'attitude/odometry:=odom', mount_wait=4.0, **settings)
+    rig.publish(acc=-UP)
+    graph.wait_for_count(rig.data, 1)  # which does not wait
+    announce(graph, [UPSIDE_DOWN, FOOTPRINT])
+
+    def has_output():
+        rig.publish(acc=-UP)
+        return rig.transforms and base and rig.orientations
+
+    graph.wait(has_output, 'the outputs')
+    root = 'base_link' if settings else 'base_footprint'
+    assert {frames_of(one) for one in rig.transforms} == {('odom', 'base_footprint')}
+    assert {one.header.frame_id for one in base} == {root}
+    attitudes = [one.orientation for one in base] + [one.quaternion for one in rig.orientations]
+    attitudes += [one.pose.pose.orientation for one in odometry]
+    assert max(angle_between(one, LEVEL) for one in attitudes) < 1e-6
+    assert len(static) == 1
+    mount = f'imu_link on {root} at 0.1 0 {0.2 if settings else 0.3} m and 180 0 0 deg, from /tf_s'
+    assert mount in rig.process.output
+    rig.wait_for_status(lambda one: mount in one.values['mount'], 'the mount in the diagnostics')
+
+
+def test_with_no_links_all_that_waited_goes_out_though_the_samples_have_stopped(graph):
+    static = graph.listen(TFMessage, '/tf_static', LATCHED)
+    rig = Rig(graph, base_frame='base_link', mount_xyz=[1, 0, 0], mount_wait=1.0)
+    rig.feed(50, acc=UP)
+    graph.wait(lambda: static and len(rig.transforms) == 50, 'the transforms')
+    assert list(map(stamp_of, rig.transforms)) == list(map(stamp_of, rig.data))
+    assert links_in(static) == {('base_link', 'imu_link')}
+    assert 'at 1 0 0 m and 0 0 0 deg, from mount_xyz and mount_rpy' in rig.process.output
+
+
+def test_a_misspelt_base_is_named_beside_the_robots_own(graph):
+    announce(graph, [UPSIDE_DOWN, FOOTPRINT])
+    rig = Rig(graph, base_frame='base_lnik')
+    words = 'puts imu_link on base_link, and does not link it to base_frame base_lnik'
+    rig.feed_until(lambda: words in rig.process.output, 'the warning', acc=-UP)
+    status = rig.wait_for_status(lambda one: words in one.message, 'the diagnostics')
+    assert status.level == DiagnosticStatus.WARN
