@@ -8,6 +8,7 @@
     # A real robot would announce the mount on /tf_static.
     mount_xyz: [0.2, 0.0, 0.1]  # m
     mount_rpy: [0.0, 0.0, 1.5707963267948966]  # rad
+    mount_wait: 0.0  # s; no robot is there to announce another
 
 /**/imu_sim:
   ros__parameters:

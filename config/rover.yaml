@@ -6,6 +6,7 @@
     base_frame: base_link
     mount_xyz: [0.1, 0.0, 0.15]  # m
     mount_rpy: [0.0, 0.0, 1.5707963267948966]  # rad
+    mount_wait: 0.0  # s; no robot is there to announce another
     dead_reckoning: true
     planar: true
     use_mag: false

@@ -65,7 +65,7 @@ class NodeSettings(Settings):
         live=True,
     )
     mount_wait: float = setting(
-        1.5,
+        4.0,
         'How long the outputs that depend on the mount wait for /tf_static at the start.',
         unit='s',
         low=0.0,

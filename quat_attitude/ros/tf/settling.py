@@ -11,13 +11,14 @@ from typing import Any
 
 from quat_attitude.ros.transport.route import QUEUE_DEPTH, Outlet
 
-_PATIENCE = 3.0  # times the wait, while a known publisher of /tf_static has not been heard
+_PATIENCE = 2.0  # times the wait, while a known publisher of /tf_static has not been heard
 
 
 class Settling:
     """Messages wait in order. They go out if the frames stay as they were made for, and else never.
 
-    A node that starts beside a running robot hears the IMU before the latched links.
+    A node that starts beside a running robot hears the IMU before the latched links: Fast DDS
+    may find a publisher only at that one's next announcement, and those come 3 s apart.
     """
 
     def __init__(self, wait: float) -> None:
@@ -46,9 +47,7 @@ class Settling:
         now = monotonic()
         self._first_time = min(self._first_time, now)
         waited = now - (self._start_time if linked else self._first_time)
-        return waited >= self._wait and (
-            linked or waited >= _PATIENCE * self._wait or not has_unheard()
-        )
+        return waited >= self._wait and (waited >= _PATIENCE * self._wait or not has_unheard())
 
     def release(self) -> None:
         """Publish what waits, and hold nothing back from now on."""

@@ -28,7 +28,7 @@ def links_in(messages):
 def test_nothing_is_said_of_the_base_before_its_links_have_come(graph, settings):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
     base, odometry = graph.listen(Imu, '/imu/data_base'), graph.listen(Odometry, '/odom')
-    rig = Rig(graph, '-r', 'attitude/odometry:=odom', mount_wait=4.0, **settings)
+    rig = Rig(graph, '-r', 'attitude/odometry:=odom', mount_wait=3.0, **settings)
     rig.publish(acc=-UP)
     graph.wait_for_count(rig.data, 1)  # which does not wait
     announce(graph, [UPSIDE_DOWN, FOOTPRINT])
