@@ -6,9 +6,50 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
+import yaml
+
 SECTION = 'ros__parameters'
 
 _MAX_DEPTH = 16  # namespaces; also ends a YAML alias that holds itself
+
+
+class _Loader(yaml.SafeLoader):
+    """Merges the blocks of a repeated key as rcl does, where YAML would keep only the last."""
+
+    def flatten_mapping(self, node: yaml.MappingNode) -> None:
+        first: dict[str, int] = {}
+        pairs: list[tuple[yaml.Node, yaml.Node]] = []
+        for key, value in node.value:
+            is_block = isinstance(key, yaml.ScalarNode) and isinstance(value, yaml.MappingNode)
+            place = first.setdefault(key.value, len(pairs)) if is_block else len(pairs)
+            if place == len(pairs):
+                pairs.append((key, value))
+            else:
+                pairs[place] = key, yaml.MappingNode(value.tag, pairs[place][1].value + value.value)
+        node.value = pairs
+        super().flatten_mapping(node)
+
+
+def load(text: str | bytes) -> Any:
+    """A parameter file's tree, with every block of a name that stands twice."""
+    return yaml.load(text, _Loader)
+
+
+def strays(text: str) -> Iterator[tuple[int, str]]:
+    """The line and name of each value that stands outside every section, but for anchors."""
+    waiting, seen = [yaml.compose(text, yaml.SafeLoader)], set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, yaml.MappingNode) and id(node) not in seen:
+            seen.add(id(node))
+            for key, value in node.value:
+                is_anchor = text.startswith('&', value.start_mark.index)
+                if key.value == SECTION or is_anchor:
+                    continue
+                if isinstance(value, yaml.MappingNode):
+                    waiting.append(value)
+                else:
+                    yield key.start_mark.line + 1, str(key.value)
 
 
 def sections(tree: Mapping[Any, Any], name: str = '') -> Iterator[tuple[str, Mapping[Any, Any]]]:

@@ -13,7 +13,7 @@ import yaml
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.recordings import RecordingError
 from quat_attitude.recordings.text.lines import read_text
-from quat_attitude.robot.parameter_sections import covers, sections
+from quat_attitude.robot.parameter_sections import SECTION, covers, load, sections, strays
 from quat_attitude.settings import Setting, SettingError
 
 _USUAL_NAMES = ('attitude', 'imu_filter')  # ours, then the start of imu_filter_madgwick's
@@ -58,7 +58,7 @@ def _load(path: Path) -> dict[Any, Any]:
     if path.stat().st_size > _MAX_SIZE:
         raise CommandError(f'{path} is over the limit for a parameter file, {_MAX_SIZE} bytes')
     try:
-        document = yaml.safe_load(read_text(path))
+        document = load(text := read_text(path))
     except RecordingError as error:
         raise CommandError(f'{path} is not a parameter file: it is not text') from error
     except yaml.MarkedYAMLError as error:
@@ -68,6 +68,11 @@ def _load(path: Path) -> dict[Any, Any]:
         raise CommandError(f'{path} is not valid YAML: {" ".join(str(error).split())}') from error
     if not isinstance(document, dict):
         raise CommandError(f'{path} is not a parameter file: it holds no names and values')
+    if any(sections(document)) and (stray := min(strays(text), default=None)):
+        line_number, name = stray
+        raise CommandError(
+            f'{path}, line {line_number}: {name} is not under {SECTION}; indent it further'
+        )
     return document
 
 

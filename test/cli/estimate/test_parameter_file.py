@@ -109,3 +109,31 @@ def test_misspelt_name_is_pointed_out(tmp_path):
 def test_refusal_names_the_cause(tmp_path, content, cause):
     with pytest.raises(CommandError, match=cause):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize('head', ['/**', 'attitude', '/**/attitude'])
+@pytest.mark.parametrize('again', ['{0}:\n  ros__parameters:', '  ros__parameters:', ''])
+def test_repeated_blocks_are_merged_and_the_later_value_wins(tmp_path, head, again):
+    lines = ['{0}:', '  ros__parameters:', '    use_mag: true', '    mount_rpy: [0, 0, 1]', again]
+    content = '\n'.join([*lines, '    use_mag: false', '    latency: 0.002']).format(head)
+    assert read(tmp_path, content) == (EXPECTED, [])
+
+
+def test_merge_keys_still_apply(tmp_path):
+    content = 'a: &a {use_mag: true, latency: 0.002}\nattitude:\n  ros__parameters:\n    <<: *a\n'
+    assert read(tmp_path, content + '    use_mag: false\n    mount_rpy: [0, 0, 1]')[0] == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ('content', 'line'),
+    [
+        ('/**:\n  ros__parameters:\n  use_mag: false', 3),
+        ('attitude:\n  ros__parameters:\n    use_acc: true\n  gyro_offset: [0, 0, 1]', 4),
+        ('r:\n  attitude:\n    use_mag: false\n    ros__parameters: {use_acc: true}', 3),
+        ('/**:\n  ros__parameters:\n    use_acc: true\nuse_mag: false', 4),
+        ('/**:\n  ros__parameters:\n    use_acc: true\n/**:\n  use_mag: false', 5),
+    ],
+)
+def test_setting_outside_its_section_is_refused_by_line(tmp_path, content, line):
+    with pytest.raises(CommandError, match=f'line {line}: .* is not under ros__parameters'):
+        read(tmp_path, content)
