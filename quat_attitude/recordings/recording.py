@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quat_attitude.estimation import FilterSettings
 from quat_attitude.geometry import Transform
 from quat_attitude.printable import printable
+from quat_attitude.recordings.gyro.check import CERTAIN, PROVED, GyroCheck
 from quat_attitude.robot.static_tree import StaticTree
 
 Floats = NDArray[np.float64]
@@ -34,6 +37,15 @@ class RecordingError(ValueError):
 
     def __init__(self, message: str) -> None:
         super().__init__(printable(message))
+
+
+@contextmanager
+def naming(prefix: str) -> Iterator[None]:
+    """Put this before the message of a RecordingError, to say which file it is about."""
+    try:
+        yield
+    except RecordingError as error:
+        raise RecordingError(f'{prefix}{error}') from None
 
 
 class Chunk(NamedTuple):
@@ -86,6 +98,9 @@ class Recording(ABC):
         self.locate: Callable[[str], Transform | None] = lambda _: None
         self.without_acc = 0  # samples so far that have no acceleration, through no fault
         self.gyro_unit_assumed = False  # neither the file nor the user has named it
+        self.gyro_unit_stated = False  # one of them has; a bag's rad/s is neither of the two
+        self.filter_settings = FilterSettings()  # whoever knows the calibration replaces them
+        self.gyro_check = GyroCheck(self.filter_settings)  # of what `chunks` has read
         self.notes: list[str] = []  # what is read, and in which units
         self.warnings: list[str] = []  # what was lost or had to be worked around
         self.progress = 0.0  # the share that `chunks` has read
@@ -96,11 +111,15 @@ class Recording(ABC):
         found = turned = False
         self.without_acc = 0
         self._tallies.clear()
+        self.gyro_check = GyroCheck(self.filter_settings)
         try:
             for chunk in self._read():
                 if len(chunk.stamp_ns):
                     found, turned = True, turned or bool(chunk.gyr.any())
+                    self.gyro_check.add(chunk.stamp_ns, chunk.gyr, chunk.acc)
+                    self._refuse_degrees(CERTAIN)
                     yield chunk._replace(reference=_real_orientations(chunk.reference))
+            self._refuse_degrees(PROVED)
             for words, tally in self._tallies.items():
                 if tally.count:
                     self.warn(words.replace('{}', self.describe(tally), 1))
@@ -139,6 +158,10 @@ class Recording(ABC):
     def describe(self, tally: Tally) -> str:
         """A tally in words."""
         return f'{tally.count} (first at {self.position_name} {tally.first})'
+
+    def _refuse_degrees(self, log_odds: float) -> None:
+        if self.gyro_unit_assumed and self.gyro_check.log_odds >= log_odds:
+            raise RecordingError(self.gyro_check.refusal())
 
     def _zero_rate(self) -> str:
         return 'the angular rate is zero throughout; is the gyro switched on?'

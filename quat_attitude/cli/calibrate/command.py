@@ -48,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
         units, caveats = _units(args, result)
         settings = {**{k: v for k, v in result.items() if k != 'acc_unit'}, **units}
         summary = [*_figures(result), *result.findings]
+        if 'gyro_matrix' not in settings:  # else the fit has measured the scale, and said so
+            caveats += recording.gyro_check.unit_warnings(recording.gyro_unit_stated)
         warnings = [*recording.warnings, *caveats, *result.advice]
         output.write_text(result_file.text(title, settings, summary, warnings), encoding='ascii')
         for picture in pictures:
@@ -74,7 +76,9 @@ def _calibrate(recording: Recording) -> Calibration:
     try:
         return calibrate(t, joined('gyr'), joined('acc'), joined('mag'))
     except CalibrationError as error:
-        raise CommandError('; '.join([f'{recording.path}: {error}', *recording.warnings])) from None
+        doubts = recording.gyro_check.unit_warnings(recording.gyro_unit_stated)
+        causes = [*recording.warnings, *doubts]
+        raise CommandError('; '.join([f'{recording.path}: {error}', *causes])) from None
 
 
 def _units(args: argparse.Namespace, result: Calibration) -> tuple[dict[str, str], list[str]]:

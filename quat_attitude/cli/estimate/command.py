@@ -83,6 +83,7 @@ def run(args: argparse.Namespace) -> int:
     # The bar comes first: tqdm prints a traceback if it is interrupted while it sets itself up.
     with _progress_bar() as bar, signals_as_interrupt(), library_notes(), ExitStack() as stack:
         recording = open_input(args, driver_units)
+        recording.filter_settings = estimator.settings
         scene = find_scene(recording, node, estimator.settings)
         estimator.set_mount(scene.frames.xi_base_imu)
         title = ', '.join(path.name for path in args.input)
@@ -96,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
             pieces = runs.smoothed(recording, estimator, advance, args.output)
         else:
             pieces = runs.causal(recording, estimator, advance)
-        summary = _write(pieces, recording, estimator, node, writers)
+        summary = _write(pieces, recording, estimator, node, scene, writers)
 
     for line in summary.figures():
         say(line)
@@ -111,15 +112,11 @@ def _write(
     recording: Recording,
     estimator: AttitudeFilter,
     node: NodeSettings,
+    scene: Scene,
     writers: Mapping[Path, Writer],
 ) -> Summary:
-    summary = Summary(recording, estimator.settings)
+    summary = Summary(recording, estimator.settings, scene.frames)
     for chunk, estimate in pieces:
-        if recording.gyro_unit_assumed and estimator.status.counts['rate_in_degrees']:
-            raise CommandError(
-                f'{recording.path}: the gyro columns name no unit, and gravity turns too '
-                'little for rad/s; give --gyro-unit deg/s, or --gyro-unit rad/s to insist'
-            )
         attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
         summary.add(chunk, estimate, attitudes)
         if len(attitudes.stamp_ns):

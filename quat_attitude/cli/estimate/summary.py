@@ -5,23 +5,20 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from quat_attitude.cli.estimate.comparison import Comparison
-from quat_attitude.cli.estimate.gravity_check import GravityCheck
-from quat_attitude.cli.estimate.still_check import StillCheck
 from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
-from quat_attitude.estimation.checks.degrees import WIDEST_RANGE
+from quat_attitude.geometry.algebra import conjugate, multiply
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings import Chunk, Recording
 from quat_attitude.recordings.output.attitudes import Attitudes
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
+from quat_attitude.robot.frames import Frames
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock
-_USUAL_FACTORS = (0.4, 2.5)  # of the gyro's turns over gravity's, with room for the sensor's travel
-_DEGREES = (40.0, 80.0)  # such factors near 180 / pi
 _FAR_TILT = 10.0  # deg RMS from the recording's own: several times what two filters differ by
 _FAR_HEADING = 30.0  # deg: more than a gyro drifts in some minutes
 _REPEATED_ROW = 'Dropped samples that repeat the one before, stamp and rate alike.'
@@ -33,9 +30,9 @@ _SETTING_NAME = re.compile(
 class Summary:
     """Figures gathered chunk by chunk."""
 
-    def __init__(self, recording: Recording, settings: FilterSettings) -> None:
+    def __init__(self, recording: Recording, settings: FilterSettings, frames: Frames) -> None:
         self.accepted = 0
-        self._recording, self._settings = recording, settings
+        self._recording, self._settings, self._frames = recording, settings, frames
         is_text = recording.position_name == 'line'
         self._time_options = '--time-unit and --rate' if is_text else 'the stamps or --constant-dt'
         self._read = 0
@@ -45,10 +42,7 @@ class Summary:
         self._gaps, self._gap_time = Tally(), 0.0
         self._restarts = Tally()
         self._longest_step = 0.0
-        self._fastest = 0.0
         self._has_acc = False
-        self._gravity = GravityCheck()
-        self._still = StillCheck()
         self._comparison = Comparison()
         self._last_read = np.full((1, 3), np.nan)  # rate
         self._copies = 0  # samples with a repeated stamp whose rate is repeated too
@@ -76,13 +70,7 @@ class Summary:
         self._restarts.add(chunk.position[estimate.accepted][steps < 0])
         self._longest_step = max(self._longest_step, steps.max())
 
-        self._fastest = max(self._fastest, abs(attitudes.gyr).max())
         self._has_acc |= bool(np.isfinite(attitudes.acc).any())
-        settings = self._settings
-        gyr = _calibrated(attitudes.gyr, settings.gyro_offset, settings.gyro_matrix)
-        acc = _calibrated(attitudes.acc, settings.acc_offset, settings.acc_matrix)
-        for check in (self._gravity, self._still):
-            check.add(steps * is_step, gyr, acc)
         self._comparison.add(attitudes)
         self.accepted += len(attitudes.stamp_ns)
         self._last = attitudes
@@ -101,6 +89,10 @@ class Summary:
         yield f'gaps over {self._settings.max_gap:g} s: {gaps}'
         if self._last:
             yield f'last roll, pitch, yaw: {_degrees(to_rpy(self._last.wxyz[-1]), 2)} deg'
+            if self._frames.base != self._frames.imu:
+                q_imu_base = conjugate(self._frames.xi_base_imu.rotation.wxyz)
+                rpy = to_rpy(multiply(tuple(self._last.wxyz[-1]), q_imu_base))
+                yield f"the base's last roll, pitch, yaw: {_degrees(rpy, 2)} deg"
             yield f'last gyro bias: {_degrees(self._last.bias[-1], 3)} deg/s'
             if self._settings.dead_reckoning:
                 yield f'last position: {", ".join(f"{x:.3f}" for x in self._last.position[-1])} m'
@@ -125,6 +117,7 @@ class Summary:
         located = {**self._drops, 'gap': self._gaps, 'restart': self._restarts}
         counts = dict(status.counts)
         counts['bad_acc'] -= self._recording.without_acc  # NaN is the only way to leave one out
+        del counts['rate_in_degrees']  # the recording's own check sees all of it, and its units
         for cause, count in counts.items():
             if count > 0:
                 tally = located.get(cause)
@@ -138,23 +131,8 @@ class Summary:
 
     def _contradictions(self) -> Iterator[str]:
         """Where the gyro disagrees with gravity, or the result with the recording's own."""
-        if self._fastest > WIDEST_RANGE:
-            yield f'the gyro reaches {self._fastest:.4g} rad/s; if it is in deg/s, give --gyro-unit'
-        factor = self._gravity.factor()
-        if factor is not None and not _USUAL_FACTORS[0] <= factor <= _USUAL_FACTORS[1]:
-            cure = (
-                f'--gyro-unit, --gyro-scale, {self._time_options}'
-                if factor > 0
-                else 'the axes and signs'
-            )
-            if _DEGREES[0] < factor < _DEGREES[1]:
-                cure = 'whether it is in deg/s, and if so give --gyro-unit deg/s'
-            yield f'the gyro turns {factor:.3g} times as far as gravity does; check {cure}'
-        elif factor is None and self._still.contradicted():
-            yield (
-                'the gyro turns while gravity stands still; if it is in deg/s, give '
-                '--gyro-unit deg/s, and for raw counts --gyro-scale'
-            )
+        recording = self._recording
+        yield from recording.gyro_check.warnings(recording.gyro_unit_stated, self._time_options)
         own = self._comparison
         if own.count and own.tilt > _FAR_TILT:
             yield (
@@ -176,11 +154,6 @@ def _in_options(notice: str) -> str:
     """The notice with the command's options in place of settings."""
     notice = re.sub(r'set (\w+) to false', lambda m: 'give --no-' + m[1].replace('_', '-'), notice)
     return _SETTING_NAME.sub(lambda m: '--' + m[0].replace('_', '-'), notice)
-
-
-def _calibrated(readings: Floats, offset: Sequence[float], matrix: Sequence[float]) -> Floats:
-    with np.errstate(all='ignore'):
-        return np.asarray(np.einsum('ij,nj->ni', np.reshape(matrix, (3, 3)), readings - offset))
 
 
 def _degrees(angles: Floats | tuple[float, ...], digits: int) -> str:

@@ -62,6 +62,7 @@ class Bag(Recording):
             raise RecordingError('; '.join([str(error), *self.warnings])) from None
         self.note(f'IMU: {self._imu.name}, {self._imu.size} messages')
         self._gyro_scale = options.gyro_scale * self._unit('gyro', options.gyro_unit, driver_units)
+        self.gyro_unit_stated = options.gyro_unit != 'auto' or 'gyro_unit' in driver_units
         self._acc_scale = options.acc_scale * self._unit('acc', options.acc_unit, driver_units)
         mag = topics.choose_magnetometer(streams, self._imu, options.mag_topic, self.warn)
         velocity = topics.choose_velocity(streams, options.velocity_topic, self.note)

@@ -15,7 +15,7 @@ from quat_attitude.recordings.text.clock import Clock
 from quat_attitude.recordings.text.joining import OwnFile, OwnRows
 from quat_attitude.recordings.text.labels import file_label
 from quat_attitude.recordings.text.names import listing
-from quat_attitude.recordings.text.scales import Scale, check_assumed_rate, choose_scale
+from quat_attitude.recordings.text.scales import Scale, choose_scale
 from quat_attitude.recordings.text.sensors import Sensor, choose_sensors
 from quat_attitude.recordings.text.speed import split_twist
 from quat_attitude.recordings.text.table import Table
@@ -60,6 +60,7 @@ class TextLog(Recording):
             driver_units = {**driver_units, 'gyro_unit': unit}
         self._scales = self._choose_scales(options, driver_units, folder.is_negated(files[0]))
         self.gyro_unit_assumed = self._scales['gyro'].assumed
+        self.gyro_unit_stated = not self.gyro_unit_assumed
         frames = [c for c in main.sample if main.table.names[c].endswith('frame_id')]
         ids = (main.sample[column][0].strip() for column in sorted(frames))
         self.frame_id = next(filter(None, ids), self.frame_id)
@@ -102,8 +103,6 @@ class TextLog(Recording):
                 reached[kind] += int((~np.isnan(array).all(axis=1)).sum())
             if 'acc' in values:
                 self.without_acc += int(np.isnan(values['acc']).all(axis=1).sum()) - block.nan_acc
-            if self.gyro_unit_assumed:
-                check_assumed_rate(values['gyro'], lines)
             yield Chunk(
                 stamps,
                 values['gyro'],

@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_attitude.estimation.checks.degrees import WIDEST_RANGE
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.recording import Floats, Integers, RecordingError
+from quat_attitude.recordings.recording import Floats, RecordingError
 from quat_attitude.recordings.text.names import KINDS, Group
 from quat_attitude.recordings.text.titles import stated_scale
 
-_GYRO_GLITCH = 1e7  # past any reading in any unit, so it says nothing about the unit
 # The median size of the acceleration that shows each unit: gravity, with room for a rough ride.
 # Under half a g there is no gravity to go by, which the filter notices for itself.
 _GRAVITY_BANDS = (('m/s^2', 0.0, 0.5), ('g', 0.5, 3.0), ('m/s^2', 5.0, 30.0), ('mg', 700.0, 1400.0))
@@ -78,18 +76,6 @@ def gravity_misfit(group: Group, sample: Floats) -> float:
     scales = [units.ACC[group.unit]] if group.unit else units.ACC.values()
     g = units.ACC['g'].size
     return min(float(np.median(abs(sizes * (unit.size / g) - 1.0))) for unit in scales)
-
-
-def check_assumed_rate(gyr: Floats, lines: Integers) -> None:
-    """Refuse rates that no gyro gives in rad/s, unless they are lone glitches."""
-    size = abs(gyr).max(axis=1, initial=0.0)
-    fast = (size > WIDEST_RANGE) & (size < _GYRO_GLITCH)
-    if np.any(fast[1:] & fast[:-1]):
-        row = np.argmax(np.where(fast, size, 0.0))
-        raise RecordingError(
-            f'the gyro columns name no unit and reach {size[row]:.4g} on line {lines[row]}, '
-            f'too much for rad/s; {_cure("gyro")}'
-        )
 
 
 def _sizes(sample: Floats) -> Floats:

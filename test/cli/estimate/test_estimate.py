@@ -372,3 +372,14 @@ def test_simulated_tumble_is_followed(tmp_path):
     table, summary = estimate_table(path, tmp_path)
     assert np.degrees(inclination_error(table[:, 1:5], truth.wxyz)).max() < 3
     assert 'warning' not in summary
+
+
+def test_summary_gives_the_bases_angles_beside_the_sensors(tmp_path):
+    q_base_imu = Quaternion.from_rpy(np.pi, 0, 0)
+    pitched = np.tile(G * np.array([-np.sin(0.1), 0, -np.cos(0.1)]), (COUNT, 1))
+    bag = Bag('mcap').motion(gyr=np.full((COUNT, 3), 1e-6), acc=pitched)
+    bag.static_link('base', 'imu', (0, 0, 0), q_base_imu.wxyz)
+    table, summary = estimate_table(bag.write(tmp_path), tmp_path)
+    angles = re.search("the base's last roll, pitch, yaw: (.*) deg", summary)[1].split(',')
+    np.testing.assert_allclose(list(map(float, angles)), [0, np.degrees(0.1), 0], atol=0.02)
+    assert abs(table[-1, 5]) == pytest.approx(np.pi, abs=1e-3)

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from quat_attitude.cli.estimate.gravity_check import GravityCheck
+from quat_attitude.recordings.gyro.factor import TurnFactor
 from quat_attitude.simulation import simulate
 
 RATE = 100.0  # Hz
 
 
 def factor_of(gyr, acc, step=1 / RATE, chunk=1000):
-    check = GravityCheck()
+    check = TurnFactor()
     for start in range(0, len(gyr), chunk):
         rows = slice(start, start + chunk)
         check.add(np.full(len(gyr[rows]), step), gyr[rows], acc[rows])

@@ -1,4 +1,4 @@
-"""Hold a recording's gyro against its accelerometer, which shows wrong units and axes.
+"""How many times as far as gravity a gyro turns, which shows a wrong scale, clock or sign.
 
 Gravity moves in the sensor's frame as da/dt = a x w. That is linear in the rate and in time, so a
 wrong unit of either shows as a plain factor between its two sides, however large.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from quat_attitude.estimation.settings import STANDARD_GRAVITY
-from quat_attitude.recordings.recording import Floats
+from quat_attitude.geometry.checks import Array
 
 _WINDOW = 0.5  # s over which readings are averaged: longer than a footfall or a bump
 _WINDOW_SAMPLES = (25, 5000)  # at least and at most, whatever the stamps claim
@@ -19,14 +19,14 @@ _MIN_MOVES, _ENOUGH_MOVES = 4, 200
 _MIN_COSINE = 0.95  # between the two sides; under it, something else moves the accelerometer
 
 
-class GravityCheck:
+class TurnFactor:
     """Gathers the moves of gravity, each beside the move that the gyro claims."""
 
     def __init__(self) -> None:
         self._waiting = np.empty((0, 7))  # step, rate and acceleration of unjudged samples
         self._claimed, self._seen = np.empty((0, 3)), np.empty((0, 3))
 
-    def add(self, steps: Floats, gyr: Floats, acc: Floats) -> None:
+    def add(self, steps: Array, gyr: Array, acc: Array) -> None:
         """Take the next samples, each with the seconds since the one before."""
         if len(self._seen) >= _ENOUGH_MOVES:
             return
