@@ -3,31 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import RecordingError
-from quat_attitude.recordings.text.names import (
-    BRACKETED_UNIT,
-    COLUMNS_HINT,
-    LABEL_END,
-    Group,
-    find_groups,
-    find_partial_groups,
-    kinship,
-    listing,
-)
+from quat_attitude.recordings.text.names import COLUMNS_HINT, LABEL_END, Group, distance, listing
+from quat_attitude.recordings.text.table import Table
 
 NAME_THE_GYRO = "name the gyro's file too, or its folder"
 
 
-def choose_gyro(names: Sequence[str], topic: str) -> Group:
+def choose_gyro(table: Table, topic: str) -> Group:
     """The gyro on this topic. The only one is taken in any case: the topic may pick rows."""
-    gyros = find_groups(names)['gyro']
-    if not gyros and any(LABEL_END in name for name in names):
-        raise RecordingError(f'no gyro among the columns {listing(names)}; {NAME_THE_GYRO}')
+    names, gyros = table.names, table.groups['gyro']
     if not gyros:
-        raise RecordingError(f'no gyro among the columns {listing(names)}; {COLUMNS_HINT}')
+        cure = NAME_THE_GYRO if any(LABEL_END in name for name in names) else COLUMNS_HINT
+        raise RecordingError(f'no gyro among the columns {listing(names)}; {cure}')
     best = closest(matching(gyros, topic) or gyros, '')
     if len(best) > 1:
         raise RecordingError(
@@ -37,9 +28,9 @@ def choose_gyro(names: Sequence[str], topic: str) -> Group:
     return best[0]
 
 
-def candidates(names: Sequence[str], gyro: Group, options: ReadOptions) -> dict[str, list[Group]]:
+def candidates(table: Table, gyro: Group, options: ReadOptions) -> dict[str, list[Group]]:
     """The groups that may be this gyro's acc, mag and reference, the likeliest first."""
-    groups = find_groups(names)
+    groups = {kind: list(found) for kind, found in table.groups.items()}
     rivals = {_label(group) for group in groups.pop('gyro')} - {'', _label(gyro)}
     wanted = {'acc': options.accel_topic, 'mag': options.mag_topic}
     for kind, found in groups.items():
@@ -48,14 +39,14 @@ def candidates(names: Sequence[str], gyro: Group, options: ReadOptions) -> dict[
         else:
             found = [group for group in found if _label(group) not in rivals]
         found = matching(found, options.topic) or found
-        groups[kind] = sorted(found, key=lambda group: _distance(group, gyro.name))
+        groups[kind] = sorted(found, key=lambda group: distance(group, gyro.name))
     return groups
 
 
 def closest(groups: Sequence[Group], gyro_name: str) -> list[Group]:
     """The groups that tie for being closest to the gyro by name, and then for rank."""
-    best = min((_distance(group, gyro_name) for group in groups), default=None)
-    return [group for group in groups if _distance(group, gyro_name) == best]
+    best = min((distance(group, gyro_name) for group in groups), default=None)
+    return [group for group in groups if distance(group, gyro_name) == best]
 
 
 def matching(groups: Sequence[Group], topic: str) -> list[Group]:
@@ -68,16 +59,6 @@ def matching(groups: Sequence[Group], topic: str) -> list[Group]:
     )
 
 
-def warn_of_partial(
-    names: Sequence[str], kinds: Sequence[str], warn: Callable[[str], None]
-) -> None:
-    """Name the sensors, of kinds other than these, that lack an axis."""
-    for kind, partial in find_partial_groups(names).items():
-        if partial and kind not in kinds:
-            two = listing([names[column] for column in partial[0].columns])
-            warn(f'{two} are not used: the third axis is missing, or needs --columns')
-
-
 def names_of(groups: Sequence[Group]) -> str:
     """Groups for a message."""
     return listing([group.name for group in groups])
@@ -85,15 +66,3 @@ def names_of(groups: Sequence[Group]) -> str:
 
 def _label(group: Group) -> str:
     return group.name.rpartition(LABEL_END)[0]
-
-
-def _distance(group: Group, gyro_name: str) -> tuple[int, int, bool, bool]:
-    other_number = bool(gyro_name) and re.findall(r'\d+', _bare(group.name)) != re.findall(
-        r'\d+', _bare(gyro_name)
-    )
-    uncalibrated = 'uncal' in group.name.lower()
-    return -kinship(group.name, gyro_name), group.rank, other_number, uncalibrated
-
-
-def _bare(name: str) -> str:
-    return BRACKETED_UNIT.sub('', name)

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from quat_attitude.recordings.compression import Unpacker
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.recording import RecordingError
+from quat_attitude.recordings.recording import Recording, RecordingError
 from quat_attitude.recordings.text import columns
 from quat_attitude.recordings.text.header import read_table
 from quat_attitude.recordings.text.labels import file_label, with_file_label
 from quat_attitude.recordings.text.lines import read_text
-from quat_attitude.recordings.text.names import COLUMNS_HINT, Group, find_groups, listing
+from quat_attitude.recordings.text.names import COLUMNS_HINT, GRAVITY, listing
+from quat_attitude.recordings.text.own_clocks import split_by_clock
 from quat_attitude.recordings.text.renaming import rename
 from quat_attitude.recordings.text.table import Table, split
 
 _TEXT_NAME = re.compile(r'[^.].*\.(g?csv|tsv|txt|log|dat)(\.(gz|bz2|xz|zstd?|lz4))?', re.IGNORECASE)
-_GRAVITY = re.compile(r'(?!.*acc).*grav.*', re.IGNORECASE)
 _MAX_FILES = 200
 _MAX_METADATA = 2**12  # bytes
 
@@ -41,71 +41,72 @@ def text_files(folder: Path) -> list[Path]:
     return files
 
 
-def open_table(
-    path: Path, plain: Unpacker, options: ReadOptions, joined: bool, warn: Callable[[str], None]
+def _open_table(
+    path: Path, plain: Unpacker, options: ReadOptions, joined: bool, report: Recording
 ) -> Table:
     """A file's table under its final names. Unless it is `joined` to others, it has a gyro."""
     label = 'acc' if is_gravity(path.name) else file_label(path.name)
     table = read_table(plain(path), label, any_sensor=joined)
-    table = replace(table, file_name=path.name)
     if options.columns:
-        names, given = rename(table.names, options.columns, warn)
+        names, given = rename(table.names, options.columns, report.warn)
         table = replace(table, names=names, given=frozenset(given), misfit='')
     if table.misfit:
         hint = 'name the columns with --columns, such as --columns t,x,y,z'
         raise RecordingError(table.misfit.replace(COLUMNS_HINT, hint if label else COLUMNS_HINT))
-    return replace(table, names=with_file_label(table.names, label))
+    return replace(table, names=with_file_label(table.names, label), file_name=path.name)
 
 
 def open_tables(
-    paths: Sequence[Path],
-    plain: Unpacker,
-    options: ReadOptions,
-    named: bool,
-    warn: Callable[[str], None],
-) -> list[Table]:
-    """The tables of several files. One that was not `named` by the user may be anything else."""
-    tables = []
+    paths: Sequence[Path], plain: Unpacker, options: ReadOptions, named: bool, report: Recording
+) -> Iterator[Table]:
+    """The tables of these files. One that was not `named` by the user may be anything else."""
     for path in paths:
         try:
-            tables.append(open_table(path, plain, options, len(paths) > 1, warn))
+            yield from split_by_clock(_open_table(path, plain, options, len(paths) > 1, report))
         except RecordingError as error:
+            if named and len(paths) == 1:
+                raise
             if named or len(paths) == 1 or 'gyr' in file_label(path.name).lower():
                 raise RecordingError(f'{path.name}: {error}') from None
             if file_label(path.name):
-                warn(f'{path.name} is left out: {error}')
-    return tables
+                report.warn(f'{path.name} is left out: {error}')
 
 
 def choose_gyro_table(tables: Sequence[Table], topic: str) -> Table:
     """The one table with a gyro, or the one on this topic."""
-    held = [table for table in tables if find_groups(table.names)['gyro']]
+    held = [table for table in tables if table.groups['gyro']]
     if not held:
         names = listing([table.file_name for table in tables]) or 'the files'
         raise RecordingError(f'no gyro in {names}; {columns.NAME_THE_GYRO}')
     held = [table for table in held if 'uncal' not in table.file_name.lower() or topic] or held
-    held = on_topic([(table, find_groups(table.names)['gyro'][0]) for table in held], topic) or held
+    held = on_topic(held, 'gyro', topic) or held
+    # A rate in a file of no sensor's name, and with no acceleration, is odometry's.
+    held = [t for t in held if t.groups['acc'] or file_label(t.file_name)] or held
     if len(held) > 1:
         raise RecordingError(
             f'{len(held)} files have a gyro: {listing([table.file_name for table in held])}; '
-            "name one recording's files in place of these"
+            "choose one with --topic and its name, or name one recording's files"
         )
     return held[0]
 
 
-def on_topic(offers: Sequence[tuple[Table, Group]], topic: str) -> list[Table]:
-    """The tables with this very name, else those with it in their name or their group's."""
-    exact = [t for t, _ in offers if topic.lower() in (t.file_name.lower(), _stem(t.file_name))]
-    return exact or [
-        table
-        for table, group in offers
-        if topic.lower() in table.file_name.lower() or columns.matching([group], topic)
+def on_topic(tables: Sequence[Table], kind: str, topic: str) -> list[Table]:
+    """The tables with this very name, else those with it in their name or their sensor's."""
+    return [table for table in tables if table.is_called(topic)] or [
+        t
+        for t in tables
+        if topic.lower() in t.file_name.lower() or columns.matching(t.groups[kind][:1], topic)
     ]
 
 
 def is_gravity(file_name: str) -> bool:
     """Whether a file holds the gravity that a phone has taken out of its acceleration."""
-    return bool(file_label(file_name)) and _GRAVITY.fullmatch(file_name) is not None
+    return bool(file_label(file_name)) and GRAVITY.fullmatch(file_name) is not None
+
+
+def lacks_gravity(table: Table) -> bool:
+    """Whether this is Sensor Logger's Accelerometer.csv, which is in m/s^2 without gravity."""
+    return table.is_called('accelerometer') and 'seconds_elapsed' in table.names
 
 
 def is_negated(path: Path) -> bool:
@@ -116,7 +117,3 @@ def is_negated(path: Path) -> bool:
     names, values, *_ = [*read_text(metadata).lower().splitlines(), '', '']
     facts = dict(zip(split(names, ','), split(values, ','), strict=False))
     return facts.get('platform') == 'ios' and facts.get('standardisation') != 'true'
-
-
-def _stem(file_name: str) -> str:
-    return file_name.lower().partition('.')[0]

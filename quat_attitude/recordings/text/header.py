@@ -14,17 +14,9 @@ from pathlib import Path
 from quat_attitude.recordings import units
 from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text import labels, messages, numbers
-from quat_attitude.recordings.text.lines import MAX_LINE, read_blocks
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, COLUMNS_HINT, MAX_NAME, find_groups
-from quat_attitude.recordings.text.table import (
-    COMMENT,
-    Source,
-    Table,
-    fits,
-    is_filler,
-    split,
-    trimmed,
-)
+from quat_attitude.recordings.text.lines import MAX_LINE, Source, read_blocks
+from quat_attitude.recordings.text.names import COLUMNS_HINT, MAX_NAME, bracketed, find_groups
+from quat_attitude.recordings.text.table import COMMENT, Table, fits, is_filler, split, trimmed
 
 MAX_PREAMBLE = 1000  # lines before the first row of data
 MAX_PREAMBLE_SIZE = 2 * MAX_LINE  # characters in those lines
@@ -37,7 +29,7 @@ _MIN_NUMBERS = 3  # in a row of data: a gyro's axes
 _UNIT_TABLES = (units.TIME, units.GYRO, units.ACC)
 _HEADER_LEAD = re.compile(r'^\s*(#|//|%)+[ ]*(\w+:\s)?')
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: [xyzXYZ]\b)?(?:\s*[(\[][^)\]]{0,80}[)\]])*')
-_SPEED = re.compile('speed|vel', re.IGNORECASE)
+_SPEED = re.compile(r'speed|vel|field\.data', re.IGNORECASE)
 
 
 def read_table(path: Path, label: str = '', any_sensor: bool = False) -> Table:
@@ -125,13 +117,10 @@ def _told_apart(
 
 def _head(source: Source) -> list[str]:
     """The first lines: enough for the longest preamble and some rows."""
-    head: list[str] = []
     with closing(source()) as blocks:
-        for block in islice(blocks, MAX_PREAMBLE_SIZE // MAX_LINE + 1):
-            head += block.lines
-            if len(head) >= MAX_PREAMBLE + _PROBE_ROWS:
-                break
-    return head[: MAX_PREAMBLE + _PROBE_ROWS]
+        first = islice(blocks, MAX_PREAMBLE_SIZE // MAX_LINE + 1)
+        lines = (line for block in first for line in block.lines)
+        return list(islice(lines, MAX_PREAMBLE + _PROBE_ROWS))
 
 
 def _no_data(head: Sequence[str], size: int) -> str:
@@ -213,4 +202,4 @@ def _is_units(line: str, separator: str, width: int) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip(' ()[]-')
-    return f'{name} [{unit}]' if unit and not BRACKETED_UNIT.search(name) else name
+    return f'{name} [{unit}]' if unit and not bracketed(name) else name

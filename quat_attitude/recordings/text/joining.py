@@ -6,9 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quat_attitude.recordings.recording import Flags, Floats, Integers
+from quat_attitude.estimation.checks.clock import MAX_LATENESS
+from quat_attitude.recordings.recording import NS_PER_S, Flags, Floats, Integers
+from quat_attitude.recordings.text.clock import NO_TIME
 
 _MAX_AGE_NS = 250_000_000  # a reading further off in time no longer describes the sensor
+_RESTART_NS = int(MAX_LATENESS * NS_PER_S)
 _TAIL = 3  # last stamps that must all be late enough, as one may be a stray
 
 
@@ -31,58 +34,76 @@ class OwnRows:
         return paired[:-1]
 
 
+class Runs:
+    """Counts a clock's steps back as the filter does: each once a second stamp confirms it."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._last = np.empty(0, np.int64)
+
+    def number(self, stamps: Integers) -> Integers:
+        """How many steps back precede each of the next stamps."""
+        t = np.append(self._last if len(self._last) else stamps[:1].repeat(3), stamps)
+        back = (t[2:-1] < t[3:]) & (t[2:-1] < np.minimum(t[:-3], t[1:-2]) - _RESTART_NS)
+        runs = self.count + np.cumsum(back)
+        self.count, self._last = self.count + int(back.sum()), t[-3:]
+        return runs
+
+
 class OwnFile:
-    """A sensor's file, read as far as the gyro's time has come."""
+    """A sensor's file, read as far as the gyro's time has come, in the same run of the clock."""
 
     def __init__(self, blocks: Iterator[tuple[Integers, Floats]], width: int) -> None:
-        self._blocks = blocks
-        self._stamps, self._values = np.empty(0, np.int64), np.empty((0, width))
-        self._last_given: int | None = None
+        self.runs, self.gyro_runs = Runs(), Runs()
+        self._blocks = ((self.runs.number(stamps), stamps, values) for stamps, values in blocks)
+        self._kept = np.empty(0, np.int64), np.empty(0, np.int64), np.empty((0, width))
+        self._last_given = NO_TIME
 
-    def interpolated(self, stamps: Integers) -> Floats:
-        """The reading at each stamp; at the edge of the data the nearest, and further off NaN."""
-        times, values = self._around(stamps)
-        if not len(times):
-            return np.full((len(stamps), values.shape[1]), np.nan)
-        after = np.searchsorted(times, stamps).clip(max=len(times) - 1)
-        before = (after - 1).clip(0)
-        since, until = stamps - times[before], times[after] - stamps
-        span = times[after] - times[before]
-        share = np.where(span > 2 * _MAX_AGE_NS, since > until, since / span.clip(1)).clip(0, 1)
-        with np.errstate(all='ignore'):
-            blend = values[before] + share[:, None] * (values[after] - values[before])
-        blend = np.where((share == 1)[:, None], values[after], blend)
-        near = np.minimum(abs(since), abs(until)) <= _MAX_AGE_NS
-        return np.where(near[:, None], blend, np.nan)
+    def at(self, stamps: Integers, is_steady: bool) -> Floats:
+        """The readings for the gyro's next stamps: interpolated, or else each of them once."""
+        readings = np.full((len(stamps), self._kept[2].shape[1]), np.nan)
+        runs = self.gyro_runs.number(stamps)
+        for run in np.unique(runs).tolist():
+            rows, join = runs == run, _interpolated if is_steady else self._once
+            times, values = self._around(stamps[rows], run)
+            if len(times):
+                readings[rows] = join(stamps[rows], times, values)
+        return readings
 
-    def once(self, stamps: Integers) -> Floats:
+    def _once(self, stamps: Integers, times: Integers, values: Floats) -> Floats:
         """Each reading at the first stamp that is not older than it, and NaN at the others."""
-        times, values = self._around(stamps)
-        if not len(times):
-            return np.full((len(stamps), values.shape[1]), np.nan)
         newest = (np.searchsorted(times, stamps, side='right') - 1).clip(0)
-        given = times[newest]
-        due = (stamps >= given) & (stamps - given <= _MAX_AGE_NS)
-        rows = np.flatnonzero(due)
-        if len(rows):
-            first = given[rows[0]] - 1 if self._last_given is None else self._last_given
-            due[rows] = np.diff(given[rows], prepend=first) != 0
-            self._last_given = int(given[rows[-1]])
+        due = (stamps >= times[newest]) & (stamps - times[newest] <= _MAX_AGE_NS)
+        given = np.append(self._last_given, times[newest[due]])
+        due[due], self._last_given = given[1:] != given[:-1], given[-1]
         return np.where(due[:, None], values[newest], np.nan)
 
-    def _around(self, stamps: Integers) -> tuple[Integers, Floats]:
-        """The readings from before these stamps to after them, in the order of time."""
-        if not len(stamps):
-            return self._stamps[:0], self._values[:0]
+    def _around(self, stamps: Integers, run: int) -> tuple[Integers, Floats]:
+        """The readings from before these stamps to after them, in order, less the late ones."""
         end = stamps[-_TAIL:].min() + 2 * _MAX_AGE_NS
-        times, values = [self._stamps], [self._values]
-        while not len(times[-1]) or times[-1][-_TAIL:].min() <= end:
-            if (block := next(self._blocks, None)) is None:
+        parts = [block := self._kept]
+        while not len(block[0]) or (block[0][-1], block[1][-_TAIL:].min()) <= (run, end):
+            if (following := next(self._blocks, None)) is None:
                 break
-            times.append(block[0])
-            values.append(block[1])
-        all_times, all_values = np.concatenate(times), np.concatenate(values)
-        needed = all_times >= end - 4 * _MAX_AGE_NS
-        self._stamps, self._values = all_times[needed], all_values[needed]
-        order = np.argsort(all_times, kind='stable')
-        return all_times[order], all_values[order]
+            parts.append(block := following)
+        runs, times, values = map(np.concatenate, zip(*parts, strict=True))
+        needed = (runs > run) | ((runs == run) & (times >= end - 4 * _MAX_AGE_NS))
+        self._kept = runs[needed], times[needed], values[needed]
+        times, values = times[runs == run], values[runs == run]
+        reached = np.maximum.accumulate(np.minimum(times, np.append(NO_TIME, times[:-1])))
+        rising, first = np.unique(times[times >= reached], return_index=True)
+        return rising, values[times >= reached][first]
+
+
+def _interpolated(stamps: Integers, times: Integers, values: Floats) -> Floats:
+    """The reading at each stamp; at the edge of the data the nearest, and further off NaN."""
+    after = np.searchsorted(times, stamps).clip(max=len(times) - 1)
+    before = (after - 1).clip(0)
+    since, until = stamps - times[before], times[after] - stamps
+    span = times[after] - times[before]
+    share = np.where(span > 2 * _MAX_AGE_NS, since > until, since / span.clip(1)).clip(0, 1)
+    with np.errstate(all='ignore'):
+        blend = values[before] + share[:, None] * (values[after] - values[before])
+    blend = np.where((share == 1)[:, None], values[after], blend)
+    near = np.minimum(abs(since), abs(until)) <= _MAX_AGE_NS
+    return np.where(near[:, None], blend, np.nan)

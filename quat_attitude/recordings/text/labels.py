@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, LABEL_END, find_groups
+from quat_attitude.recordings.text.names import LABEL_END, find_groups, plain_name
 
 _BARE_AXIS = re.compile(r'[xyz]([\W_]?(axis|value))?|(axis|values?)[\W_]*[xyz0-2]\]?', re.I)
 _FILE_WORDS = ('gyr', 'acc|grav', '(?<!i)mag|compass')
@@ -15,7 +15,7 @@ _FILE_WORDS = ('gyr', 'acc|grav', '(?<!i)mag|compass')
 
 def is_bare_axis(name: str) -> bool:
     """Whether a name gives an axis, and perhaps a unit, but no sensor."""
-    return _BARE_AXIS.fullmatch(BRACKETED_UNIT.sub('', name).strip()) is not None
+    return _BARE_AXIS.fullmatch(plain_name(name, labelled=True)) is not None
 
 
 def file_label(file_name: str) -> str:
@@ -30,9 +30,23 @@ def with_file_label(names: Sequence[str], label: str) -> list[str]:
 
 
 def with_row_labels(names: Sequence[str], row: Sequence[str]) -> list[str]:
-    """The names under another header row, whose cells each reach to the next that is filled."""
+    """The names under another header row, whose cells each reach to the next that is filled.
+
+    A merged cell's text may also stand over the middle or the end of its set of names.
+    """
     cells = [*row, *[''] * len(names)]
-    labels: Iterable[str] = accumulate(cells, lambda label, cell: cell or label)
+    reaching: Iterable[str] = accumulate(cells, lambda label, cell: cell or label)
+    labels = list(reaching)
+    stems, sets = list(map(plain_name, names)), [dict[str, int]()]
+    totals = Counter(filter(None, stems))
+    for column, stem in enumerate(stems):
+        if totals[stem] > 1:
+            sets += [{}] if stem in sets[-1] else []
+            sets[-1][stem] = column
+    for columns in (one.values() for one in sets):
+        if len(texts := {cells[column] for column in columns} - {''}) == 1:
+            for column in columns:
+                labels[column] = min(texts)
     return [
         label + LABEL_END + name if label and name else name or cell
         for name, label, cell in zip(names, labels, cells, strict=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from io import TextIOWrapper
 from pathlib import Path
 from typing import NamedTuple
@@ -35,6 +35,9 @@ class Block(NamedTuple):
     def line(self, number: int) -> str:
         """The line with this number in the file."""
         return self.lines[number - self.first]
+
+
+Source = Callable[[], Generator[Block, None, None]]  # a file's lines, from the start
 
 
 def read_blocks(path: Path) -> Generator[Block, None, None]:

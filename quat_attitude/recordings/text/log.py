@@ -9,7 +9,7 @@ import numpy as np
 
 from quat_attitude.recordings.compression import Unpacker
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.recording import Chunk, Floats, Integers, Recording, RecordingError
+from quat_attitude.recordings.recording import Chunk, Floats, Integers, Recording, naming
 from quat_attitude.recordings.text import folder
 from quat_attitude.recordings.text.clock import Clock
 from quat_attitude.recordings.text.joining import OwnFile, OwnRows
@@ -18,8 +18,8 @@ from quat_attitude.recordings.text.names import listing
 from quat_attitude.recordings.text.scales import Scale, choose_scale
 from quat_attitude.recordings.text.sensors import Sensor, choose_sensors
 from quat_attitude.recordings.text.speed import split_twist
-from quat_attitude.recordings.text.table import Table
 from quat_attitude.recordings.text.time_columns import clock_columns
+from quat_attitude.recordings.text.titles import stated
 
 _LABELS = {
     'gyro': 'gyro',
@@ -48,17 +48,20 @@ class TextLog(Recording):
         self._plain = plain  # its copies last as long as it does
         is_folder = paths[0].is_dir()
         files = folder.text_files(paths[0]) if is_folder else list(dict.fromkeys(paths))
-        if is_folder or len(files) > 1:
-            tables = folder.open_tables(files, plain, options, not is_folder, self.warn)
-        else:
-            tables = [folder.open_table(files[0], plain, options, False, self.warn)]
+        tables = list(folder.open_tables(files, plain, options, not is_folder, self))
         self._sensors = sensors = choose_sensors(tables, options, self)
         self._main = main = sensors['gyro'].file
         used = {sensor.file: sensor.file.table.file_name for sensor in sensors.values()}
         self._clocks = {file: file.choose_clock(shared=len(used) > 1) for file in used}
         if unit := self._clocks[main].gyro_unit:
             driver_units = {**driver_units, 'gyro_unit': unit}
-        self._scales = self._choose_scales(options, driver_units, folder.is_negated(files[0]))
+        negated = folder.is_negated(files[0])
+        self._scales: dict[str, Scale] = {}
+        for kind, sensor in sensors.items():
+            if kind == 'acc':  # without gravity, an acceleration's size says nothing of its unit
+                sensor = sensors.get('gravity', sensor)
+            from_ios, own = negated and sensor.file is not main, kind.replace('gravity', 'acc')
+            self._scales[kind] = choose_scale(own, sensor, options, driver_units, from_ios)
         self.gyro_unit_assumed = self._scales['gyro'].assumed
         self.gyro_unit_stated = not self.gyro_unit_assumed
         frames = [c for c in main.sample if main.table.names[c].endswith('frame_id')]
@@ -66,9 +69,13 @@ class TextLog(Recording):
         self.frame_id = next(filter(None, ids), self.frame_id)
 
         self._describe(self._clocks[main], several=len(files) > 1)
-        self._describe_unused(main.table, frames)
+        self._describe_unused(frames)
         if idle := [file.name for file in files if file.name not in used.values()]:
-            (self.note if is_folder else self.warn)(f'files not used: {listing(idle, limit=6)}')
+            cure = '' if is_folder or 'velocity' in sensors else '; --velocity-topic names a speed'
+            (self.note if is_folder else self.warn)(f'files not used: {listing(idle, 6)}{cure}')
+        axes = stated(main.table.preamble, 'orientation') or ''
+        if sorted(axes.lower()) == list('xyz') and axes != 'XYZ':
+            self.warn(f"orientation {axes} is not applied: angles are the IMU's, not the camera's")
         if len(files) == 1 and 'acc' not in sensors and file_label(files[0].name):
             self.note('if the acceleration has a file of its own, name that too, or the folder')
 
@@ -92,8 +99,7 @@ class TextLog(Recording):
             for kind, array in values.items():
                 values[kind] = rows[kind].pair(array, leads) if kind in rows else array[leads]
             for kind, file in files.items():
-                is_steady = kind in ('acc', 'gravity')
-                values[kind] = file.interpolated(stamps) if is_steady else file.once(stamps)
+                values[kind] = file.at(stamps, is_steady=kind in ('acc', 'gravity'))
             with np.errstate(over='ignore', invalid='ignore'):
                 values = {kind: array * self._scales[kind].factor for kind, array in values.items()}
                 if 'gravity' in values:
@@ -112,11 +118,14 @@ class TextLog(Recording):
                 lines,
                 *(split_twist(values['velocity']) if 'velocity' in values else ()),
             )
-        for kind in files:
+        for kind, file in files.items():
+            name = self._sensors[kind].file.table.file_name
+            if file.runs.count != file.gyro_runs.count:
+                self.warn(f"time does not step back alike in {name} and in the gyro's file")
             if reached[kind] < (_MIN_JOINED * samples if kind == 'acc' else min(samples, 1)):
                 self.warn(
-                    f'{self._sensors[kind].file.table.file_name} has a reading near the time of '
-                    f"only {reached[kind]} of the gyro's {samples} samples; are both on one clock?"
+                    f'{name} has a reading near the time of only {reached[kind]} '
+                    f"of the gyro's {samples} samples; are both on one clock?"
                 )
         if 'velocity' in own and samples and not reached['velocity']:
             self.warn(f'{own["velocity"].name!r} holds no number, so no velocity is used')
@@ -124,33 +133,11 @@ class TextLog(Recording):
     def _blocks(self, sensor: Sensor) -> Iterator[tuple[Integers, Floats]]:
         """The stamps and readings in a sensor's own file."""
         file, group = sensor
-        try:
+        with naming(file.prefix):
             for block in file.read(self._clocks[file], {file.kind: group}):
                 values = block.values[file.kind]
                 known = ~np.isnan(values).all(axis=1)
                 yield block.stamp_ns[known], values[known]
-        except RecordingError as error:
-            raise RecordingError(f'{file.table.file_name}: {error}') from None
-
-    def _choose_scales(
-        self, options: ReadOptions, driver_units: Mapping[str, str], negated: bool
-    ) -> dict[str, Scale]:
-        scales = {}
-        for kind, (file, group) in self._sensors.items():
-            if kind != 'acc' or 'gravity' not in self._sensors:
-                scales[kind] = choose_scale(
-                    'acc' if kind == 'gravity' else kind,
-                    group,
-                    file.sampled(group),
-                    file.table.preamble,
-                    options,
-                    driver_units,
-                    self.warn,
-                    negated and file is not self._main,
-                )
-        if 'gravity' in scales:  # without it, an acceleration's size says nothing of its unit
-            scales['acc'] = scales['gravity']
-        return scales
 
     def _describe(self, clock: Clock, several: bool) -> None:
         if self._main.instance:
@@ -164,8 +151,8 @@ class TextLog(Recording):
             span = ' to '.join(map(repr, ends))
             self.note(f'{_LABELS[kind]}: {place}{span}{self._scales[kind].description}')
 
-    def _describe_unused(self, table: Table, frames: Sequence[int]) -> None:
-        main = self._main
+    def _describe_unused(self, frames: Sequence[int]) -> None:
+        main, table = self._main, self._main.table
         groups = [group for file, group in self._sensors.values() if file is main]
         used = {*main.columns_of(groups), *clock_columns(table.names), *frames}
         used.update(main.instance[:1] if main.instance else ())

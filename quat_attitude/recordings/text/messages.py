@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from binascii import crc_hqx
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import reduce
@@ -14,11 +15,12 @@ from typing import Any
 import yaml
 
 from quat_attitude.recordings.text import numbers
-from quat_attitude.recordings.text.lines import Block, read_blocks
-from quat_attitude.recordings.text.table import Source
+from quat_attitude.recordings.text.lines import Block, Source, read_blocks
 
-_ECHOED_IMU = re.compile(r'\s*angular_velocity:\s*(\{.*)?')
-_FIRST_FIELD = re.compile(r'^\w+:', re.MULTILINE)
+_ECHOED_IMU = re.compile(r'(^|[\s{])angular_velocity:\s*(\{|$)', re.MULTILINE)
+_FIRST_FIELD = re.compile(r'^\{?\w+:', re.MULTILINE)
+_ECHOED_VALUE = re.compile(r'-?(nan|inf)|<(array|sequence) type.*')  # in place of a number
+_FRACTION = re.compile(r'[.,](?!\d{3}\b)0*[1-9]')
 _MAX_MESSAGE = 2**13  # characters: an Imu takes under 1000
 _MAX_FIELDS = 500
 _MAX_DEPTH = 8
@@ -32,16 +34,15 @@ def _axes(pattern: str, axes: str = 'xyz') -> list[str]:
     return [pattern.replace('*', axis) for axis in axes]
 
 
-def _with_covariance(field: str, axes: str = 'xyz') -> list[str]:
-    return _axes(f'{field}.*', axes) + _axes(f'{field}_covariance[*]', '012345678')
+def _imu_fields(elements: str) -> list[str]:
+    """The columns of `topic echo --csv`, with these elements of each covariance."""
+    fields = ['header.stamp.sec', 'header.stamp.nanosec', 'header.frame_id']
+    for field in ('orientation', 'angular_velocity', 'linear_acceleration'):
+        fields += _axes(f'{field}.*', 'xyzw' if field == 'orientation' else 'xyz')
+        fields += _axes(f'{field}_covariance[*]', elements)
+    return fields
 
 
-_IMU_FIELDS = [
-    *('header.stamp.sec', 'header.stamp.nanosec', 'header.frame_id'),
-    *_with_covariance('orientation', 'xyzw'),
-    *_with_covariance('angular_velocity'),
-    *_with_covariance('linear_acceleration'),
-]
 _NINE_AXES = [*_axes('mag_* [gauss]'), *_axes('accel_* [m/s^2]'), *_axes('gyro_* [rad/s]')]
 _SENTENCE_FIELDS = {  # VectorNav's
     '$VNYMR': ['yaw', 'pitch', 'roll', *_NINE_AXES],
@@ -54,14 +55,13 @@ _SENTENCE_FIELDS = {  # VectorNav's
 def known_names(row: Sequence[str]) -> list[str]:
     """The names of a row's columns, if its form gives them away."""
     cells = [cell.strip() for cell in row]
-    if len(cells) == len(_IMU_FIELDS):
-        texts = [column for column, cell in enumerate(cells) if not numbers.is_number(cell)]
-        if texts == [_IMU_FIELDS.index('header.frame_id')] and not any(
-            map(_has_fraction, cells[:2])
-        ):
-            return list(_IMU_FIELDS)
+    values = [numbers.is_number(c) or bool(_ECHOED_VALUE.fullmatch(c)) for c in cells]
+    for fields in map(_imu_fields, ('012345678', '0')):  # --no-arr leaves a cell of each array
+        fitting = values == [field != 'header.frame_id' for field in fields]
+        if fitting and not any(_FRACTION.search(cell) for cell in cells[:2]):
+            return fields
     for column, cell in enumerate(cells):
-        fields = _SENTENCE_FIELDS.get(cell.upper())
+        fields = _SENTENCE_FIELDS.get(cell.upper(), [])
         if fields and len(fields) < len(cells) - column:
             before = ['time'] if column == 1 else [''] * column  # a logger's own stamp
             return [*before, '', *fields, *[''] * len(cells)][: len(cells)]
@@ -70,11 +70,10 @@ def known_names(row: Sequence[str]) -> list[str]:
 
 def echoed_names(head: Sequence[str]) -> list[str]:
     """The fields of the first Imu, if these lines are messages in YAML."""
-    if not any(map(_ECHOED_IMU.fullmatch, head)):
-        return []
     texts = re.split(r'---\s*$', '\n'.join(head), flags=re.MULTILINE)
-    fullest = max(map(_fields, texts[:3]), key=len)
-    return list(fullest)
+    return list(
+        max(map(_fields, islice(filter(_ECHOED_IMU.search, texts), 3)), key=len, default=())
+    )
 
 
 def echoed_rows(path: Path, names: Sequence[str]) -> Generator[Block, None, None]:
@@ -125,12 +124,10 @@ def without_checksums(source: Source, head: Sequence[str]) -> Source:
     return blocks
 
 
-def _has_fraction(cell: str) -> bool:
-    return re.search(r'[.,](?!\d{3}\b)0*[1-9]', cell) is not None
-
-
 def _is_whole(sentence: re.Match[str]) -> bool:
-    return reduce(xor, map(ord, sentence[1])) == int(sentence[2], 16)
+    """Two digits are NMEA's sum, and four are VectorNav's CRC."""
+    body, digits = sentence[1].encode(), sentence[2]
+    return (reduce(xor, body) if len(digits) == 2 else crc_hqx(body, 0)) == int(digits, 16)
 
 
 def _row(text: str, names: Sequence[str]) -> str:
@@ -142,7 +139,7 @@ def _row(text: str, names: Sequence[str]) -> str:
 
 
 def _fields(text: str) -> dict[str, str]:
-    start = _FIRST_FIELD.search(text, max(text.find('header:'), 0))  # after any log lines
+    start = _FIRST_FIELD.search(text, max(text.find('header:') - 1, 0))  # after any log lines
     if start and len(text) <= _MAX_MESSAGE:
         with suppress(yaml.YAMLError, RecursionError):
             plain = text[start.start() :].replace('\N{NO-BREAK SPACE}', ' ').expandtabs(2)

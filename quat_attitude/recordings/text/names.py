@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from quat_attitude.recordings import units
 
-BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s*)\]}][^)\]}]*)[)\]}]')
+_BRACKETED_UNIT = re.compile(r'[(\[{]\s*([^\d\s*)\]}][^)\]}]*)[)\]}]')
+GRAVITY = re.compile(r'(?!.*acc).*grav.*', re.IGNORECASE)
 
 LABEL_END = '::'  # between a name and the label before it, as in IMU1::gx
 MAX_NAME = 300  # characters of a column's name that count
@@ -72,57 +73,61 @@ def find_groups(names: Sequence[str]) -> dict[str, list[Group]]:
     """All candidates for each of KINDS."""
     groups: dict[str, list[Group]] = {kind: [] for kind in KINDS}
     for pattern, columns in _axis_sets(names):
-        bracket = BRACKETED_UNIT.search(own_name(pattern))
-        bracket = bracket or BRACKETED_UNIT.search(pattern)
-        unit_text = bracket[1] if bracket else ''
-        stem = _TOPIC.sub('', BRACKETED_UNIT.sub('', pattern))
-        if LABEL_END in stem and _classify(own_name(stem), '', len(columns)):
-            stem = own_name(stem)  # the label is then a device's, and says nothing of the kind
+        unit_text = bracketed(_own_name(pattern)) or bracketed(pattern)
+        stem = _TOPIC.sub('', _BRACKETED_UNIT.sub('', pattern))
+        if LABEL_END in stem and _classify(_own_name(stem), '', len(columns)):
+            stem = _own_name(stem)  # the label is then a device's, and says nothing of the kind
         if not _NOT_A_READING.search(stem) and (found := _classify(stem, unit_text, len(columns))):
             kind, rank, rest = found
-            known = KINDS[kind].units
-            unit = units.find(unit_text, known) or unit_among_words(rest, known)
+            unit = named_unit(unit_text, rest, KINDS[kind].units)
             groups[kind].append(Group(columns, names[columns[0]], rank, unit, unit_text))
     return groups
 
 
-def find_partial_groups(names: Sequence[str]) -> dict[str, list[Group]]:
-    """The sensors that have two of x, y and z, each with only those two columns."""
+def find_gravity(names: Sequence[str]) -> list[Group]:
+    """The columns of the gravity that a device has taken out of its acceleration."""
+    renamed = [re.sub('(?i)grav(ity)?', 'acc', n) if GRAVITY.fullmatch(n) else '' for n in names]
+    return [group._replace(name=names[group.columns[0]]) for group in find_groups(renamed)['acc']]
+
+
+def partial_axes(names: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+    """The kind and the names of each sensor that has two of x, y and z."""
     absent = [
         pattern.replace('*', min(set('xyz') - axes))
         for pattern, members in _axis_patterns(names).items()
         if len(axes := {axis for axis, _ in members}) == 2 and axes < set('xyz')
     ]
-    return {
-        kind: [
-            group._replace(columns=present, name=names[present[0]])
-            for group in groups
-            if len(present := tuple(c for c in group.columns if c < len(names))) == 2
-        ]
-        for kind, groups in find_groups([*names, *absent]).items()
-    }
+    for kind, groups in find_groups([*names, *absent]).items():
+        present = ([names[c] for c in group.columns if c < len(names)] for group in groups)
+        yield from ((kind, two) for two in present if len(two) == 2)
 
 
-def own_name(name: str) -> str:
+def bracketed(name: str) -> str:
+    """What a name has in brackets, be it a known unit or not."""
+    return match[1] if (match := _BRACKETED_UNIT.search(name)) else ''
+
+
+def _own_name(name: str) -> str:
     """A name less its label."""
     return name.rpartition(LABEL_END)[2]
 
 
+def plain_name(name: str, labelled: bool = False) -> str:
+    """A name in lower case, less its unit, and less its label unless it is kept `labelled`."""
+    return _BRACKETED_UNIT.sub('', name if labelled else _own_name(name)).strip().lower()
+
+
 def listing(names: Sequence[str], limit: int = 12) -> str:
     """Names for a message."""
-    return ', '.join(repr(name[:MAX_NAME]) for name in names[:limit]) + ', ...' * (
-        len(names) > limit
-    )
+    more = ', ...' if len(names) > limit else ''
+    return ', '.join(repr(name[:MAX_NAME]) for name in names[:limit]) + more
 
 
-def unit_among_words(text: str, known: Mapping[str, units.Unit]) -> str | None:
-    """The unit that a run of words spells, as in `_x_deg_s` or `_m_s2[0]`; the longest wins."""
+def named_unit(unit_text: str, text: str, known: Mapping[str, units.Unit]) -> str | None:
+    """The unit in brackets, or else the longest that words spell: `_x_deg_s`, `_m_s2[0]`."""
     words = re.findall(r'[^\s_.:/*^\[\]-]+', text)
-    for length in (3, 2, 1):
-        for start in range(len(words) - length + 1):
-            if unit := units.find(''.join(words[start : start + length]), known):
-                return unit
-    return None
+    runs = (''.join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
+    return next(filter(None, (units.find(run, known) for run in (unit_text, *runs))), None)
 
 
 def kinship(name: str, other: str) -> int:
@@ -130,6 +135,14 @@ def kinship(name: str, other: str) -> int:
     pairs = enumerate(zip(name.lower(), other.lower(), strict=False))
     shared = next((index for index, (a, b) in pairs if a != b), min(len(name), len(other)))
     return shared if shared >= _MIN_KINSHIP else 0
+
+
+def distance(group: Group, gyro_name: str) -> tuple[int, int, bool, bool]:
+    """How far a group is from belonging with this gyro, as a key to sort by."""
+    own, its = (re.findall(r'\d+', plain_name(n, labelled=True)) for n in (group.name, gyro_name))
+    other_number = bool(gyro_name) and own != its
+    uncalibrated = 'uncal' in group.name.lower()
+    return -kinship(group.name, gyro_name), group.rank, other_number, uncalibrated
 
 
 def _axis_patterns(names: Sequence[str]) -> dict[str, list[tuple[str, int]]]:

@@ -51,11 +51,9 @@ def parse(cells: Sequence[str], mark: str) -> tuple[Floats, Flags]:
     """A column's values, NaN where there is none, and which cells hold something unreadable."""
     unreadable = np.zeros(len(cells), bool)
     with suppress(ValueError):
-        if mark == '.':
-            return _floats(cells), unreadable
-        joined = '\n'.join(cells)
-        if '.' not in joined:
-            return _floats(joined.replace(',', '.').split('\n')), unreadable
+        if mark == '.' or '.' not in (joined := '\n'.join(cells)):
+            texts = cells if mark == '.' else joined.replace(',', '.').split('\n')
+            return np.fromiter(map(float, texts), np.float64, len(cells)), unreadable
     values = np.full(len(cells), math.nan)
     for row, cell in enumerate(cells):
         if cell:
@@ -64,7 +62,3 @@ def parse(cells: Sequence[str], mark: str) -> tuple[Floats, Flags]:
             except ValueError:
                 unreadable[row] = cell.strip().lower() not in ABSENT
     return values, unreadable
-
-
-def _floats(cells: Sequence[str]) -> Floats:
-    return np.fromiter(map(float, cells), np.float64, len(cells))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 
 from quat_attitude.recordings.recording import RecordingError
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, find_groups, listing
+from quat_attitude.recordings.text.names import bracketed, find_groups, listing, plain_name
 from quat_attitude.recordings.text.time_columns import stated_unit, time_columns
 
 _SKIPPED = ('', '-', '_')
@@ -28,16 +28,16 @@ def rename(
     # A sensor or a time that the option names takes the place of the header's.
     replaced = {c for kind in own if new[kind] for group in own[kind] for c in group.columns}
     replaced.update(times if time_columns(given) else ())
-    taken = {_plain(name) for name in given}
+    taken = {plain_name(name, labelled=True) for name in given}
     names = [
-        '' if c in replaced or _plain(name) in taken else name for c, name in enumerate(header)
+        '' if c in replaced or plain_name(name, labelled=True) in taken else name
+        for c, name in enumerate(header)
     ]
     skipped = []
     for column, name in entries.items():
-        bracket = BRACKETED_UNIT.search(header[column])
-        unit = bracket[1] if bracket else units.get(column)
+        unit = bracketed(header[column]) or units.get(column)
         if name:
-            names[column] = f'{name} [{unit}]' if unit and not BRACKETED_UNIT.search(name) else name
+            names[column] = f'{name} [{unit}]' if unit and not bracketed(name) else name
         elif column not in times:
             skipped += [names[column]] * bool(names[column] and column in units)
             names[column] = ''
@@ -48,7 +48,7 @@ def rename(
 
 def find_column(names: Sequence[str], source: str) -> int | None:
     """The index of the column with this name, with or without its unit, or this number."""
-    for form in ([name.lower() for name in names], list(map(_plain, names))):
+    for form in ([n.lower() for n in names], [plain_name(n, labelled=True) for n in names]):
         if form.count(source.lower()) == 1:
             return form.index(source.lower())
     return int(source) - 1 if source.isdecimal() and 1 <= int(source) <= len(names) else None
@@ -77,7 +77,3 @@ def _entries(header: Sequence[str], columns: str) -> Mapping[int, str]:
             raise RecordingError(f'--columns: {source!r} is both {named[column]} and {name}')
         named[column] = '' if name in _SKIPPED else name
     return named
-
-
-def _plain(name: str) -> str:
-    return BRACKETED_UNIT.sub('', name).strip().lower()

@@ -17,6 +17,7 @@ from quat_attitude.recordings.recording import (
     Integers,
     Recording,
     RecordingError,
+    naming,
 )
 from quat_attitude.recordings.text import columns, instances, numbers
 from quat_attitude.recordings.text.clock import NO_TIME, Cells, Clock, ClockReader
@@ -61,7 +62,7 @@ class SensorFile:
         prefix: str = '',
     ) -> None:
         self.table, self.kind, self.lead = table, kind, lead
-        self._options, self._report, self._prefix = options, report, prefix
+        self._options, self._report, self.prefix = options, report, prefix
         names, groups = table.names, [lead, *others]
         readings = self.columns_of(groups)
         # A logger may leave off the cells of a slower sensor that comes last.
@@ -97,12 +98,10 @@ class SensorFile:
     def choose_clock(self, shared: bool) -> Clock:
         """The file's clock. `shared` says that other files must be on the same one."""
         name, options = self.lead.name, self._options
-        try:
+        with naming(self.prefix):
             return choose_clock(
-                self.table, self.sample, self._decimals, name, options, shared, self._warn
+                self.table, self.sample, self._decimals, name, options, shared, self.warn
             )
-        except RecordingError as error:
-            raise RecordingError(f'{self._prefix}{error}') from None
 
     def read(self, clock: Clock, sensors: Mapping[str, Group]) -> Iterator[Readings]:
         """Read these sensors from the start, counting the rows that are lost."""
@@ -132,7 +131,7 @@ class SensorFile:
             broken = np.array([*rows.broken, *rows.lines[bad]], np.int64)
             last = rows.block.first + len(rows.block.lines) - 1
             if rows.block.unended and (last in broken or self._last_value_is_cut(rows, last)):
-                self._warn(f'the file is cut off in line {last}, which is left out')
+                self.warn(f'the file is cut off in line {last}, which is left out')
                 bad |= rows.lines == last
                 broken = broken[broken != last]
             if len(broken):
@@ -145,11 +144,12 @@ class SensorFile:
             faults, progress = int(nan_acc[~bad].sum()), rows.block.progress
             yield Readings(stamps[~bad], rows.lines[~bad], good, leads[~bad], faults, progress)
 
-    def _warn(self, warning: str) -> None:
-        self._report.warn(self._prefix + warning)
+    def warn(self, warning: str) -> None:
+        """Add a warning about this file."""
+        self._report.warn(self.prefix + warning)
 
     def _count(self, words: str, lines: Integers) -> None:
-        self._report.count(self._prefix + words, lines)
+        self._report.count(self.prefix + words, lines)
 
     def _rows(self, wanted: set[int]) -> Generator[Rows, None, None]:
         if self.instance is None:

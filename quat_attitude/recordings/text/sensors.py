@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
-from quat_attitude.recordings.recording import Recording, RecordingError
+from quat_attitude.recordings.recording import Floats, Recording, RecordingError, naming
 from quat_attitude.recordings.text import columns, folder
-from quat_attitude.recordings.text.names import Group, find_groups, kinship, listing
-from quat_attitude.recordings.text.scales import gravity_misfit
+from quat_attitude.recordings.text.names import Group, find_gravity, kinship, listing, partial_axes
 from quat_attitude.recordings.text.sensor_file import SensorFile
 from quat_attitude.recordings.text.speed import choose_velocity
 from quat_attitude.recordings.text.table import Table
@@ -29,6 +29,12 @@ class Sensor(NamedTuple):
     file: SensorFile
     group: Group
 
+    def sizes(self) -> Floats:
+        """The lengths of its first readings, but for those that are absent."""
+        with np.errstate(over='ignore'):
+            sizes = np.linalg.norm(self.file.sampled(self.group), axis=1)
+        return np.asarray(sizes[np.isfinite(sizes) & (sizes > 0)])
+
 
 def choose_sensors(
     tables: Sequence[Table], options: ReadOptions, report: Recording
@@ -38,8 +44,8 @@ def choose_sensors(
     others = [other for other in tables if other is not table]
     if others and options.topic.lower() in table.file_name.lower():
         options = replace(options, topic='')
-    gyro = columns.choose_gyro(table.names, options.topic)
-    offered = columns.candidates(table.names, gyro, options)
+    gyro = columns.choose_gyro(table, options.topic)
+    offered = columns.candidates(table, gyro, options)
     del offered['acc'][_MAX_CANDIDATES:]
     chosen = {'gyro': gyro}
     for kind in ('mag', 'reference'):
@@ -49,19 +55,24 @@ def choose_sensors(
         elif best:
             cure = '--mag-topic' if kind == 'mag' else '--columns'
             report.warn(f'none of {columns.names_of(best)} is used: choose one with {cure}')
-    velocity = _velocity([table, *others], options.velocity_topic, report)
+    velocity = choose_velocity([table, *others], options.velocity_topic, report.note)
     if velocity and velocity[0] is table:
         chosen['velocity'] = velocity[1]
 
-    rest = [*offered['acc'], *list(chosen.values())[1:]]
+    gravity = find_gravity(table.names)[:1]
+    rest = [*offered['acc'], *gravity, *list(chosen.values())[1:]]
     main = SensorFile(table, 'gyro', gyro, rest, options, report)
     sensors = {kind: Sensor(main, group) for kind, group in chosen.items()}
     if velocity and velocity[0] is not table:
         sensors['velocity'] = _apart(velocity[0], 'velocity', velocity[1], options, report)
     accelerations = [Sensor(main, group) for group in offered['acc']]
-    if not any(_misfit(sensor) < _WITH_GRAVITY for sensor in accelerations):
-        accelerations += _in_other_files(others, 'acc', options, report)
-    sensors.update(_choose_acceleration(accelerations, gyro, table.file_name))
+    if gravity and accelerations and all(_is_without(s, gravity[0]) for s in accelerations):
+        sensors.update(acc=accelerations[0], gravity=Sensor(main, gravity[0]))
+        others = others if options.mag_topic else []  # a watch's folder has the phone's files too
+    else:
+        if not any(_misfit(sensor) < _WITH_GRAVITY for sensor in accelerations):
+            accelerations += _in_other_files(others, 'acc', options, report)
+        sensors.update(_choose_acceleration(accelerations, gyro, table.file_name))
     if not offered['mag']:
         fields = _closest(_in_other_files(others, 'mag', options, report), gyro, table.file_name)
         if len(fields) == 1:
@@ -71,53 +82,31 @@ def choose_sensors(
 
     for kind, option in _OPTIONS.items():
         if (wanted := getattr(options, option)) and kind not in sensors and not offered[kind]:
-            known = [group for one in tables for group in find_groups(one.names)[kind]]
+            known = [group for one in tables for group in one.groups[kind]]
             flag = option.replace('_', '-')
             raise RecordingError(
                 f'--{flag} {wanted} matches none of: {columns.names_of(known) or "nothing"}'
             )
-    columns.warn_of_partial(table.names, list(sensors), report.warn)
+    for kind, two in partial_axes(table.names):
+        if kind not in sensors:
+            report.warn(f'{listing(two)} are not used: a third axis is missing, or needs --columns')
     return sensors
-
-
-def _velocity(
-    tables: Sequence[Table], wanted: str, report: Recording
-) -> tuple[Table, Group] | None:
-    """The first table that has the velocity."""
-    refusal = None
-    for table in tables:
-        try:
-            if group := choose_velocity(table.names, wanted, table.given, report.note):
-                return table, group
-        except RecordingError as error:
-            refusal = refusal or error
-    if refusal:
-        raise refusal
-    return None
 
 
 def _apart(
     table: Table, kind: str, group: Group, options: ReadOptions, report: Recording
 ) -> Sensor:
-    try:
-        prefix = f'{table.file_name}: '
+    with naming(prefix := f'{table.file_name}: '):
         return Sensor(SensorFile(table, kind, group, (), options, report, prefix), group)
-    except RecordingError as error:
-        raise RecordingError(f'{table.file_name}: {error}') from None
 
 
 def _in_other_files(
     tables: Sequence[Table], kind: str, options: ReadOptions, report: Recording
 ) -> list[Sensor]:
     """The sensors of this kind in files that have no gyro of their own."""
-    groups = [(table, find_groups(table.names)) for table in tables]
-    offers = [
-        (table, found[kind][0]) for table, found in groups if found[kind] and not found['gyro']
-    ]
-    wanted = folder.on_topic(offers, getattr(options, _OPTIONS[kind]))
-    return [
-        _apart(table, kind, group, options, report) for table, group in offers if table in wanted
-    ]
+    tables = [table for table in tables if table.groups[kind] and not table.groups['gyro']]
+    wanted = folder.on_topic(tables, kind, getattr(options, _OPTIONS[kind]))
+    return [_apart(table, kind, table.groups[kind][0], options, report) for table in wanted]
 
 
 def _choose_acceleration(offers: list[Sensor], gyro: Group, gyro_file: str) -> dict[str, Sensor]:
@@ -130,6 +119,11 @@ def _choose_acceleration(offers: list[Sensor], gyro: Group, gyro_file: str) -> d
     whole, offers = ([s for s in some if s not in gravities] for some in (whole, offers))
     if not whole and offers and gravities:
         return {'acc': min(_closest(offers, gyro, gyro_file), key=_size), 'gravity': gravities[0]}
+    if not whole and len(offers) == 1 and folder.lacks_gravity(offers[0].file.table):
+        raise RecordingError(
+            "Sensor Logger's Accelerometer.csv is in m/s^2 without gravity, so it shows no tilt; "
+            'add its Gravity.csv or TotalAcceleration.csv, or name Gyroscope.csv alone'
+        )
     # Where the values do not tell, as on a run, the names do.
     best = _closest(whole or offers or gravities, gyro, gyro_file)
     if len(best) > 1 and not whole and len({sensor.file for sensor in best}) > 1:
@@ -153,7 +147,20 @@ def _closest(offers: Sequence[Sensor], gyro: Group, gyro_file: str) -> list[Sens
 
 
 def _misfit(sensor: Sensor) -> float:
-    return gravity_misfit(sensor.group, sensor.file.sampled(sensor.group))
+    """How far an acceleration's size usually is from 1 g, in g, in its unit or the best fitting."""
+    unit = 'm/s^2' if folder.lacks_gravity(sensor.file.table) else sensor.group.unit
+    sizes, scales = sensor.sizes() / units.ACC['g'].size, [unit] if unit else units.ACC
+    misfits = (float(np.median(abs(sizes * units.ACC[scale].size - 1.0))) for scale in scales)
+    return min(misfits) if len(sizes) else np.inf
+
+
+def _is_without(acc: Sensor, gravity: Group) -> bool:
+    """Whether the mean acceleration along gravity is far from gravity, in its unit and in g."""
+    own, up = (np.nan_to_num(acc.file.sampled(group)) for group in (acc.group, gravity))
+    with np.errstate(all='ignore'):
+        size = np.linalg.norm(up, axis=1) * own.any(axis=1)
+        along = abs(np.sum(own * up)) / size.sum()
+        return bool(along < size.max() / 2 and abs(along - 1.0) > _WITH_GRAVITY)
 
 
 def _size(sensor: Sensor) -> float:

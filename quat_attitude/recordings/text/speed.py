@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from quat_attitude.recordings import units
 from quat_attitude.recordings.options import NO_VELOCITY
 from quat_attitude.recordings.recording import Floats, RecordingError
-from quat_attitude.recordings.text.names import (
-    BRACKETED_UNIT,
-    Group,
-    listing,
-    own_name,
-    unit_among_words,
-)
+from quat_attitude.recordings.text.names import Group, bracketed, listing, named_unit, plain_name
 from quat_attitude.recordings.text.renaming import find_column
+from quat_attitude.recordings.text.table import Table
 
 _SPEED = re.compile(
     r'((wheels?|odom(etry)?|forward|vehicle|car|robot|encoder)[\W_]?)?(speed|vel(ocity)?)'
@@ -28,27 +23,32 @@ _OF_A_RECEIVER = re.compile(r'latitude|(?<![a-z])lat(?![a-z])')
 
 
 def choose_velocity(
-    names: Sequence[str], wanted: str, given: Collection[int], note: Callable[[str], None]
-) -> Group | None:
-    """One column of forward speed, or three of velocity. `given` are named by `columns`.
+    tables: Sequence[Table], wanted: str, note: Callable[[str], None]
+) -> tuple[Table, Group] | None:
+    """One column of forward speed, or three of velocity. The gyro's table comes first.
 
     Unasked, only a plain speed is taken: three axes may be the world's, and the speed beside a
     latitude is a satellite receiver's, which says nothing of which way the sensor points.
     """
-    if wanted == NO_VELOCITY:
-        return None
-    stems = [BRACKETED_UNIT.sub('', own_name(name)).strip().lower() for name in names]
-    speeds = [_group(names, (c,)) for c, stem in enumerate(stems) if _is_speed(stem)]
-    vectors = [_group(names, columns) for columns in _vectors(names, stems)]
-    if wanted:
-        return _named(names, wanted, speeds + vectors)
-    if asked := [group for group in speeds + vectors if group.columns[0] in given]:
-        return _checked(asked[0])
-    has_receiver = any(map(_OF_A_RECEIVER.search, stems))
-    if len(speeds) == 1 and _has_known_unit(speeds[0]) and not has_receiver:
-        return speeds[0]
-    if offered := listing([group.name for group in speeds + vectors]):
-        note(f"velocity: not used; if it is in the robot's axes, --velocity-topic takes {offered}")
+    offered: list[str] = []
+    for table in tables if wanted != NO_VELOCITY else ():
+        names, is_apart = table.names, table is not tables[0]
+        stems = [plain_name(name).removeprefix('field.') for name in names]
+        speeds = [_group(names, (c,)) for c, stem in enumerate(stems) if _is_speed(stem)]
+        groups = speeds + [_group(names, columns) for columns in _vectors(names, stems, is_apart)]
+        asked = [group for group in groups if group.columns[0] in table.given]
+        if wanted:
+            asked = _named(names, wanted, groups) or groups * (is_apart and table.is_called(wanted))
+        elif not asked and len(speeds) == 1 and not any(map(_OF_A_RECEIVER.search, stems)):
+            asked = list(filter(_has_known_unit, speeds))
+        if len(asked) == 1 or (asked and not wanted):
+            return table, _checked(asked[0])
+        offered += [group.name for group in asked or groups]
+    if wanted not in ('', NO_VELOCITY):
+        offered = offered or [name for table in tables for name in table.names]
+        raise RecordingError(f'--velocity-topic {wanted} must name one of {listing(offered)}')
+    if choices := listing(offered):
+        note(f"velocity: not used; if it is in the robot's axes, --velocity-topic takes {choices}")
     return None
 
 
@@ -64,38 +64,32 @@ def _is_speed(stem: str) -> bool:
     return match is not None and (not match['unit'] or bool(units.find(match['unit'], units.SPEED)))
 
 
-def _vectors(names: Sequence[str], stems: Sequence[str]) -> list[tuple[int, ...]]:
-    """Each x with its y and z, unless they are missing, and then its twist's angular z."""
+def _vectors(names: Sequence[str], stems: Sequence[str], is_apart: bool) -> list[tuple[int, ...]]:
+    """Each x with any y and z, and then its twist's angular z. Beside a gyro, wz is the gyro's."""
     places = {stem: column for column, stem in enumerate(stems)}
     found = []
     for column, stem in enumerate(stems):
         if (match := _AXIS.fullmatch(stem)) and not re.search('ang|cov', stem):
             others = [places.get(match['stem'] + axis + match['rest'], -1) for axis in 'yz']
             axes = (column,) if -1 in others else (column, *others)
-            turn = places.get(match['stem'].replace('linear', 'angular') + 'z' + match['rest'])
-            in_si = _group(names, axes).unit in (None, 'm/s') and 'linear' in match['stem']
-            found.append((*axes, turn) if turn is not None and in_si else axes)
+            angular = re.sub('^v(?=_?$)', 'w' if is_apart else 'v', match['stem'])
+            turn = places.get(angular.replace('linear', 'angular') + 'z' + match['rest'], column)
+            in_si = _group(names, axes).unit in (None, 'm/s') and 'deg' not in names[turn]
+            found.append((*axes, turn) if in_si and turn not in (*others, column) else axes)
     return found
 
 
-def _named(names: Sequence[str], wanted: str, candidates: list[Group]) -> Group:
+def _named(names: Sequence[str], wanted: str, groups: list[Group]) -> list[Group]:
     column = find_column(names, wanted)
-    if column is not None:
-        known = [group for group in candidates if group.columns[0] == column]
-        return _checked(known[0] if known else _group(names, (column,)))
-    matching = [group for group in candidates if wanted.lower() in group.name.lower()]
-    if len(matching) != 1:
-        offered = [group.name for group in matching or candidates] or names
-        raise RecordingError(f'--velocity-topic {wanted} must name one of {listing(offered)}')
-    return _checked(matching[0])
+    if column is None:
+        return [group for group in groups if wanted.lower() in group.name.lower()]
+    return [group for group in groups if group.columns[0] == column] or [_group(names, (column,))]
 
 
 def _group(names: Sequence[str], columns: tuple[int, ...]) -> Group:
     name = names[columns[0]]
-    bracket = BRACKETED_UNIT.search(name)
-    text = bracket[1] if bracket else ''
-    unit = units.find(text, units.SPEED) if text else unit_among_words(name, units.SPEED)
-    return Group(columns, name, 0, unit, text)
+    text = bracketed(name)
+    return Group(columns, name, 0, named_unit(text, '' if text else name, units.SPEED), text)
 
 
 def _has_known_unit(group: Group) -> bool:

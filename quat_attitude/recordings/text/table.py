@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Collection, Generator, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from quat_attitude.recordings.recording import Integers
-from quat_attitude.recordings.text.lines import Block
+from quat_attitude.recordings.text.lines import Block, Source
+from quat_attitude.recordings.text.names import Group, find_groups
 
 # A spreadsheet's error values start with # too, but their rows are lost data.
 # Three backticks are left over from pasting a log out of Markdown.
 COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)|//|%|```)')
 _DATE_AND_TIME = re.compile(r'(\d[-/.]\d+[-/.]\d+) (?=\d\d?:\d)')
-
-Source = Callable[[], Generator[Block, None, None]]  # a file's lines, from the start
 
 
 class Rows(NamedTuple):
@@ -42,6 +42,15 @@ class Table:
     file_name: str = ''
     given: frozenset[int] = frozenset()  # the columns that the user has named
     misfit: str = ''  # why the file cannot be read unless the user names its columns
+
+    @cached_property
+    def groups(self) -> Mapping[str, Sequence[Group]]:
+        """The candidates for each kind of sensor."""
+        return find_groups(self.names)
+
+    def is_called(self, name: str) -> bool:
+        """Whether this is the file's name, with or without its suffixes."""
+        return name.lower() in (self.file_name.lower(), self.file_name.lower().partition('.')[0])
 
     def rows(self, columns: Collection[int], short: int) -> Generator[Rows, None, None]:
         """The cells of these columns. A row may also end after `short` cells."""

@@ -21,7 +21,7 @@ from quat_attitude.recordings.text.clock import (
     ClockReader,
     scaling,
 )
-from quat_attitude.recordings.text.names import BRACKETED_UNIT, kinship, own_name, unit_among_words
+from quat_attitude.recordings.text.names import bracketed, kinship, named_unit, plain_name
 from quat_attitude.recordings.text.table import Table
 from quat_attitude.recordings.text.titles import stated_rate, stated_scale
 
@@ -46,19 +46,15 @@ _COUNTER = re.compile(
 
 def clock_columns(names: Sequence[str]) -> list[int]:
     """Every column that `choose_clock` may want to see."""
-    stems = [_stem(name) for name in names]
-    return [
-        column
-        for column, stem in enumerate(stems)
-        if (_is_time(stem) or _COUNTER.search(stem) or re.search(r'secs?$', stem))
-        and not _TEMPERATURE.fullmatch(names[column])
-    ]
+    stems = {
+        c: plain_name(name) for c, name in enumerate(names) if not _TEMPERATURE.fullmatch(name)
+    }
+    return [c for c, stem in stems.items() if _is_time_part(stem) or _COUNTER.search(stem)]
 
 
 def time_columns(names: Sequence[str]) -> list[int]:
     """Those of `clock_columns` that are no counters."""
-    stems = {column: _stem(names[column]) for column in clock_columns(names)}
-    return [c for c, stem in stems.items() if _is_time(stem) or re.search(r'secs?$', stem)]
+    return [column for column in clock_columns(names) if _is_time_part(plain_name(names[column]))]
 
 
 def choose_clock(
@@ -75,9 +71,9 @@ def choose_clock(
     If it is `shared` with other files, a time since the file's own start comes last.
     """
     names = table.names
-    stems = {column: _stem(names[column]) for column in clock_columns(names)}
+    stems = {column: plain_name(names[column]) for column in clock_columns(names)}
     values = {column: numbers.parse(sample[column], marks[column])[0] for column in stems}
-    counters = [c for c in stems if _step(values[c]) == 1 and not np.any(values[c] % 1 > 0)]
+    counters = [c for c in stems if usual_step(values[c]) == 1 and not np.any(values[c] % 1 > 0)]
     if options.rate:
         return _counting_clock(names, counters, marks, options.rate)
 
@@ -105,7 +101,7 @@ def choose_clock(
         if len(ticks) < len(values[column]) / 2:
             if example := next(filter(str.strip, sample[column]), None):
                 faults[column] = f'{name!r} holds {example[:40]!r}, which is not a time'
-        elif len(ticks) > 1 and _step(ticks) <= 0:
+        elif len(ticks) > 1 and usual_step(ticks) <= 0:
             fault = (
                 'do not advance from most rows to the next' if values[column].any() else 'are zero'
             )
@@ -132,17 +128,17 @@ def choose_clock(
     raise RecordingError(f'{cause}; give the sample rate with --rate, or the time with --columns')
 
 
-def _stem(name: str) -> str:
-    return BRACKETED_UNIT.sub('', own_name(name)).strip().lower()
-
-
 def _is_time(stem: str) -> bool:
     field = re.sub(r'.*(?=header)', '', stem)  # less the topic of a ROS export
     is_fraction = re.search(r'[\W_]n(ano)?secs?$', field) and 'stamp' in field
     return bool(_TIME.search(field)) and not _NOT_TIME.search(field) and not is_fraction
 
 
-def _step(ticks: Floats) -> float:
+def _is_time_part(stem: str) -> bool:
+    return _is_time(stem) or stem.endswith(('sec', 'secs'))
+
+
+def usual_step(ticks: Floats) -> float:
     """The usual step from one row to the next."""
     steps = np.diff(ticks[np.isfinite(ticks)])
     return float(np.sort(steps)[len(steps) // 2]) if len(steps) else 0.0
@@ -150,9 +146,8 @@ def _step(ticks: Floats) -> float:
 
 def stated_unit(name: str) -> str | None:
     """The unit of time in a column's name."""
-    bracket = BRACKETED_UNIT.search(name)
-    words = re.sub(r'.*(?=header)|time(stamp)?|stamp|elapsed', ' ', _stem(name))
-    return (bracket and units.find(bracket[1], units.TIME)) or unit_among_words(words, units.TIME)
+    words = re.sub(r'.*(?=header)|time(stamp)?|stamp|elapsed', ' ', plain_name(name))
+    return named_unit(bracketed(name), words, units.TIME)
 
 
 def _counting_clock(
@@ -206,8 +201,8 @@ def _number_clock(
         unit, basis = options.time_unit, ''
     elif scale:
         return Clock(f'{name!r} times {scale}, in s', (column,), scaling(mark, scale * NS_PER_S))
-    elif _stem(name) == 'sampletimefine' and ticks.max() < 2**32:
-        return _xsens_clock(name, column, mark, is_dot=_step(ticks) > _XSENS_DOT_STEP)
+    elif plain_name(name) == 'sampletimefine' and ticks.max() < 2**32:
+        return _xsens_clock(name, column, mark, is_dot=usual_step(ticks) > _XSENS_DOT_STEP)
     elif stated := stated_unit(name):
         unit, basis = stated, ''
     else:
@@ -241,7 +236,7 @@ def _infer_unit(name: str, ticks: Floats) -> str:
             return unit
     if 's' in fitting and step < 0.2 + 1e-6:
         return 's'  # nobody counts fractions of a millisecond in milliseconds
-    if len(fitting) == 1 and _step(ticks) != 1:
+    if len(fitting) == 1 and usual_step(ticks) != 1:
         return fitting[0]
     raise RecordingError(
         f'{name!r} names no unit, and its step of {step:g} does not tell; '

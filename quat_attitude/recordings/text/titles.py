@@ -1,9 +1,10 @@
-"""What the lines above a log's data state: a sample rate, and scales."""
+"""What the lines above a log's data state: a sample rate, scales and axes."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 
 from quat_attitude.recordings.recording import RecordingError
@@ -32,14 +33,17 @@ def stated_rate(preamble: Iterable[str]) -> float | None:
 def stated_scale(preamble: Iterable[str], kind: str) -> Decimal | None:
     """The factor on the cells of the time or of a sensor, if the lines give one."""
     key = _SCALE_KEYS.get(kind)
-    for line in preamble if key else ():
-        if match := re.fullmatch(rf'\W*{key}["\s]*[\s,;|=:](.*)', line[:_MAX_TITLE], re.IGNORECASE):
-            text = match[1].rstrip(_PADDING).lstrip(' \t"')
-            try:
-                scale = Decimal(text.replace(',', '.'))
-                if 1 / _LARGEST_SCALE**2 < abs(scale) < _LARGEST_SCALE:
-                    return scale
-            except ArithmeticError:
-                pass
-            raise RecordingError(f'{key} is {text[:40]!r}, which is no scale; mend that title line')
-    return None
+    if not key or (text := stated(preamble, key)) is None:
+        return None
+    with suppress(ArithmeticError):
+        scale = Decimal(text.replace(',', '.'))
+        if 1 / _LARGEST_SCALE**2 < abs(scale) < _LARGEST_SCALE:
+            return scale
+    raise RecordingError(f'{key} is {text[:40]!r}, which is no scale; mend that title line')
+
+
+def stated(preamble: Iterable[str], key: str) -> str | None:
+    """The rest of the first line that starts with this key."""
+    pattern = re.compile(rf'\W*{key}["\s]*[\s,;|=:](.*)', re.IGNORECASE)
+    matches = filter(None, (pattern.fullmatch(line[:_MAX_TITLE]) for line in preamble))
+    return next((match[1].rstrip(_PADDING).lstrip(' \t"') for match in matches), None)

@@ -306,3 +306,37 @@ def test_a_sensor_that_lacks_an_axis_is_named(tmp_path, names, warned):
     assert [repr(names.split(',')[1]) in warning for warning in recording.warnings] == [
         True
     ] * warned
+
+
+@pytest.mark.parametrize(('order', 'warnings'), [('XYZ', 0), ('YxZ', 1), ('xyz', 1)])
+def test_gyroflows_orientation_is_said_to_be_unapplied(tmp_path, order, warnings):
+    titles = ['GYROFLOW IMU LOG', f'orientation,{order}', f't,{SIX}']
+    recording, samples = read(write(tmp_path, [*titles, *rows(T, GYR, ACC)]))
+    assert_motion(samples)
+    assert [f'{order} is not applied' in text for text in recording.warnings] == [True] * warnings
+
+
+@pytest.mark.parametrize('step', [1, -1], ids=['forward', 'reversed'])
+@pytest.mark.parametrize('merged', ['{},,', ',{},', ',,{}', '{0},{0},{0}'])
+def test_merged_cell_labels_its_own_axes(tmp_path, merged, step):
+    above = ','.join(['', *map(merged.format, ('Gyro', 'Acc', 'Mag'))])
+    lines = [above, 'time' + ',x,y,z' * 3, *rows(T, GYR, ACC, MAG)]
+    samples = read(write(tmp_path, [','.join(line.split(',')[::step]) for line in lines]))[1]
+    assert_motion(samples)
+    np.testing.assert_array_equal(samples.mag, MAG)
+
+
+@pytest.mark.parametrize('step', [1, -1], ids=['forward', 'reversed'])
+@pytest.mark.parametrize('acc_rate', [50, 100, 160])
+@pytest.mark.parametrize(
+    'clocks',
+    [('Time (s)', 'Time (s)'), ('time', 'time.1'), ('t_acc', 't_gyro'), ('time1', 'time2')],
+)
+def test_each_sensor_keeps_its_own_clock(tmp_path, clocks, acc_rate, step):
+    own, t = np.arange(201) / acc_rate, np.arange(201) / 100
+    header = ','.join([clocks[0], *axes('Acceleration *'), clocks[1], *axes('Gyroscope *')])
+    acc, gyr = np.outer(own, [0.1, 0, 0]) + np.array([0, 0, G]), np.tile([0, 0, 0.5], (201, 1))
+    lines = [','.join(line.split(',')[::step]) for line in (header, *rows(own, acc, t, gyr))]
+    samples = read(write(tmp_path, lines))[1]
+    np.testing.assert_allclose(samples.stamp_ns / 1e9, t)
+    np.testing.assert_allclose(samples.acc[:125, 0], 0.1 * t[:125], atol=1e-12)

@@ -5,8 +5,10 @@ import pytest
 from support.command import estimate_table, run_estimate
 from support.logs import ACC, ELAPSED_NS, EPOCH_NS, GYR, MAG, G, assert_motion, read, rows, write
 
+from quat_attitude import estimate
 from quat_attitude.recordings import RecordingError
 from quat_attitude.recordings.text import lines as text_lines
+from quat_attitude.simulation import simulate
 
 T = ELAPSED_NS / 1e9
 GRAVITY = np.tile([0.0, 0.0, G], (len(T), 1))
@@ -107,3 +109,60 @@ def test_output_may_lie_in_the_folder_but_replaces_no_log(tmp_path):
     first, _ = estimate_table(tmp_path, tmp_path)
     np.testing.assert_array_equal(estimate_table(tmp_path, tmp_path)[0], first)
     assert 'is an input' in run_estimate(tmp_path, '-o', acc).error
+
+
+@pytest.mark.parametrize('size', [0.1, 1.0, 2.5])
+def test_sensor_loggers_accelerometer_needs_its_gravity(tmp_path, size):
+    linear = size * GYR / np.linalg.norm(GYR, axis=1, keepdims=True)
+    sensor_logger(tmp_path, Gyroscope=GYR, Accelerometer=linear)
+    with pytest.raises(RecordingError, match=r'm/s\^2 without gravity.*Gravity\.csv or Total'):
+        read(tmp_path)
+    sensor_logger(tmp_path, Gravity=GRAVITY)
+    np.testing.assert_allclose(read(tmp_path)[1].acc, linear + GRAVITY)
+
+
+@pytest.mark.parametrize('shaking', [0.0, 1.0])
+def test_wrist_motion_has_gravity_in_columns_and_is_not_the_phone(tmp_path, shaking):
+    acc = ACC + shaking * G * np.outer((-1) ** np.arange(len(T)), [0, 0, 1])
+    names = [name + axis for name in ('rotationRate', 'gravity', 'acceleration') for axis in 'XYZ']
+    body = rows(EPOCH_NS + ELAPSED_NS, T, GYR, -GRAVITY / G, (GRAVITY - acc) / G)
+    watch = write(tmp_path, [','.join(['time,seconds_elapsed', *names]), *body], 'WristMotion.csv')
+    sensor_logger(tmp_path, Gyroscope=-GYR, TotalAcceleration=-ACC, Magnetometer=MAG)
+    with pytest.raises(RecordingError, match=r'WristMotion\.csv.*--topic'):
+        read(tmp_path)
+    for _, samples in (read(watch), read(tmp_path, topic='WristMotion')):
+        np.testing.assert_allclose([samples.gyr, samples.acc], [GYR, acc])
+        assert samples.mag is None
+    np.testing.assert_allclose(read(tmp_path, topic='Gyroscope')[1].acc, -ACC)
+
+
+@pytest.mark.parametrize('block', [700, 2**20])
+@pytest.mark.parametrize('back', [0.4, 3, 1000])
+def test_files_that_step_back_together_give_what_their_arrays_do(
+    tmp_path, monkeypatch, back, block
+):
+    monkeypatch.setattr(text_lines, '_BLOCK', block)
+    run = simulate(12.0, motion='tumble', rate=100.0, seed=1)
+    t = np.round(run.t - back * (np.arange(len(run.t)) // 500), 2)
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', run.gyr, t)
+    phyphox(tmp_path, 'Accelerometer', 'm/s^2', run.acc, t)
+    phyphox(tmp_path, 'Magnetometer', 'T', run.mag, t)
+    table, summary = estimate_table(tmp_path, tmp_path)
+    expected = estimate(t, run.gyr, run.acc, run.mag)
+    np.testing.assert_allclose(table[:, 1:5], expected.wxyz[expected.accepted], atol=1e-6)
+    assert 'alike' not in summary
+
+
+def test_file_that_steps_back_alone_is_named(tmp_path):
+    t = np.arange(900) / 100
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', np.full((900, 3), 0.01), t)
+    phyphox(tmp_path, 'Accelerometer', 'm/s^2', np.tile(GRAVITY[0], (900, 1)), t - 3 * (t > 5))
+    assert 'not step back alike in Accelerometer.csv' in read(tmp_path)[0].warnings[0]
+
+
+@pytest.mark.parametrize('row', [1, 2, 30, 59])
+def test_stamp_of_zero_costs_only_its_reading(tmp_path, row):
+    kept = np.arange(len(T)) != row
+    phyphox(tmp_path, 'Gyroscope', 'rad/s', GYR)
+    phyphox(tmp_path, 'Magnetometer', 'T', MAG, T * kept)
+    np.testing.assert_array_equal(read(tmp_path)[1].mag, np.where(kept[:, None], MAG, np.nan))

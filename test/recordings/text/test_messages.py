@@ -100,3 +100,41 @@ def test_sentence_with_a_wrong_checksum_is_left_out(tmp_path, separator):
 def test_checksums_of_an_unknown_kind_are_only_taken_off(tmp_path):
     lines = [f'{line}*69' for line in rows('$PIMU', ELAPSED_NS / 1e9, ACC, GYR)]
     assert_motion(read(write(tmp_path, lines), columns='-,t,ax,ay,az,gx,gy,gz')[1])
+
+
+LOST = 'A message was lost!!!\n\ttotal count change:1\n\ttotal count: 1---\n'
+
+
+@pytest.mark.parametrize('lost', [0, 1, 5])
+@pytest.mark.parametrize('flow', [False, None, True])
+def test_echo_after_lost_messages(tmp_path, flow, lost):
+    first, *rest = echoed(flow=flow)
+    assert_motion(read(write(tmp_path, ''.join([LOST * lost, first, LOST, *rest])))[1], EPOCH_NS)
+
+
+@pytest.mark.parametrize('lost', [0, 2])
+@pytest.mark.parametrize('xyzw', [XYZW, XYZW * np.nan], ids=['known', 'NaN'])
+@pytest.mark.parametrize('array', [np.zeros((COUNT, 9)), '<array type: double[9]>'], ids=type)
+def test_echo_as_csv_without_arrays_or_orientation(tmp_path, array, xyzw, lost):
+    body = rows(STAMPS // 10**9, STAMPS % 10**9, 'imu', xyzw, array, GYR, array, ACC, array)
+    samples = read(write(tmp_path, [*LOST.splitlines() * lost, *body]))[1]
+    assert_motion(samples, EPOCH_NS)
+    np.testing.assert_allclose(samples.reference, np.roll(xyzw, 1, axis=1))
+
+
+def crc16(text):
+    """CRC-16/XMODEM, bit by bit."""
+    crc = 0
+    for byte in text.encode():
+        crc ^= byte << 8
+        for _ in range(8):
+            crc = (crc << 1) ^ (0x11021 if crc & 0x8000 else 0)
+    return crc
+
+
+def test_sentence_with_a_wrong_crc_is_left_out(tmp_path):
+    lines = [f'{line[:-2]}{crc16(line[1:-3]):04X}' for line in sentences()]
+    lines[9] = lines[9].replace('+100.9', '+100.8')
+    recording, samples = read(write(tmp_path, rows(ELAPSED_NS / 1e9, lines)))
+    assert_motion(samples, keep=ALL_BUT_TENTH)
+    assert 'left out: 1 (first at line 10)' in recording.warnings[0]

@@ -75,3 +75,30 @@ def test_a_twists_angular_z_is_the_rate_of_turn(tmp_path, axes):
     np.testing.assert_allclose(np.nansum(samples.velocity, axis=1), len(axes) * SPEED)
     np.testing.assert_allclose(samples.yaw_rate, -SPEED)
     assert read(log(tmp_path, 'speed', SPEED))[1].yaw_rate is None
+
+
+@pytest.mark.parametrize('topic', ['vx', 'odom', 'odom.csv'])
+def test_odometry_beside_the_imu_is_no_second_gyro(tmp_path, topic):
+    imu = log(tmp_path, 'volts', 12)
+    body = rows(ELAPSED_NS / 1e9, SPEED, 0, 0, 0, 0, -SPEED)
+    odom = write(tmp_path, ['t,vx,vy,vz,wx,wy,wz', *body], 'odom.csv')
+    for source in (tmp_path, [odom, imu]):
+        recording, samples = read(source)
+        assert_motion(samples)
+        assert "--velocity-topic takes 'vx'" in recording.notes[0]
+        samples = read(source, velocity_topic=topic)[1]
+        np.testing.assert_allclose([samples.velocity[:, 0], samples.yaw_rate], [SPEED, -SPEED])
+
+
+def test_gyro_is_not_the_wheels_rate_of_turn(tmp_path):
+    path = write(tmp_path, ['t,wx,wy,wz,vx,vy,vz', *rows(ELAPSED_NS / 1e9, GYR, SPEED, 0, 0)])
+    assert read(path, velocity_topic='vx')[1].yaw_rate is None
+
+
+def test_speed_as_rostopic_prints_it(tmp_path):
+    imu, body = log(tmp_path, 'volts', 12), rows(ELAPSED_NS, SPEED)
+    files = [imu, write(tmp_path, ['%time,field.speed', *body], 'speed.csv')]
+    np.testing.assert_allclose(read(files)[1].velocity, FORWARD)
+    write(tmp_path, ['%time,field.data', *body], 'speed.csv')
+    assert '--velocity-topic' in read(files)[0].warnings[0]
+    np.testing.assert_allclose(read(files, velocity_topic='field.data')[1].velocity, FORWARD)
