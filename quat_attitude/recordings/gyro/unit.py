@@ -30,9 +30,11 @@ _HALF_SAMPLES = (2, 5000)  # at least and at most, whatever the stamps claim
 _LONGEST_STEP = 0.3  # s: samples that are further apart do not follow gravity
 _TELLING = 3  # windows whose mean stands for the recording: a tap lies in two
 _SPREAD = 0.3  # of the logarithm beyond a limit: twice the limit is e^-2.7 as likely
+_BIAS_SPREAD = 0.5  # wider, as gyros differ more in their bias
+_QUARTERS = 4  # of a window, whose means keep gravity's moves and lose most of the noise
 
-_BIAS = 0.11  # rad/s across gravity: 4.5 deg/s on each of two axes
-_HIDDEN_TILT = 8.0  # rad for each g of unrest: a craft that banks hides most of its tilt
+_BIAS = 0.045  # rad/s across gravity: a raw gyro's usual 2 deg/s on each of two axes
+_HIDDEN_TILT = 7.0  # rad for each g of unrest: a craft that banks hides most of its tilt
 _TURN_TOLERANCE = 0.06  # g: in a steady turn, the acceleration along its axis is gravity
 _NOISE = 0.02  # rad/s: a poor gyro's at 1 kHz
 _VIBRATION = 2.5  # rad/s for each g of unrest, as a rattling robot has
@@ -99,7 +101,9 @@ class UnitEvidence:
         steps = np.nan_to_num(steps)  # a window may begin with a gap, but holds none
         mean_rate, mean_acc = rate.mean(axis=2), acc.mean(axis=2)
         speed, size = _norm(mean_rate), _norm(mean_acc)
-        unrest = np.hypot(_scatter(acc), np.maximum(abs(size - 1.0) - _TURN_TOLERANCE, 0.0))
+        load = np.maximum(abs(size - 1.0) - _TURN_TOLERANCE, 0.0)
+        quarters = np.dstack([part.mean(axis=2) for part in np.array_split(acc, _QUARTERS, 2)])
+        unrest, slow_unrest = np.hypot(_scatter(acc), load), np.hypot(_scatter(quarters), load)
         across = np.cross(acc, rate, axis=0)
         path = np.cumsum(across * steps, axis=2)
 
@@ -107,13 +111,14 @@ class UnitEvidence:
         along = abs(np.sum(mean_acc * mean_rate, axis=0)) / speed
         steady = np.where(abs(along - 1.0) < _TURN_TOLERANCE, _norm(across.mean(axis=2)), 0.0)
         drift = (_BIAS + steady) * _scatter(np.cumsum(steps, axis=2))
-        sweep = _scatter(path) / (drift + _HIDDEN_TILT * unrest)
+        sweep = _scatter(path) / (drift + _HIDDEN_TILT * slow_unrest)
 
         noise, reversals = _noise(rate, mean_acc / size), _reversals(rate)
         allowed = np.hypot(_NOISE, np.hypot(_VIBRATION * unrest, _SHAKING * unrest**2))
         jitter = np.fmax(noise, reversals / _STEERING) / allowed
         jitter *= rate.shape[2] >= _MIN_JITTER_SAMPLES
-        self._contradictions = _most_telling(self._contradictions, _odds(sweep) + _odds(jitter))
+        contradictions = _odds(sweep, _BIAS_SPREAD) + _odds(jitter)
+        self._contradictions = _most_telling(self._contradictions, contradictions)
 
         swing = np.sqrt(STANDARD_GRAVITY * np.hypot(unrest, size - 1.0) / _SHORTEST_ARM)
         turn = _odds(speed / np.hypot(_VEHICLE_RATE, swing))
@@ -126,9 +131,9 @@ class UnitEvidence:
         self._moves += _COINCIDENCE * (int(degrees.sum()) - int(radians.sum()))
 
 
-def _odds(ratio: Array) -> Array:
+def _odds(ratio: Array, spread: float = _SPREAD) -> Array:
     """The log odds for deg/s, from a quantity in rad/s over its limit. NaN says nothing."""
-    radians, degrees = (np.log(np.fmax(unit * ratio, 1.0)) / _SPREAD for unit in (1.0, DEGREE))
+    radians, degrees = (np.log(np.fmax(unit * ratio, 1.0)) / spread for unit in (1.0, DEGREE))
     return np.asarray(np.nan_to_num((radians**2 - degrees**2) / 2.0))
 
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from quat_attitude.recordings.recording import NS_PER_S
+from quat_attitude.recordings.text.clock import MAX_STAMP, NO_TIME
 
 DAY_NS = 86_400 * NS_PER_S
 HOUR_NS = 3600 * NS_PER_S
@@ -45,15 +46,15 @@ def form_of(cell: str) -> Form | None:
     return Form(0 if month_first is None or '.' in date else DAY_NS)
 
 
-def parse(cell: str, form: Form) -> int | None:
-    """The time since 1970, in UTC unless it names a zone; or since the start of the period."""
+def parse(cell: str, form: Form) -> int:
+    """The time since 1970, in UTC unless it names a zone, or in its period; else NO_TIME."""
     stamp = _STAMP.fullmatch(cell.strip())
     if stamp is None:
-        return None
+        return NO_TIME
     date, hour, minute, second, fraction, millis, half, sign, *zone = stamp.groups('')
     day = 0 if form.period else _day(date, form.month_first)
     if day is None:
-        return None
+        return NO_TIME
     hours = int(hour or 0)
     if half:
         hours = hours % 12 + 12 * (half.upper() == 'PM')
@@ -61,7 +62,8 @@ def parse(cell: str, form: Form) -> int | None:
     if sign:
         minutes -= int(sign + '1') * (int(zone[0]) * 60 + int(zone[1] or 0))
     nanoseconds = int(millis) * 10**6 if millis else int(fraction[:9].ljust(9, '0'))
-    return (minutes * 60 + int(second)) * NS_PER_S + nanoseconds
+    time = (minutes * 60 + int(second)) * NS_PER_S + nanoseconds
+    return time if abs(time) <= MAX_STAMP else NO_TIME
 
 
 @lru_cache(maxsize=16)

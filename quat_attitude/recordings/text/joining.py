@@ -8,7 +8,7 @@ import numpy as np
 
 from quat_attitude.estimation.checks.clock import MAX_LATENESS
 from quat_attitude.recordings.recording import NS_PER_S, Flags, Floats, Integers
-from quat_attitude.recordings.text.clock import NO_TIME
+from quat_attitude.recordings.text.clock import MAX_STAMP, NO_TIME
 
 _MAX_AGE_NS = 250_000_000  # a reading further off in time no longer describes the sensor
 _RESTART_NS = int(MAX_LATENESS * NS_PER_S)
@@ -39,12 +39,12 @@ class Runs:
 
     def __init__(self) -> None:
         self.count = 0
-        self._last = np.empty(0, np.int64)
+        self._last = np.full(3, -int(MAX_STAMP))
 
     def number(self, stamps: Integers) -> Integers:
         """How many steps back precede each of the next stamps."""
-        t = np.append(self._last if len(self._last) else stamps[:1].repeat(3), stamps)
-        back = (t[2:-1] < t[3:]) & (t[2:-1] < np.minimum(t[:-3], t[1:-2]) - _RESTART_NS)
+        t = np.append(self._last, stamps)
+        back = (t[2:-1] < t[3:]) & (t[3:] < np.minimum(t[:-3], t[1:-2]) - _RESTART_NS)
         runs = self.count + np.cumsum(back)
         self.count, self._last = self.count + int(back.sum()), t[-3:]
         return runs

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,15 +26,18 @@ def split_by_clock(table: Table) -> list[Table]:
     clocks = [c for c, stem in stems.items() if list(stems.values()).count(stem) > 1]
     if len(gyros) != 1 or not clocks:
         return [table]
+    # Each clock leads its columns, or else each follows them.
+    leads = clocks[0] < min(min(g.columns) for found in table.groups.values() for g in found)
+    edges = [0, *clocks[1:], len(names)] if leads else [0, *(c + 1 for c in clocks)]
+    if edges[-1] < len(names) or min(np.diff(edges)) < 2:
+        return [table]
     cells = next(table.rows(clocks, len(names))).cells
     times = np.column_stack([numbers.parse(cells[column], '.')[0] for column in clocks])
     drifts = abs(np.diff(times - times[:1], axis=1)) > _MAX_DRIFT * usual_step(times[:, 0])
     versions = {tuple(cells[c]) for c in clocks if names[c] == names[clocks[0]]}
     if len(versions) == 1 and not drifts.any():
         return [table]
-    # A clock leads its sensor, unless the table ends with one.
-    starts = [c + 1 for c in clocks[:-1]] if clocks[-1] == len(names) - 1 else clocks[1:]
     return [
-        replace(table, names=[n * (bisect_right(starts, c) == part) for c, n in enumerate(names)])
-        for part in range(len(clocks))
+        replace(table, names=[name * (start <= c < end) for c, name in enumerate(names)])
+        for start, end in pairwise(edges)
     ]

@@ -15,7 +15,8 @@ from quat_attitude.recordings.text.names import KINDS
 from quat_attitude.recordings.text.sensors import Sensor
 from quat_attitude.recordings.text.titles import stated_scale
 
-_CORE_MOTION = re.compile(r'accelerometeracceleration|(motion)?gravity[\W_]?x', re.IGNORECASE)
+# Core Motion's names, of an acceleration and then the gyro beside it.
+_CORE_MOTION = re.compile(r'accelerometeracceleration|(motion)?gravity.*rotation.?rate', re.I)
 # The median size of the acceleration that shows each unit: gravity, with room for a rough ride.
 # Under half a g there is no gravity to go by, which the filter notices for itself.
 _GRAVITY_BANDS = (('m/s^2', 0.0, 0.5), ('g', 0.5, 3.0), ('m/s^2', 5.0, 30.0), ('mg', 700.0, 1400.0))
@@ -60,7 +61,8 @@ def choose_scale(
         if group.unit_text:
             raise RecordingError(f'the unit of {group.name!r} is not known here; {_cure(kind)}')
         return Scale(factor, ' in rad/s, assumed (--gyro-unit says otherwise)', assumed=True)
-    if kind == 'acc' and (from_ios or (unit == 'g' and _CORE_MOTION.match(group.name))):
+    from_ios |= unit == 'g' and bool(_CORE_MOTION.match(f'{group.name} {file.lead.name}'))
+    if from_ios and kind == 'acc':
         factor, basis = -factor, ', negated: iOS gives gravity where others give its reaction'
     return Scale(factor * known[unit].size, f'{times} in {unit}{basis}')
 

@@ -68,7 +68,8 @@ def choose_sensors(
     accelerations = [Sensor(main, group) for group in offered['acc']]
     if gravity and accelerations and all(_is_without(s, gravity[0]) for s in accelerations):
         sensors.update(acc=accelerations[0], gravity=Sensor(main, gravity[0]))
-        others = others if options.mag_topic else []  # a watch's folder has the phone's files too
+        if not options.mag_topic and any(other.groups['gyro'] for other in others):
+            others = []  # beside a watch's file, they are the phone's
     else:
         if not any(_misfit(sensor) < _WITH_GRAVITY for sensor in accelerations):
             accelerations += _in_other_files(others, 'acc', options, report)
@@ -156,6 +157,8 @@ def _misfit(sensor: Sensor) -> float:
 
 def _is_without(acc: Sensor, gravity: Group) -> bool:
     """Whether the mean acceleration along gravity is far from gravity, in its unit and in g."""
+    if _size(acc) > _MAX_IN_G and _misfit(acc) < _WITH_GRAVITY:
+        return False
     own, up = (np.nan_to_num(acc.file.sampled(group)) for group in (acc.group, gravity))
     with np.errstate(all='ignore'):
         size = np.linalg.norm(up, axis=1) * own.any(axis=1)

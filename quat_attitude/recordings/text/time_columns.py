@@ -13,14 +13,7 @@ from quat_attitude.recordings import units
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import NS_PER_S, Floats, Integers, RecordingError
 from quat_attitude.recordings.text import dates, fractions, numbers
-from quat_attitude.recordings.text.clock import (
-    MAX_STAMP,
-    NO_TIME,
-    Cells,
-    Clock,
-    ClockReader,
-    scaling,
-)
+from quat_attitude.recordings.text.clock import NO_TIME, Cells, Clock, ClockReader, scaling
 from quat_attitude.recordings.text.names import bracketed, kinship, named_unit, plain_name
 from quat_attitude.recordings.text.table import Table
 from quat_attitude.recordings.text.titles import stated_rate, stated_scale
@@ -81,7 +74,8 @@ def choose_clock(
         name, stem = names[column], stems[column]
         vague = stem == 't'  # beside another time, it is a temperature
         own = shared and 'elapsed' in stem
-        return 'header' not in stem, own, -kinship(name, gyro_name), not stated_unit(name), vague
+        kin = max(kinship(name, gyro_name), 'gyr' in stem)
+        return 'header' not in stem, own, -kin, not stated_unit(name), vague
 
     times = sorted((c for c in stems if _is_time(stems[c])), key=preference)
     faults: dict[int, str] = {}
@@ -185,8 +179,7 @@ def _date_clock(names: Sequence[str], column: int, sample: Cells) -> Clock | Non
         return None
 
     def parse(cells: Sequence[str]) -> Integers:
-        stamps = (dates.parse(cell, form) for cell in cells)
-        return np.array([NO_TIME if s is None or abs(s) > MAX_STAMP else s for s in stamps], 'i8')
+        return np.array([dates.parse(cell, form) for cell in cells], np.int64)
 
     if form.period:
         description = f'{names[column]!r}, as a time of day, with no date that reads only one way'

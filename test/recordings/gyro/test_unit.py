@@ -150,3 +150,9 @@ def test_real_recordings_whole_and_cut(data_dir):
             for cut in np.split(np.arange(len(t)), cuts):
                 assert log_odds(t[cut], gyr[cut], acc[cut]) < LIKELY, (name, t[cut[0]])
     assert len(names) > 50
+
+
+@pytest.mark.parametrize(('bias', 'suspected'), [(0.12, False), (0.2, True), (0.4, True)])
+def test_noise_of_the_accelerometer_hides_no_bias(bias, suspected):
+    t, gyr, acc = still(100, 20, 0.003, 0.02)
+    assert (log_odds(t, gyr + np.array([0, bias, 0]), acc) > LIKELY) == suspected

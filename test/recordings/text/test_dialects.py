@@ -340,3 +340,14 @@ def test_each_sensor_keeps_its_own_clock(tmp_path, clocks, acc_rate, step):
     samples = read(write(tmp_path, lines))[1]
     np.testing.assert_allclose(samples.stamp_ns / 1e9, t)
     np.testing.assert_allclose(samples.acc[:125, 0], 0.1 * t[:125], atol=1e-12)
+
+
+@pytest.mark.parametrize('header', [f'time1,time2,{SIX}', f'time1,{SIX},time2'])
+def test_second_clock_with_no_sensor_of_its_own_is_left_alone(tmp_path, header):
+    columns = (T, 2 * T, GYR, ACC) if header.endswith('az') else (T, GYR, ACC, 2 * T)
+    assert_motion(read(write(tmp_path, [header, *rows(*columns)]))[1])
+
+
+def test_gravitys_columns_are_negated_only_under_core_motions_names(tmp_path):
+    header = ','.join(['t', *axes('gyro_*', 'linear_acc_*', 'gravity_*')])
+    assert_motion(read(write(tmp_path, [header, *rows(T, GYR, ACC / G - [0, 0, 1], 0, 0, 1)]))[1])

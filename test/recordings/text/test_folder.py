@@ -166,3 +166,18 @@ def test_stamp_of_zero_costs_only_its_reading(tmp_path, row):
     phyphox(tmp_path, 'Gyroscope', 'rad/s', GYR)
     phyphox(tmp_path, 'Magnetometer', 'T', MAG, T * kept)
     np.testing.assert_array_equal(read(tmp_path)[1].mag, np.where(kept[:, None], MAG, np.nan))
+
+
+@pytest.mark.parametrize('stray', [0, 9000])
+@pytest.mark.parametrize('start', [0, 1000])
+@pytest.mark.parametrize('name', ['Gyroscope', 'Magnetometer'])
+@pytest.mark.parametrize('row', [0, 300, 499])
+def test_stray_stamp_is_no_step_back(tmp_path, monkeypatch, row, name, start, stray):
+    monkeypatch.setattr(text_lines, '_BLOCK', 900)
+    t, values = start + np.arange(500) / 100, np.outer(np.arange(1, 501), [1e-3, 0, 0])
+    kept = np.arange(500) != row
+    for one, unit in (('Gyroscope', 'rad/s'), ('Magnetometer', 'T')):
+        phyphox(tmp_path, one, unit, values, np.where(kept | (one != name), t, stray))
+    recording, samples = read(tmp_path)
+    np.testing.assert_array_equal(samples.mag[kept], values[kept])
+    assert recording.warnings == []
