@@ -38,14 +38,14 @@ def interrupted() -> int:
 
 @contextmanager
 def library_notes() -> Iterator[None]:
-    """Pass on what the library logs below a warning, as that it is about to compile."""
+    """Pass on what the library says of compiling. Its other warnings are for a summary."""
 
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             complain(record.getMessage())
 
     logger, handler = logging.getLogger('quat_attitude'), Handler()
-    handler.addFilter(lambda record: record.levelno == logging.INFO)
+    handler.addFilter(lambda record: record.levelno == logging.INFO or _about_compiling(record))
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
@@ -54,6 +54,10 @@ def library_notes() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+def _about_compiling(record: logging.LogRecord) -> bool:
+    return hasattr(record, 'about_compiling')
 
 
 def signals_as_interrupt() -> AbstractContextManager[None]:

@@ -18,6 +18,7 @@ from quat_attitude.geometry.checks import Array, as_array
 _NO_LOOP = np.empty((0, 4))
 _NO_TRACK = np.empty((0, 10))
 _PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
+_COMPILED_CHUNK = 250_000  # rows, or some 0.2 s, for which Ctrl-C may have to wait
 
 
 def _no_rows() -> Array:
@@ -85,12 +86,12 @@ def run(
     position, the velocity and their variances, side by side.
     """
     count, outputs = len(inputs[0]), (*outputs, loop, track)
-    if kernel := _accelerator.choose(count):
-        return kernel(estimator, *inputs, *outputs)
-    for start in range(0, count, _PLAIN_CHUNK):
-        rows = slice(start, start + _PLAIN_CHUNK)
-        lists = [array[rows].tolist() for array in inputs]
-        done = _run_rows(estimator, *lists, *(array[rows] for array in outputs))
+    kernel = _accelerator.choose(count)
+    chunk = _COMPILED_CHUNK if kernel else _PLAIN_CHUNK
+    for start in range(0, count, chunk):
+        rows = slice(start, start + chunk)
+        given = [array[rows] if kernel else array[rows].tolist() for array in inputs]
+        done = (kernel or _run_rows)(estimator, *given, *(array[rows] for array in outputs))
         if estimator.checks.clock.went_back:
             return start + done
     return count
@@ -143,6 +144,12 @@ def precompile() -> bool:
         inputs = columns([], [], None, None, None)
         kernel(Estimator(derive(FilterSettings())), *inputs, *outputs(0), _NO_LOOP, _NO_TRACK)
     return kernel is not None
+
+
+def code_is_kept() -> bool:
+    """Return whether what `precompile` has made is on disk, for other processes."""
+    kernel = _accelerator.kernel
+    return kernel is not None and kernel.cache.kept
 
 
 def outputs(count: int) -> tuple[NDArray[Any], ...]:

@@ -8,23 +8,35 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import logging
-import os
-import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from quat_attitude import geometry
+from quat_attitude.estimation.compiler import notes
+from quat_attitude.estimation.compiler.store import Store
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.settings import FilterSettings, derive
+
+if TYPE_CHECKING:
+    from quat_attitude.estimation.compiler.kernel import Kernel
 
 # Samples in this process so far ...
 LOAD_FROM = 15_000  # ... from which compiled code that is on disk is loaded
 COMPILE_FROM = 300_000  # ... and from which it is made
 MIN_ROWS = 20  # a shorter call does not repay copying the state
 
-_log = logging.getLogger('quat_attitude')
+
+def _hash_source() -> str:
+    digest = hashlib.sha256()
+    for folder in (Path(__file__).parent, Path(geometry.__file__).parent):
+        for path in sorted(filter(Path.is_file, folder.rglob('*.py'))):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+# Taken on import: by the first long batch, the files may no longer be what this process runs.
+_VERSION = _hash_source()
 
 
 class Accelerator:
@@ -33,59 +45,33 @@ class Accelerator:
     def __init__(self, function: Callable[..., int]) -> None:
         self._function = function
         self._samples = 0
+        self._wanted = False  # stays true, once the wait for the kernel has been accepted
 
-    def choose(self, rows: int) -> Callable[..., int] | None:
+    def choose(self, rows: int) -> Kernel | None:
         """Count a call's rows, and return the compiled function if they should use it."""
         self._samples += rows
-        loaded = 'kernel' in vars(self)
-        worth_it = loaded or self._samples >= COMPILE_FROM
-        worth_it = worth_it or (self._samples >= LOAD_FROM and _marker().exists())
+        worth_it = self._wanted or self._samples >= COMPILE_FROM
+        worth_it = worth_it or (self._samples >= LOAD_FROM and self._was_compiled())
         return self.kernel if worth_it and rows >= MIN_ROWS else None
 
-    @functools.cached_property
-    def kernel(self) -> Callable[..., int] | None:
+    @property
+    def kernel(self) -> Kernel | None:
         """The compiled function, which loads or compiles at its first call; None without numba."""
+        self._wanted = True
+        return self._kernel
+
+    def _was_compiled(self) -> bool:
+        return Store(_VERSION).has_code() and self._suits_this_machine
+
+    @functools.cached_property
+    def _suits_this_machine(self) -> bool:
+        return self._kernel is not None and self._kernel.cache.was_compiled()
+
+    @functools.cached_property
+    def _kernel(self) -> Kernel | None:
         try:
             from quat_attitude.estimation.compiler.kernel import Kernel
         except ImportError:  # numba is missing, or does not suit this numpy
             return None
         example = Estimator(derive(FilterSettings()))
-        kernel = Kernel(self._function, example, _version(), _announce)
-
-        def call(*arguments: Any) -> int:
-            result = kernel(*arguments)
-            if kernel.folder:
-                _mark()
-            return result
-
-        return call
-
-
-def _announce() -> None:
-    _log.info('Compiling the estimator, which takes about 40 s and is kept for later runs ...')
-
-
-@functools.cache
-def _version() -> str:
-    digest = hashlib.sha256()
-    for folder in (Path(__file__).parent, Path(geometry.__file__).parent):
-        for path in sorted(folder.rglob('*.py')):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def _marker() -> Path:
-    """Return the file which shows, without importing numba, that compiled code is on disk."""
-    key = (_version(), __file__, sys.prefix, os.environ.get('NUMBA_CACHE_DIR'))
-    home = os.environ.get('XDG_CACHE_HOME') or os.path.expanduser('~/.cache')
-    folder = Path(os.environ.get('NUMBA_CACHE_DIR') or home, 'quat_attitude')
-    return folder / f'compiled-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}'
-
-
-@functools.cache
-def _mark() -> None:
-    try:
-        _marker().parent.mkdir(parents=True, exist_ok=True)
-        _marker().touch()
-    except OSError:
-        _log.debug('Cannot write %s, so only long batches will run compiled', _marker())
+        return Kernel(self._function, example, _VERSION, notes.announce)

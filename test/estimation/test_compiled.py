@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from quat_attitude.estimation import batch
 from quat_attitude.estimation import compiled as policy
 
 CALLS = """
@@ -30,7 +31,7 @@ def uses_numba(calls, **environment):
 
 def test_code_on_disk_is_loaded_once_earlier_calls_add_up():
     pytest.importorskip('numba')
-    if not policy._marker().exists():
+    if not batch.code_is_kept():
         pytest.skip('the cache folder is not writable')
     assert uses_numba([policy.LOAD_FROM // 2 + 1] * 2) == ['False', 'True']  # and nothing compiles
 

@@ -6,7 +6,7 @@ import argparse
 
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.terminal import library_notes, quiet_exit_on_signals, say
-from quat_attitude.estimation import precompile
+from quat_attitude.estimation.batch import code_is_kept, precompile
 from quat_attitude.extras import require
 
 
@@ -20,5 +20,7 @@ def run(args: argparse.Namespace) -> int:
         require('numba', 'fast')
         if not precompile():
             raise CommandError('this numba cannot compile the estimator; upgrade it')
+        if not code_is_kept():
+            raise CommandError('the compiled code could not be kept, so later runs gain nothing')
     say('The estimator is compiled.')
     return 0

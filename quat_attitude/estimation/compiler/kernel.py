@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
+import hashlib
 import inspect
 import sys
 from collections.abc import Callable
@@ -13,7 +13,8 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, overload, overload_method
 
-from quat_attitude.estimation.compiler import rows
+from quat_attitude.estimation.compiler import notes, rows
+from quat_attitude.estimation.compiler.cache import Cache
 from quat_attitude.estimation.compiler.layout import Layout
 from quat_attitude.estimation.compiler.linking import EntryCompiler, InnerCompiler
 from quat_attitude.estimation.kalman import dense
@@ -28,6 +29,7 @@ _OPTIONS = {
     'no_cfunc_wrapper': True,
     'pipeline_class': InnerCompiler,
 }
+_STAMP_SIZE = 7  # bytes of the version's hash, which so fits a signed 64-bit integer
 
 
 class Kernel:
@@ -48,38 +50,45 @@ class Kernel:
         for owner, kind in self._layout.kinds.items():
             _register_methods(owner, kind)
         self._listener = _FirstCompile(on_compile)
-        record = self._layout.record
-
-        def cast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.inttoptr(values[0], context.get_value_type(record))
-
-        # Globals, because numba cannot key its cache on closures that hold compiled objects.
-        globals().update(
-            _function=function, _record_at=intrinsic(lambda _, address: (record(address), cast))
-        )
-
-        def entry(address: int, arguments: tuple[Any, ...]) -> tuple[int, str]:
-            # numba watches only this file for changes, but keys its cache on closures too.
-            return _function(_record_at(address), *arguments), version
-
-        self._entry = numba.njit(
-            entry, nogil=True, error_model='numpy', pipeline_class=EntryCompiler
-        )
-        with contextlib.suppress(RuntimeError):  # raised when no folder is writable
-            self._entry.enable_caching()
-
-    @property
-    def folder(self) -> str | None:
-        """Where the compiled code is kept, if anywhere."""
-        path: str | None = self._entry.stats.cache_path
-        return path
+        name = f'{function.__module__}.{function.__qualname__}({self._layout.record.name})'
+        digest = hashlib.sha256(f'{version} {name}'.encode()).digest()
+        self._function, self._stamp = function, int.from_bytes(digest[:_STAMP_SIZE], 'big')
+        self.cache = Cache(version, name)
+        self._entry = self._new_entry()
+        self._entry._cache = self.cache
 
     def __call__(self, state: Any, *arguments: Any) -> int:
         buffer = self._layout.pack(state)
         with event.install_listener('numba:compile', self._listener):
-            result, _ = self._entry(buffer.ctypes.data, arguments)
+            result, stamp = self._entry(self._stamp, buffer.ctypes.data, arguments)
+            if stamp != self._stamp:
+                notes.warn('The compiled code is of another source, so it is compiled again.')
+                self.cache.discard()
+                self._entry = self._new_entry()
+                result, _ = self._entry(self._stamp, buffer.ctypes.data, arguments)
         self._layout.unpack(buffer, state)
         return int(result)
+
+    def _new_entry(self) -> Any:
+        """Return what Python calls. Its machine code touches nothing unless the stamp is its own.
+
+        It returns only numbers. To make any other result runs Python code, in which a pending
+        Ctrl-C would be raised where numba does not look for it, and become a SystemError.
+        """
+        function, record, stamp = self._function, self._layout.record, self._stamp
+
+        def cast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(record))
+
+        record_at = intrinsic(lambda _, address: (record(address), cast))
+
+        def entry(expected: int, address: int, arguments: tuple[Any, ...]) -> tuple[int, int]:
+            if expected != stamp:
+                return 0, stamp
+            return function(record_at(address), *arguments), stamp
+
+        entry.__qualname__ = f'entry_{stamp}'  # machine code is looked up by name
+        return numba.njit(entry, nogil=True, error_model='numpy', pipeline_class=EntryCompiler)
 
 
 class _FirstCompile(event.Listener):
@@ -92,10 +101,6 @@ class _FirstCompile(event.Listener):
 
     def on_end(self, _: Any) -> None:
         pass
-
-
-_function: Any = None
-_record_at: Any = None
 
 
 def _register_functions() -> None:

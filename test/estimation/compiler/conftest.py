@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def compiled():
+    """These tests run no estimator, so need not wait for it."""
