@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+_MAX_SHOWN = 200  # characters of a refused value: enough for a matrix
+
 _Value = TypeVar('_Value')
 _Self = TypeVar('_Self', bound='Settings')
 
@@ -59,7 +61,7 @@ class Setting:
         converted = self._convert(value)
         if converted is None:
             unit = f' ({self.unit})' if self.unit else ''
-            raise SettingError(f'{self.name} must be {self.allowed}{unit}, got {value!r}')
+            raise SettingError(f'{self.name} must be {self.allowed}{unit}, got {_shown(value)}')
         return converted
 
     def _convert(self, value: Any) -> Any:
@@ -81,8 +83,20 @@ class Setting:
     def _number(self, value: Any) -> float | None:
         if isinstance(value, bool) or not isinstance(value, Real):
             return None
-        number = float(value)
+        try:
+            number = float(value)
+        except OverflowError:
+            return None
         return number if math.isfinite(number) and self.low <= number <= self.high else None
+
+
+def _shown(value: Any) -> str:
+    """Return a value as a message can hold it."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return 'a number too long to print'
+    return text if len(text) <= _MAX_SHOWN else f'{text[:_MAX_SHOWN]}... ({len(text)} characters)'
 
 
 def setting(default: _Value, help: str, **limits: Any) -> _Value:

@@ -33,6 +33,11 @@ def test_values_take_the_declared_type():
         ({'kind': 'c'}, 'kind must be one of a, b'),
         ({'xyz': [1, 2]}, 'xyz must be three numbers'),
         ({'xyz': [1, 2, math.inf]}, 'xyz must be three numbers'),
+        ({'gap': 10**400}, r'gap must be .*, got 1000+\.\.\. \(401 characters\)$'),
+        ({'gap': -(10**5000)}, 'gap must be'),
+        ({'seed': 10**400}, 'seed must be'),
+        ({'flag': 10**5000}, 'flag must be'),
+        ({'xyz': [1, 2, 10**400]}, 'xyz must be three numbers'),
         ({'gaps': 1}, 'unknown setting gaps; did you mean gap'),
     ],
 )

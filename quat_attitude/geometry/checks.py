@@ -12,7 +12,7 @@ def as_array(value: ArrayLike, name: str) -> Array:
     """Return `value` as an array of floats."""
     try:
         return np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f'{name} must hold numbers: {error}') from None
 
 

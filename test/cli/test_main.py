@@ -7,9 +7,11 @@ from support.bags import Bag
 from support.command import run_estimate
 from support.logs import COUNT, clean_lines, write
 
+from quat_attitude.cli.compile import command as compile_command
 from quat_attitude.cli.estimate import runs
 from quat_attitude.cli.main import main
 from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.compiler import notes
 from quat_attitude.recordings import ReadOptions
 
 WITHOUT_EXTRAS = """
@@ -75,6 +77,30 @@ def test_ctrl_c_during_the_imports_is_one_line():
     command = [sys.executable, '-c', INTERRUPTED_IMPORT, 'estimate', '--help']
     result = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (result.returncode, result.stderr) == (130, 'quat-attitude: interrupted\n')
+
+
+def test_compile_fails_if_the_code_cannot_be_kept(monkeypatch, capsys):
+    def precompile():
+        notes.warn('The disk is full.')
+        return True
+
+    monkeypatch.setattr(compile_command, 'require', lambda *_: None)
+    monkeypatch.setattr(compile_command, 'precompile', precompile)
+    monkeypatch.setattr(compile_command, 'code_is_kept', lambda: False)
+    assert main(['compile']) == 1
+    cause, error = capsys.readouterr().err.splitlines()
+    assert cause == 'quat-attitude: The disk is full.'
+    assert 'could not be kept' in error
+
+
+@pytest.mark.parametrize('how', ['option', 'file'])
+def test_a_huge_integer_is_refused_by_name(tmp_path, how):
+    file = tmp_path / 'huge.yaml'
+    file.write_text(f'max_gap: {10**400}')
+    given = ('--params-file', file) if how == 'file' else ('--max-gap', 10**400)
+    run = run_estimate(write(tmp_path, clean_lines()), '-o', tmp_path / 'out.csv', *given)
+    assert run.status == 1
+    assert 'max_gap must be a number from' in run.error
 
 
 def test_compile_names_its_extra():
