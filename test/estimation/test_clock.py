@@ -117,3 +117,15 @@ def test_status_gives_rate_and_jitter():
     status = run(simulate(5.0, rate=200.0, stamp_jitter=0.2)).status
     assert status.rate == pytest.approx(200.0, rel=0.01)
     assert status.jitter == pytest.approx(0.2 / 200.0 * np.sqrt(2 / 3), rel=0.25)
+
+
+@pytest.mark.parametrize('smooth', [False, True])
+@pytest.mark.parametrize('sensors', ['', 'acc', 'mag', 'acc mag', 'mag velocity', 'acc velocity'])
+def test_the_longest_constant_dt_keeps_every_result_finite(sensors, smooth):
+    scene = simulate(4, motion='rover')
+    readings = {name: getattr(scene, name) for name in sensors.split()}
+    # The widest bias makes variances grow in minutes as the usual one does in a day.
+    settings = {'constant_dt': 10.0, 'gyro_bias_stddev': 0.5, 'dead_reckoning': 'vel' in sensors}
+    result = estimate(scene.t, scene.gyr, **readings, smooth=smooth, **settings)
+    for name in ('wxyz', 'bias', 'variance', 'position', 'position_variance', 'velocity_variance'):
+        assert np.isfinite(getattr(result, name)).all(), name

@@ -62,6 +62,7 @@ ANGLE_NOISE = 0.00035  # rad/sqrt(s) beyond the gyro's own noise, for vibration 
 ANGLE_PER_RATE = 0.0025  # sqrt(s), for errors that grow with the rate and that GAIN leaves
 ACC_BIAS_WALK = 0.0003  # m/s^2/sqrt(s)
 SECOND_ORDER = 2.0  # s; how long the product of the errors of bias and velocity lasts
+MAX_SPEED_ERROR = 1e3  # m/s in that product, which unobserved would feed itself until it overflows
 MOUNT_WALK = 0.00079  # rad/sqrt(s), as loads shift
 
 
@@ -283,7 +284,7 @@ class Inertial:
         angle = density * dt + motion.angle_noise
         k.add_noise(ANGLE, 3, angle)
         x, y, z = k.variances(BIAS)
-        product = SECOND_ORDER * (x + y + z) * k.variance(VELOCITY)
+        product = SECOND_ORDER * (x + y + z) * min(k.variance(VELOCITY), MAX_SPEED_ERROR**2)
         noise = product * dt + angle * dot(velocity, velocity)
         k.add_noise(VELOCITY, 3, noise + motion.velocity_noise)
         k.add_noise(BIAS, 3, coefficients.gyro_bias_walk**2 * dt)
