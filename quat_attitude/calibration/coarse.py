@@ -26,6 +26,8 @@ TURNING = 0.05  # rad/s
 MIN_TURN = 1.0  # rad in all, for the recording to count as turned
 MOVING = 0.2  # m/s^2 of scatter, or rad/s, at which a sensor counts as half in motion
 YAW_SHARE = 0.93  # of the squared rate, for a robot to count as one that only yaws
+ROLLING = 3.0  # times the gyro's scatter at rest, which noise alone never reaches
+ROLLING_TIME = 10.0  # s of that; to switch a sensor on or off takes less
 UPRIGHT = math.radians(10.0)
 SWEPT = 0.25  # share of the turning that must sweep a direction for its hard iron to be guessed
 
@@ -43,6 +45,7 @@ class Coarse:
     acc_gain: float
     hard_iron: Array
     strength: float  # of the field; 0 if it is not used
+    on_floor: bool  # whether it moved and stayed upright, as on a ground robot
 
     @property
     def gyro_matrix(self) -> Array:
@@ -71,12 +74,16 @@ class Coarse:
         return Readings(rate, force, field, samples.mag_lag, moving)
 
 
-def find(samples: Samples) -> Coarse:
+def find_rests(samples: Samples) -> list[slice]:
+    """Return what looks like rest, whatever the accelerometer's unit."""
+    return rest.find(replace(samples, acc=samples.acc * (STANDARD_GRAVITY / _gravity(samples))))
+
+
+def find(samples: Samples, rests: list[slice]) -> Coarse:
     """Return what can be told without a fit, or raise CalibrationError."""
     gravity = _gravity(samples)
     acc_gain = _usual(STANDARD_GRAVITY / gravity, STANDARD_GRAVITY)
     force = samples.acc * (STANDARD_GRAVITY / gravity)
-    rests = rest.find(replace(samples, acc=force))
     offset = rest.rows(rests, samples.gyr).mean(axis=0) if rests else np.zeros(3)
     found = layout.find(samples, samples.gyr - offset, force)
     gain = _usual(found.gyro_range, math.radians(1.0))
@@ -104,7 +111,19 @@ def find(samples: Samples) -> Coarse:
     rate = rate @ found.gyro.T
     hard_iron, strength = _iron(samples, found, rate)
     yaw_axis = None if found.tilted else _yaw_axis(samples, rate)
-    return Coarse(rests, turned, yaw_axis, found, offset, gain, acc_gain, hard_iron, strength)
+    leans = found.tilted or layout.leans(samples, force, layout.LEAN)
+    upright = yaw_axis is not None or not leans  # a fast bend leans the force, but not the gyro
+    on_floor = upright and (turned or not rests or _rolls(samples, rests))
+    return Coarse(
+        rests, turned, yaw_axis, found, offset, gain, acc_gain, hard_iron, strength, on_floor
+    )
+
+
+def _rolls(samples: Samples, rests: list[slice]) -> bool:
+    """Whether the sensor is shaken for a while far more than at rest, as by a straight drive."""
+    scatter = rest.scatter(samples, samples.gyr)
+    shaken = scatter > ROLLING * np.median(rest.rows(rests, scatter))
+    return bool(shaken.sum() > samples.count(ROLLING_TIME))
 
 
 def _gravity(samples: Samples) -> float:

@@ -80,7 +80,7 @@ def find(samples: Samples, rate: Array, force: Array) -> Layout:
     elif decisive:
         gyro, _ = _choose(_plausible(gravity.cost)[:, None])
         gain = float(gravity.gain[gyro])
-    elif short.swing > SHAKEN or (short.swing > MIN_SWING and _leans(samples, force, FAR_LEAN)):
+    elif short.swing > SHAKEN or (short.swing > MIN_SWING and leans(samples, force, FAR_LEAN)):
         raise CalibrationError(
             'the recording is too disturbed: gravity does not turn as the gyro says, under any '
             'axes or range; turn the sensor gently on one spot, with pauses, and check that the '
@@ -88,7 +88,7 @@ def find(samples: Samples, rate: Array, force: Array) -> Layout:
         )
     # Walking with the sensor blurs gravity too much to prove a layout, but not to fit one.
     walked = _plausible(brief.cost)[gyro] and np.median(brief.cost[gyro]) < np.log(WALKING**2)
-    tilted = decisive or (bool(walked) and _leans(samples, force, LEAN))
+    tilted = decisive or (bool(walked) and leans(samples, force, LEAN))
     return Layout(PERMUTATIONS[gyro], gain or 1.0, tilted, mag, hard_iron)
 
 
@@ -141,7 +141,7 @@ def _gravity_scores(integration: Integration, gain: float | None) -> Scores:
     return other if 1 - other.explained.max() < (1 - max(plain.explained.max(), 0.0)) / 4 else plain
 
 
-def _leans(samples: Samples, force: Array, angle: float) -> bool:
+def leans(samples: Samples, force: Array, angle: float) -> bool:
     """Whether the force points away from its usual direction for a while, at gravity's size."""
     smooth = uniform_filter1d(force, samples.count(1.0), axis=0)
     sizes = np.linalg.norm(smooth, axis=1)

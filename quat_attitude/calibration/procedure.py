@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quat_attitude.calibration import (
     allan,
+    bias,
     coarse,
+    excerpt,
     extraction,
     fit,
     model,
@@ -20,6 +23,7 @@ from quat_attitude.calibration import (
     windows,
 )
 from quat_attitude.calibration.coarse import Coarse
+from quat_attitude.calibration.excerpt import Excerpt
 from quat_attitude.calibration.fit import Fit
 from quat_attitude.calibration.model import PLACES, Model, Readings
 from quat_attitude.calibration.result import Calibration, CalibrationError
@@ -36,13 +40,22 @@ ROOM = 0.6  # share of a room's uneven field that may pass for iron, as place go
 ROOM_IN_GYRO = 0.2  # and for an error of the gyro's scale
 
 
+class _Found(NamedTuple):
+    rests: list[slice]  # all of the recording's
+    part: Excerpt  # on which the other two were found
+    first: Coarse
+    fitted: Fit | None
+
+
 def run(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None) -> Calibration:
     """See `calibrate`."""
-    data = samples.prepare(t, gyr, acc, mag)
-    first, fitted = _fit(data)
-    curve = allan.analyse([data.gyr[s] @ first.gyro_matrix.T for s in first.rests], data.step)
+    whole = samples.prepare(t, gyr, acc, mag)
+    rests, part, first, fitted = _find(whole)
+    data = dataclasses.replace(part.samples, mag=whole.mag[part.kept])  # even a disturbed field
+    curve = allan.analyse([whole.gyr[s] @ first.gyro_matrix.T for s in rests], whole.step)
 
-    settings = extraction.settings(data, first, fitted, curve)
+    bias_left = bias.deviation(whole, rests, first, fitted)
+    settings = extraction.settings(data, first, fitted, curve, bias_left)
     advice = report.advice(data, first, fitted, curve)
     if not settings:
         raise CalibrationError('nothing could be fitted. ' + ' '.join(advice))
@@ -51,18 +64,28 @@ def run(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None) -> 
         findings=report.findings(first, settings),
         advice=advice,
         residuals=residuals.compare(data, first, settings),
-        duration=data.duration,
-        rest=len(rest.rows(first.rests, data.gyr)) * data.step,
+        duration=whole.duration,
+        rest=len(rest.rows(rests, whole.gyr)) * whole.step,
         allan=curve,
         field=data.mag[data.has_field] if data.has_field.any() else None,
     )
 
 
-def _fit(data: Samples) -> tuple[Coarse, Fit | None]:
+def _find(whole: Samples) -> _Found:
     """Fit; and if the field proves disturbed, start again without it."""
-    first = coarse.find(data)
-    if not first.layout.tilted and first.layout.mag is None:
-        return first, None
+    rests = coarse.find_rests(whole)
+    part = excerpt.take(whole, rests)
+    first = coarse.find(part.samples, part.rests)
+    fitted = None
+    if first.layout.tilted or first.layout.mag is not None:
+        fitted = _fit(part.samples, first)
+        if fitted is None:
+            return _find(dataclasses.replace(whole, mag=whole.mag * np.nan))
+    return _Found(rests if first.rests else [], part, first, fitted)
+
+
+def _fit(data: Samples, first: Coarse) -> Fit | None:
+    """Return the fit, or None if the field proves disturbed."""
     readings = first.readings(data)
     prior = _prior(data, first)
     x = np.zeros(model.COUNT)
@@ -74,15 +97,15 @@ def _fit(data: Samples) -> tuple[Coarse, Fit | None]:
         fitted = fit.solve(stage, x, prior, rounds)
         x = fitted.x
     if not stage.use_field:
-        return first, fitted
+        return fitted
     usual, large = _field_misfit(stage, readings, x, [0.5, 1 - MAX_DISTURBED])
     if large > DISTURBED:
-        return _fit(dataclasses.replace(data, mag=data.mag * np.nan))
+        return None
     room = np.zeros(model.COUNT)
     room[model.indices(*model.IRON)] = ROOM * usual
     if fitted.tilt < extraction.TURNED_OVER:  # the gyro's scale then rests on the field too
         room[PLACES['gyro_matrix']] = ROOM_IN_GYRO * usual
-    return first, dataclasses.replace(fitted, covariance=fitted.covariance + np.diag(room**2))
+    return dataclasses.replace(fitted, covariance=fitted.covariance + np.diag(room**2))
 
 
 def _prior(data: Samples, first: Coarse) -> Array:

@@ -17,6 +17,13 @@ from quat_attitude.calibration.samples import Samples
 
 IRON_KNOWN = 0.05  # share of the field that hard iron must be known to
 
+_ON_A_FLOOR = (
+    "The sensor stays upright, as on a floor. That can show the gyro's offset and noise in the "
+    "stops, and with a magnetometer the gyro's vertical scale and the iron in the plane. It cannot "
+    "show the accelerometer's errors or the gyro's other scales, which matter little to the "
+    'heading of a robot that stays level.'
+)
+
 
 def findings(first: Coarse, settings: Mapping[str, Any]) -> list[str]:
     """Name the faults of wiring and driver."""
@@ -53,28 +60,34 @@ def advice(data: Samples, first: Coarse, fitted: Fit | None, curve: Allan | None
             f'The gyro was at the end of its range in {data.clipped} samples, which were left '
             'out: turn more slowly.'
         )
-    if not first.turned and fitted is None:
+    if first.on_floor:
+        lines += [*_on_mag(data, first, fitted), _ON_A_FLOOR]
+    elif not first.turned and fitted is None:
         lines.append(
             'The recording is too still to show scales, axes or iron: turn the sensor by hand '
-            'onto each of its six sides, with a pause on each.'
+            'onto each of its six sides, with a pause on each, or drive its robot in circles.'
         )
     else:
         lines += _on_mag(data, first, fitted) + _on_gyro(first, fitted) + _on_acc(first, fitted)
+    return lines + _on_rest(data, first, curve)
+
+
+def _on_rest(data: Samples, first: Coarse, curve: Allan | None) -> list[str]:
+    cure = 'put it down or park its robot for 10 s, with any motor off.'
     if not first.rests:
-        lines.append(
+        return [
             "The sensor never rests, so the gyro's noise is not fitted and its offset at best "
-            'roughly: put it down for 10 s.'
-        )
-    elif len(rest.rows(first.rests, data.gyr)) * data.step < allan.MIN_REST:
-        lines.append("The rests are too short to show the gyro's noise: put it down for 10 s.")
-    elif curve is None:
-        lines.append(
-            "The gyro's noise is not fitted, as the rests hold a shake or no noise at all: put the "
-            'sensor on a table for 10 s, with any motor off.'
-        )
-    elif curve.bias_walk is None:
-        lines.append("The gyro's bias walk is not fitted: it takes a rest of 10 minutes to hours.")
-    return lines
+            f'roughly: {cure}'
+        ]
+    if len(rest.rows(first.rests, data.gyr)) * data.step < allan.MIN_REST:
+        return [f"The rests are too short to show the gyro's noise: {cure}"]
+    if curve is None:
+        return [
+            f"The gyro's noise is not fitted, as the rests hold a shake or no noise at all: {cure}"
+        ]
+    if curve.bias_walk is None:
+        return ["The gyro's bias walk is not fitted: it takes a rest of 10 minutes to hours."]
+    return []
 
 
 def _unknown(fitted: Fit, name: str, share: float = SHOWN) -> NDArray[np.bool_]:
@@ -125,13 +138,11 @@ def _on_mag(data: Samples, first: Coarse, fitted: Fit | None) -> list[str]:
         ]
     unknown = _unknown(fitted, 'hard_iron', IRON_KNOWN)
     if first.yaw_axis is not None:
-        return [
-            'Iron is fitted in the plane of turning, which serves a robot that stays level. For '
-            'the rest, turn it full circles while it lies on its side.'
-        ]
+        return ['Iron is fitted in the plane of turning, which serves a robot that stays level.']
     if unknown.any() or _unknown(fitted, 'soft_iron').any():
+        circles = 'some full circles' if first.on_floor else 'a full circle about each of its axes'
         return [
-            'Hard and soft iron are not fully shown: turn the sensor a full circle about each of '
-            'its axes, on one spot and well away from steel.'
+            f'Hard and soft iron are not fully shown: turn the sensor {circles}, on one spot and '
+            'well away from steel.'
         ]
     return []

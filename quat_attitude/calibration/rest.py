@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from quat_attitude.calibration.samples import Samples
@@ -37,23 +38,28 @@ def find(samples: Samples) -> list[slice]:
     gyro_limit = QUIET * np.percentile(gyro, 2) + rounding
     acc_limit = min(QUIET * np.percentile(acc, 2) + 1e-3, MAX_ACC_SCATTER)
     quiet = (gyro <= gyro_limit) & (acc <= acc_limit)
-    stretches = [
+    found = [
+        stretch
+        for stretch in stretches(samples, quiet)
+        if stretch.stop - stretch.start >= samples.count(MIN_REST)
+        and _is_noise(samples.gyr[stretch], rounding)
+        and not _field_moves(samples, stretch)
+    ]
+    if not found:
+        return []
+    rates = np.array([samples.gyr[stretch].mean(axis=0) for stretch in found])
+    apart = np.linalg.norm(rates - rates[np.linalg.norm(rates, axis=1).argmin()], axis=1)
+    rests = [s for s, gap in zip(found, apart, strict=True) if gap <= SAME_RATE * gyro_limit]
+    return rests if len(rows(rests, samples.gyr)) >= samples.count(MIN_TOTAL) else []
+
+
+def stretches(samples: Samples, marked: NDArray[np.bool_]) -> list[slice]:
+    """Return the stretches of marked steps. None reaches across a gap."""
+    return [
         slice(run.start + start, run.start + end)
         for run in samples.runs
-        for start, end in np.flatnonzero(np.diff(quiet[run], prepend=0, append=0)).reshape(-1, 2)
-        if end - start >= samples.count(MIN_REST)
+        for start, end in np.flatnonzero(np.diff(marked[run], prepend=0, append=0)).reshape(-1, 2)
     ]
-    stretches = [
-        stretch
-        for stretch in stretches
-        if _is_noise(samples.gyr[stretch], rounding) and not _field_moves(samples, stretch)
-    ]
-    if not stretches:
-        return []
-    rates = np.array([samples.gyr[stretch].mean(axis=0) for stretch in stretches])
-    apart = np.linalg.norm(rates - rates[np.linalg.norm(rates, axis=1).argmin()], axis=1)
-    rests = [s for s, gap in zip(stretches, apart, strict=True) if gap <= SAME_RATE * gyro_limit]
-    return rests if len(rows(rests, samples.gyr)) >= samples.count(MIN_TOTAL) else []
 
 
 def rows(rests: list[slice], vectors: Array) -> Array:

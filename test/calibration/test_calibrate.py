@@ -128,7 +128,8 @@ def test_samples_at_the_gyro_stops_are_left_out():
 def test_a_rover_is_cured_by_its_own_driving(name):
     result = calibrate(*readings(situations.SITUATIONS[name](0)))
     other = situations.SITUATIONS[name](1)
-    settings = {name: value for name, value in result.items() if name != 'gyro_offset'}  # by seed
+    by_seed = ('gyro_offset', 'gyro_bias_stddev')  # the other run's gyro has another bias
+    settings = {name: value for name, value in result.items() if name not in by_seed}
     assert other.yaw_rms(scenes.run(other, **settings)) < 0.4
 
 
@@ -143,16 +144,15 @@ def test_a_robot_that_only_yaws_gets_the_planar_part():
     assert_allclose([result[name] for name in HARD_IRON], (3e-5, -2e-5, 0), atol=1e-7)
     assert 'acc_offset' not in result
     advice = ' '.join(result.advice)
-    assert 'scale about x and y' in advice
-    assert 'pointing up' in advice
-    assert 'on its side' in advice
+    assert 'Iron is fitted in the plane' in advice
+    assert "cannot show the accelerometer's errors or the gyro's other scales" in advice
 
 
 @pytest.mark.parametrize('motion', ['drive', 'multirotor', 'fixed_wing'])
 def test_a_vehicle_push_is_not_taken_for_a_sensor_error(motion):
     run = simulate(120, motion=motion, gyro_bias=(0.01, 0.02, -0.01))
     result = calibrate(run.t, run.gyr, run.acc)
-    assert set(result) == {'gyro_offset', 'gyro_noise'}
+    assert set(result) == {'gyro_offset', 'gyro_bias_stddev', 'gyro_noise'}
     assert_allclose(result['gyro_offset'], (0.01, 0.02, -0.01), atol=2e-4)
 
 
