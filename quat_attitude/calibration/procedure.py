@@ -54,7 +54,7 @@ def run(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None) -> 
     data = dataclasses.replace(part.samples, mag=whole.mag[part.kept])  # even a disturbed field
     curve = allan.analyse([whole.gyr[s] @ first.gyro_matrix.T for s in rests], whole.step)
 
-    bias_left = bias.deviation(whole, rests, first, fitted)
+    bias_left = bias.deviation(whole, rests, first)
     settings = extraction.settings(data, first, fitted, curve, bias_left)
     advice = report.advice(data, first, fitted, curve)
     if not settings:

@@ -18,10 +18,14 @@ from quat_attitude.calibration.samples import Samples
 IRON_KNOWN = 0.05  # share of the field that hard iron must be known to
 
 _ON_A_FLOOR = (
-    "The sensor stays upright, as on a floor. That can show the gyro's offset and noise in the "
-    "stops, and with a magnetometer the gyro's vertical scale and the iron in the plane. It cannot "
-    "show the accelerometer's errors or the gyro's other scales, which matter little to the "
-    'heading of a robot that stays level.'
+    "The acceleration keeps to one direction, as on a floor. That can show the gyro's offset and "
+    "noise in the stops, and with a magnetometer the gyro's vertical scale and the iron in the "
+    "plane. It cannot show the accelerometer's errors or the gyro's other scales, which matter "
+    'little to the heading of a robot that stays level.'
+)
+_TRUSTED = (
+    "gyro_bias_stddev makes the filter trust this offset. Leave it out if the gyro's offset "
+    'changes by more than 0.1 deg/s between starts.'
 )
 
 
@@ -62,6 +66,7 @@ def advice(data: Samples, first: Coarse, fitted: Fit | None, curve: Allan | None
         )
     if first.on_floor:
         lines += [*_on_mag(data, first, fitted), _ON_A_FLOOR]
+        lines += [_TRUSTED] if first.rests else []
     elif not first.turned and fitted is None:
         lines.append(
             'The recording is too still to show scales, axes or iron: turn the sensor by hand '

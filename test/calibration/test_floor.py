@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import wheeled
 
+from bench.calibration.sensors import by_hand
 from quat_attitude import calibrate
 from quat_attitude.calibration import CalibrationError
 
@@ -49,3 +50,17 @@ def test_the_next_drive_has_a_small_yaw_deviation_that_covers_the_error(seed, us
     deviation = np.degrees(np.sqrt(result.variance[:, 2]))
     assert deviation.max() < 2.5
     assert np.mean(abs(second.yaw_errors(result)) <= 2 * deviation) > 0.85
+
+
+def test_an_offset_that_wanders_is_trusted_less():
+    run = wheeled.errands(0, bias=0.0)
+    t = np.arange(20 * 60 * 100 + len(run.t)) / 100
+    rows = np.r_[np.arange(len(t) - len(run.t)) % 900, np.arange(len(run.t))]  # parked at first
+    warming = np.outer(np.minimum(t / 1200, 1.0), (0.0, 0.0, 0.006))
+    result = calibrate(t, run.gyr[rows] + warming, run.acc[rows])
+    assert result['gyro_offset'][2] == pytest.approx(0.006, abs=5e-4)  # as it was for the drive
+    assert 0.003 < result['gyro_bias_stddev'] < 0.006
+
+
+def test_a_sensor_that_is_turned_by_hand_keeps_the_wide_prior():
+    assert 'gyro_bias_stddev' not in calibrate(*by_hand(0, 40, rate=25))

@@ -55,5 +55,3 @@ def test_all_of_the_rest_counts_and_shows_how_the_bias_wanders():
     assert result.duration == pytest.approx(1290, abs=1)
     assert result.rest > 1200
     assert result['gyro_bias_walk'] == pytest.approx(WALK, rel=0.2)
-    at_first = recording.gyr[: 20 * RATE].mean(axis=0) - result['gyro_offset']
-    assert abs(at_first).max() < 2 * result['gyro_bias_stddev']

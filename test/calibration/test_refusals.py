@@ -46,7 +46,7 @@ def test_a_wrong_shape_is_named():
 def test_a_still_sensor_gets_its_offset_and_noise_alone():
     run = simulate(30, motion='static', gyro_bias=(0.02, -0.05, 0.08), acc_bias=(0.3, 0, 0.3))
     result = calibrate(run.t, run.gyr, run.acc, run.mag)
-    assert set(result) == {'gyro_offset', 'gyro_bias_stddev', 'gyro_noise'}
+    assert set(result) == {'gyro_offset', 'gyro_noise'}
     assert_allclose(result['gyro_offset'], (0.02, -0.05, 0.08), atol=2e-4)
     assert 'too still' in result.advice[0]
 

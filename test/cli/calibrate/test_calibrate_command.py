@@ -99,4 +99,4 @@ def test_a_still_log_warns_in_the_file_whatever_its_name(tmp_path, capsys):
     assert 'warning: The recording is too still' in capsys.readouterr().out
     assert '# Warning: The recording is too still' in output.read_text()
     assert list(yaml.safe_load(output.read_text())) == ['/**']
-    assert set(parameters(output)) == {'gyro_offset', 'gyro_bias_stddev', 'gyro_noise'}
+    assert set(parameters(output)) == {'gyro_offset', 'gyro_noise'}
