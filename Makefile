@@ -3,11 +3,18 @@ PYTHON ?= python3
 VENV ?= .venv
 REQUIREMENTS ?= -e '.[ros,bags,plot,fast,test,bench,dev]'
 BIN = $(VENV)/bin
+HUMBLE = .venv-humble
+# Without numba the estimator is 100 times slower, so its long scenes are left out.
+HUMBLE_TESTS = $(wildcard test/test_*.py) test/geometry test/simulation test/robot test/recordings \
+	test/calibration test/cli/calibrate test/cli/estimate test/cli/test_main.py \
+	$(patsubst %,test/estimation/test_%.py,batch clock compiled filter integration samples saved) \
+	test/estimation/compiler test/estimation/smoother test/estimation/tilt/test_tilt.py \
+	test/estimation/heading/test_heading.py
 
 # The venv brings its own ROS 2: keep out one that the shell has sourced, and another venv's.
 unexport AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test test-ordinary test-kilted lint setup clean
+.PHONY: demo test test-ordinary test-kilted test-humble lint setup clean
 
 demo: setup
 	$(BIN)/quat-attitude demo $(ARGS)
@@ -20,6 +27,16 @@ test-ordinary: setup
 
 test-kilted:
 	$(MAKE) test VENV=.venv-kilted REQUIREMENTS='-r .ci/kilted.txt' ARGS='test/ros $(ARGS)'
+
+# An environment from micromamba would otherwise see the user's own packages.
+test-humble $(HUMBLE)/installed: export PYTHONNOUSERSITE = 1
+
+# Without a Python 3.10 there is no environment, and the tests are skipped. So are those on real
+# recordings, which are long.
+test-humble: $(HUMBLE)/installed
+	@if [ -e $< ]; then \
+		QUAT_ATTITUDE_DATA= $(HUMBLE)/bin/python -m pytest $(HUMBLE_TESTS) $(ARGS); \
+	fi
 
 lint: setup
 	$(BIN)/ruff check .
@@ -35,5 +52,15 @@ $(VENV)/installed: setup.py package.xml .ci/kilted.txt
 	$(BIN)/python -m pip install --quiet $(REQUIREMENTS)
 	@touch $@
 
+# setup.py asks for a later transforms3d, for numpy 2's sake: hence --no-deps.
+$(HUMBLE)/installed: setup.py package.xml .ci/humble.txt .ci/humble-venv
+	@.ci/humble-venv '$(PYTHON)' $(HUMBLE)
+	@if [ -d $(HUMBLE) ]; then \
+		echo 'Installing into $(HUMBLE) ...' && \
+		$(HUMBLE)/bin/python -m pip install --quiet -r .ci/humble.txt && \
+		$(HUMBLE)/bin/python -m pip install --quiet --no-deps -e . && \
+		touch $@; \
+	fi
+
 clean:
-	rm -rf .venv .venv-kilted build dist *.egg-info
+	rm -rf .venv .venv-kilted $(HUMBLE) build dist *.egg-info
