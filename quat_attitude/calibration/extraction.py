@@ -26,11 +26,10 @@ PLANAR_IRON = 4  # numbers that describe iron in a plane
 
 
 def settings(
-    data: Samples, first: Coarse, fitted: Fit | None, curve: Allan | None, bias_left: float | None
+    data: Samples, first: Coarse, fitted: Fit | None, curve: Allan | None
 ) -> dict[str, Any]:
     """Return the settings by name; none if the recording shows nothing."""
-    found = _gyro(first, fitted) | _acc(first, fitted) | _mag(data, first, fitted)
-    found |= _noise(curve, bias_left)
+    found = _gyro(first, fitted) | _acc(first, fitted) | _mag(data, first, fitted) | _noise(curve)
     return first.units | found if found else {}
 
 
@@ -98,10 +97,8 @@ def _planar(
     return (planar + vertical) @ axes, offset @ axes
 
 
-def _noise(curve: Allan | None, bias_left: float | None) -> dict[str, Any]:
-    found = {'gyro_bias_stddev': bias_left}
-    if curve is not None:
-        found |= {'gyro_noise': curve.noise, 'gyro_bias_walk': curve.bias_walk}
+def _noise(curve: Allan | None) -> dict[str, Any]:
+    found = {} if curve is None else {'gyro_noise': curve.noise, 'gyro_bias_walk': curve.bias_walk}
     return {
         setting.name: float(f'{value:.3g}')
         for setting in FilterSettings.declared()

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from quat_attitude.calibration import (
     allan,
-    bias,
     coarse,
     excerpt,
     extraction,
@@ -54,8 +53,7 @@ def run(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None) -> 
     data = dataclasses.replace(part.samples, mag=whole.mag[part.kept])  # even a disturbed field
     curve = allan.analyse([whole.gyr[s] @ first.gyro_matrix.T for s in rests], whole.step)
 
-    bias_left = bias.deviation(whole, rests, first)
-    settings = extraction.settings(data, first, fitted, curve, bias_left)
+    settings = extraction.settings(data, first, fitted, curve)
     advice = report.advice(data, first, fitted, curve)
     if not settings:
         raise CalibrationError('nothing could be fitted. ' + ' '.join(advice))

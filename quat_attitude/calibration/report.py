@@ -23,10 +23,6 @@ _ON_A_FLOOR = (
     "plane. It cannot show the accelerometer's errors or the gyro's other scales, which matter "
     'little to the heading of a robot that stays level.'
 )
-_TRUSTED = (
-    "gyro_bias_stddev makes the filter trust this offset. Leave it out if the gyro's offset "
-    'changes by more than 0.1 deg/s between starts.'
-)
 
 
 def findings(first: Coarse, settings: Mapping[str, Any]) -> list[str]:
@@ -66,7 +62,6 @@ def advice(data: Samples, first: Coarse, fitted: Fit | None, curve: Allan | None
         )
     if first.on_floor:
         lines += [*_on_mag(data, first, fitted), _ON_A_FLOOR]
-        lines += [_TRUSTED] if first.rests else []
     elif not first.turned and fitted is None:
         lines.append(
             'The recording is too still to show scales, axes or iron: turn the sensor by hand '

@@ -66,7 +66,7 @@ def prepare(t: ArrayLike, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None)
     if len(seconds) and not (len(force) and _sound(force).any()):
         raise CalibrationError('there is no acceleration, and calibration needs gravity')
     if len(fraction):
-        seconds = seconds - np.fmin.reduce(seconds) + fraction
+        seconds = seconds - np.fmin.reduce(seconds, initial=np.inf) + fraction
     field = np.where(_sound(field)[:, None], field, np.nan) if len(field) else rate * np.nan
     kept = np.flatnonzero(np.isfinite(seconds) & (abs(rate) < ABSURD).all(axis=1) & _sound(force))
     kept = kept[_in_order(seconds[kept])]

@@ -17,7 +17,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from quat_attitude.estimation.settings import PLATFORMS
-from quat_attitude.robot.parameter_sections import misaddressed
+from quat_attitude.robot.parameter_sections import load, misaddressed
 
 CONFIG = get_package_share_path('quat_attitude') / 'config'
 
@@ -141,7 +141,7 @@ def _warn_if_misaddressed(context: LaunchContext, params_file: Path) -> None:
     )
     node = ''.join(f'/{part.strip("/")}' for part in parts if part.strip('/'))
     with suppress(yaml.YAMLError, ValueError):  # the node names what is wrong with the file
-        tree = yaml.safe_load(params_file.read_bytes())
+        tree = load(params_file.read_bytes())
         if isinstance(tree, dict) and (names := misaddressed(tree, node)):
             get_logger('quat_attitude').warning(
                 f'{params_file} has parameters for {", ".join(names)}, which ROS ignores, as the '

@@ -128,8 +128,7 @@ def test_samples_at_the_gyro_stops_are_left_out():
 def test_a_rover_is_cured_by_its_own_driving(name):
     result = calibrate(*readings(situations.SITUATIONS[name](0)))
     other = situations.SITUATIONS[name](1)
-    by_seed = ('gyro_offset', 'gyro_bias_stddev')  # the other run's gyro has another bias
-    settings = {name: value for name, value in result.items() if name not in by_seed}
+    settings = {name: value for name, value in result.items() if name != 'gyro_offset'}  # by seed
     assert other.yaw_rms(scenes.run(other, **settings)) < 0.4
 
 
@@ -152,7 +151,7 @@ def test_a_robot_that_only_yaws_gets_the_planar_part():
 def test_a_vehicle_push_is_not_taken_for_a_sensor_error(motion):
     run = simulate(120, motion=motion, gyro_bias=(0.01, 0.02, -0.01))
     result = calibrate(run.t, run.gyr, run.acc)
-    assert set(result) == {'gyro_offset', 'gyro_bias_stddev', 'gyro_noise'}
+    assert set(result) == {'gyro_offset', 'gyro_noise'}
     assert_allclose(result['gyro_offset'], (0.01, 0.02, -0.01), atol=2e-4)
 
 

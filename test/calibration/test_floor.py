@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from support import wheeled
 
-from bench.calibration.sensors import by_hand
 from quat_attitude import calibrate
 from quat_attitude.calibration import CalibrationError
 
@@ -38,29 +37,34 @@ def test_one_that_never_rests_is_told_to_park(drive):
     assert not BY_HAND.search(str(refusal.value))
 
 
-@pytest.mark.parametrize('seed', range(3))
-@pytest.mark.parametrize('use_acc', [True, False])
-def test_the_next_drive_has_a_small_yaw_deviation_that_covers_the_error(seed, use_acc):
-    first, second = wheeled.errands(seed, bias=0.0), wheeled.wander(seed, bias=0.0, seconds=30)
-    random = np.random.default_rng(seed)
+def calibrated(seed, drive, change):
+    """The next drive's result, with an offset that differs by `change` rad/s on each axis."""
+    first, random = wheeled.errands(seed, bias=0.0), np.random.default_rng(seed)
     bias = random.normal(0.0, 0.01, 3)
-    settings = calibrate(first.t, first.gyr + bias, first.acc)
-    second.gyr += bias + random.choice((-1e-3, 1e-3), 3)  # it differs at the next start
-    result = second.estimate('none', use_acc=use_acc, **settings)
+    drive.gyr += bias + random.choice((-change, change), 3)
+    return drive.estimate('none', **calibrate(first.t, first.gyr + bias, first.acc))
+
+
+@pytest.mark.parametrize('seed', range(3))
+def test_the_next_drive_has_a_small_yaw_deviation_that_covers_the_error(seed):
+    drive = wheeled.wander(seed, bias=0.0, seconds=30)
+    result = calibrated(seed, drive, 2e-4)
     deviation = np.degrees(np.sqrt(result.variance[:, 2]))
     assert deviation.max() < 2.5
-    assert np.mean(abs(second.yaw_errors(result)) <= 2 * deviation) > 0.85
+    assert np.mean(abs(drive.yaw_errors(result)) <= 2 * deviation) > 0.85
 
 
-def test_an_offset_that_wanders_is_trusted_less():
+@pytest.mark.parametrize('change', [0.005, 0.03])
+def test_an_offset_that_has_gone_stale_is_learned_again(change):
+    fresh, stale = (wheeled.errands(1, bias=0.0) for _ in range(2))
+    limit = 1.1 * fresh.yaw_rms(calibrated(1, fresh, 0.0))  # which is the gyro's scale
+    assert stale.yaw_rms(calibrated(1, stale, change)) < limit
+
+
+def test_an_offset_that_wanders_is_taken_as_it_was_for_the_drive():
     run = wheeled.errands(0, bias=0.0)
     t = np.arange(20 * 60 * 100 + len(run.t)) / 100
     rows = np.r_[np.arange(len(t) - len(run.t)) % 900, np.arange(len(run.t))]  # parked at first
     warming = np.outer(np.minimum(t / 1200, 1.0), (0.0, 0.0, 0.006))
     result = calibrate(t, run.gyr[rows] + warming, run.acc[rows])
-    assert result['gyro_offset'][2] == pytest.approx(0.006, abs=5e-4)  # as it was for the drive
-    assert 0.003 < result['gyro_bias_stddev'] < 0.006
-
-
-def test_a_sensor_that_is_turned_by_hand_keeps_the_wide_prior():
-    assert 'gyro_bias_stddev' not in calibrate(*by_hand(0, 40, rate=25))
+    assert result['gyro_offset'][2] == pytest.approx(0.006, abs=5e-4)
