@@ -205,7 +205,8 @@ class AttitudeNode(RoutedNode):
         problems |= self._reckoning.review() if self._reckoning else {}
         self._static.repeat()
         self._warn()
-        self._health.report(problems | self._watch.poll(self._outputs.tf_link))
+        link = self._outputs.tf_link if self._settling.done else None
+        self._health.report(problems | self._watch.poll(link))
 
 
 def main() -> None:

@@ -9,8 +9,9 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-from quat_attitude.ros.transport.route import QUEUE_DEPTH, Outlet
+from quat_attitude.ros.transport.route import Outlet
 
+_MAX_HELD = 20_000  # messages: every output of 4 s at 1 kHz, in a few MB
 _PATIENCE = 2.0  # times the wait, while a known publisher of /tf_static has not been heard
 
 
@@ -26,7 +27,7 @@ class Settling:
         self._wait = wait
         self._start_time, self._first_time = monotonic(), math.inf  # the latter of a sample
         self._publishers: dict[Outlet, Callable[[Any], None]] = {}
-        self._held: deque[tuple[Outlet, Any]] = deque(maxlen=QUEUE_DEPTH)
+        self._held: deque[tuple[Outlet, Any]] = deque(maxlen=_MAX_HELD)
 
     def hold(self, outlet: Outlet) -> Outlet:
         """Make an outlet wait, and return it."""

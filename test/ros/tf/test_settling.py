@@ -67,3 +67,18 @@ def test_a_misspelt_base_is_named_beside_the_robots_own(graph):
     rig.feed_until(lambda: words in rig.process.output, 'the warning', acc=-UP)
     status = rig.wait_for_status(lambda one: words in one.message, 'the diagnostics')
     assert status.level == DiagnosticStatus.WARN
+
+
+def test_its_own_transforms_that_waited_are_not_taken_for_a_rivals(graph):
+    graph.publisher(TFMessage, '/tf')
+    rig = Rig(graph, base_frame='base_link', mount_wait=2.0)
+
+    def listeners():
+        rig.publish(acc=UP)
+        return graph.node.count_subscribers('/tf')
+
+    graph.wait(lambda: listeners() == 2, 'the node to listen')
+    graph.wait(lambda: listeners() == 1, 'the node to stop listening')
+    assert rig.process.stop() == 0
+    assert rig.transforms
+    assert 'Another node' not in rig.process.output
