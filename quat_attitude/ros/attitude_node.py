@@ -139,8 +139,8 @@ class AttitudeNode(RoutedNode):
             and not settling.done
             and settling.is_due(frames.linked, self._static.has_unheard)
         ):
-            settling.release()
             self._announce(frames)
+            settling.release()
 
     def _place_imu(self) -> None:
         if self._frame_id is None:
