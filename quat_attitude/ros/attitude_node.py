@@ -205,7 +205,7 @@ class AttitudeNode(RoutedNode):
         problems |= self._reckoning.review() if self._reckoning else {}
         self._static.repeat()
         self._warn()
-        link = self._outputs.tf_link if self._settling.done else None
+        link = self._outputs.tf_link if self._settling.has_caught_up() else None
         self._health.report(problems | self._watch.poll(link))
 
 

@@ -52,9 +52,12 @@ def test_nothing_is_said_of_the_base_before_its_links_have_come(graph, settings)
 
 def test_with_no_links_all_that_waited_goes_out_though_the_samples_have_stopped(graph):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
-    rig = Rig(graph, base_frame='base_link', mount_xyz=[1, 0, 0], mount_wait=1.0)
-    rig.feed(50, acc=UP)
-    graph.wait(lambda: static and len(rig.transforms) == 50, 'the transforms')
+    rig = Rig(graph, base_frame='base_link', mount_xyz=[1, 0, 0], mount_wait=3.0)
+    for count in range(100, 1001, 100):
+        for _ in range(100):
+            rig.publish(acc=UP)
+        graph.wait_for_count(rig.data, count)
+    graph.wait(lambda: static and len(rig.transforms) == 1000, 'the transforms')
     assert list(map(stamp_of, rig.transforms)) == list(map(stamp_of, rig.data))
     assert links_in(static) == {('base_link', 'imu_link')}
     assert 'at 1 0 0 m and 0 0 0 deg, from mount_xyz and mount_rpy' in rig.process.output
