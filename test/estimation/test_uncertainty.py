@@ -160,12 +160,25 @@ def test_the_stateless_variance_does_not_cover_every_sample():
     assert covered(run(scene, stateless=True), scene).mean() < 0.995
 
 
-def test_a_gap_in_a_turn_widens_every_variance_however_well_the_filters_did_before():
+def after_a_gap_in_a_turn():
+    """The deviations about each axis and the total error, in degrees."""
     scene = simulate(52.0, motion='tumble', seed=1)
     kept = (scene.t < 50.0) | (scene.t > 51.5)
     result = estimate(scene.t[kept], scene.gyr[kept], scene.acc[kept], scene.mag[kept])
-    deviation = np.degrees(np.sqrt(result.variance[5030]))
+    error = arrays.total_error(result.wxyz[5030], scene.wxyz[kept][5030])
+    return np.degrees(np.sqrt(result.variance[5030])), np.degrees(error)
+
+
+def test_a_gap_in_a_turn_widens_every_variance_however_well_the_filters_did_before():
+    deviation, error = after_a_gap_in_a_turn()
     assert deviation.min() > 10.0
     assert deviation[:2].max() < 20.0
-    error = np.degrees(arrays.total_error(result.wxyz[5030], scene.wxyz[kept][5030]))
-    assert error / 3.0 < deviation[2] < error  # the gap hid a turn of 83 deg
+    assert error / 3.0 < deviation[2] < error
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason='43 deg for an error of 83, against 20'
+)
+def test_a_gap_in_a_turn_leaves_every_deviation_small():
+    deviation, _ = after_a_gap_in_a_turn()
+    assert deviation.max() < 20.0
