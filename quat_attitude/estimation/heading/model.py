@@ -176,11 +176,13 @@ class Yaw:
         The learned prior is of the bias now, and would no longer reach the one that made the drift
         so far. So as far as the move outweighs it, it first enters the filter as a measurement.
         """
+        if variance == 0.0:  # as at each further step of a rest
+            return
         k = self.filter
         k.gradient(BIAS, self.up)
         _, spread = k.expect()
         shift, loss = self.narrowing()
-        if variance > 0.0 and 0.0 < loss < spread:
+        if 0.0 < loss < spread:
             noise = spread * (spread - loss) / loss * (1.0 + (spread - loss) / variance)
             k.absorb(-shift * spread / loss, spread + noise)
         k.add_noise_along(BIAS, self.up, variance)

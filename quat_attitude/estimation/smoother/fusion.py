@@ -17,9 +17,7 @@ TILT_SPREAD = 25.0  # knots, the standard deviation of the low-pass filter's Gau
 HEADING_SPREAD = 250.0  # knots; a room's field misleads for longer than motion does
 MAX_SHIFT = 2.0  # standard deviations by which low-passing may move a knot
 SOUND = 1.1  # times the least deviation that later samples leave, up to which a yaw stands
-REUSED = (
-    4.0  # times the backward heading's variance, as its bias has taken up the same room's field
-)
+REUSED = 4.0  # times the backward heading's variance, as its bias has taken up the field's errors
 COMMON_ERROR = 1.5  # times the variance of independent passes, as they share the sensor's errors
 
 

@@ -59,7 +59,7 @@ class AttitudeOutputs:
         watch: RivalWatch,
         debug_topics: bool,
         reckoning: Reckoning | None,
-        hold: Callable[[Outlet], Outlet],
+        hold: Callable[[Outlet], None],
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
         self._filter = estimator

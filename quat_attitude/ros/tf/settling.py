@@ -31,11 +31,10 @@ class Settling:
         self._publishers: dict[Outlet, Callable[[Any], None]] = {}
         self._held: deque[tuple[Outlet, Any]] = deque(maxlen=_MAX_HELD)
 
-    def hold(self, outlet: Outlet) -> Outlet:
-        """Make an outlet wait, and return it."""
+    def hold(self, outlet: Outlet) -> None:
+        """Make an outlet wait."""
         if not self.done:
             self._publishers[outlet], outlet.publish = outlet.publish, partial(self._keep, outlet)
-        return outlet
 
     def forget(self) -> None:
         """Drop what was made for other frames."""

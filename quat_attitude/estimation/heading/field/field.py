@@ -179,12 +179,9 @@ class Field:
             self.slow_turn.restart(True)
 
     def correct(
-        self, model: Yaw, loop: Strapdown, rate: Vector, since_level: float, tilt: float
+        self, model: Yaw, loop: Strapdown, rate: Vector, since_level: float, tilt_variance: float
     ) -> bool:
-        """Use the window's mean field, if any. Return whether the old one was given up for it.
-
-        `tilt` is that one's variance.
-        """
+        """Use the window's mean field, if any. Return whether the old one was given up for it."""
         k, window, new_field = model.filter, loop.window, False
         if not self.present or window.fields == 0:
             return False
@@ -194,7 +191,7 @@ class Field:
         if since_level < SETTLING or (span > MAX_PAUSE and own_variance(k) > MAX_STDDEV**2):
             self._realign(k, reading, loop.attitude)
         elif self.recovery.active():
-            self._recover(k, reading, axes, tilt, span)
+            self._recover(k, reading, axes, tilt_variance, span)
         else:
             self.recovery.end()
             new_field = self._observe(k, reading, axes, rate, span)
@@ -214,10 +211,12 @@ class Field:
         held *= self.disturbance.wander / (self.disturbance.wander + QUIET_FIELD**2)
         self.held = held / max(x * x + y * y, 1e-9)
 
-    def _recover(self, k: Kalman, reading: Vector, axes: Matrix, tilt: float, dt: float) -> None:
+    def _recover(
+        self, k: Kalman, reading: Vector, axes: Matrix, tilt_variance: float, dt: float
+    ) -> None:
         k.commit()
         reading = subtract(scale(reading, self.unit), apply(axes, k.vector(IRON)))
-        angle = self.recovery.follow(k.vector(FIELD), reading, tilt, dt)
+        angle = self.recovery.follow(k.vector(FIELD), reading, tilt_variance, dt)
         x, y, z = rotate(about_z(angle), k.vector(FIELD))
         k.forget(FIELD, 3, own_variance(k) * (x * x + y * y))
         k.set_vector(FIELD, (x, y, z))
