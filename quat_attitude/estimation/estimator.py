@@ -94,7 +94,7 @@ class Estimator:
             self._publish_variance()
         loop.integrate(checks.rate, clock.dt, checks.bridging, self.coefficients.instant)
         if clock.skipped > 0.0:
-            loop.allow_for_gap(clock.skipped)
+            loop.allow_for_gap(clock.skipped, self.position.outage.followed())
             self.steadiness.interrupt()
             self._publish_variance()
         elif checks.bridging:
@@ -239,7 +239,10 @@ class Estimator:
         checks.review(
             self.counts, loop, acc, subtract(loop.bias, self.output.bias), self.tilt.bank.flying()
         )
-        loop.open_window(checks.angle_noise)
+        freeze, fault = checks.gyro.freeze, checks.angle_noise
+        loop.open_window(
+            fault, self.heading.bridge(loop, freeze.windows > 0, freeze.standing, fault)
+        )
         self._publish_variance()
         if self.coefficients.dead_reckoning:
             self._correct_position()
@@ -327,11 +330,12 @@ class Estimator:
             tilt = self.loop.unaided_variance(self.coefficients)
             yaw = tilt + self.heading.model.variance()
         tilt_faults, yaw_faults = self.checks.variances()
-        noise = self.loop.window.angle_noise
+        window = self.loop.window
+        drifts = self.loop.aided and not self.heading.magnetic.present
+        tilt_faults += window.angle_noise
+        yaw_faults += window.yaw_noise if drifts else window.angle_noise
         yaw_faults += self.position.outage.deviation**2
-        self.output.set_variance(
-            self.coefficients, tilt + (noise + tilt_faults), yaw + (noise + yaw_faults)
-        )
+        self.output.set_variance(self.coefficients, tilt + tilt_faults, yaw + yaw_faults)
 
     # Between samples
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from quat_attitude.estimation.integration import RateHistory
 from quat_attitude.estimation.settings import Coefficients
+from quat_attitude.estimation.status import MAX_VARIANCE
 from quat_attitude.estimation.window import MISSED_ACC, Densities, Motion, Window, missed_velocity
 from quat_attitude.geometry.algebra import (
     IDENTITY,
@@ -26,6 +27,7 @@ from quat_attitude.geometry.algebra import (
 
 GAP_RATE = 0.1  # rad/s at which a sensor that seemed still may have turned in a gap
 MAX_GAP_ANGLE = 0.3  # rad; with more, a clock that was set forward would throw the attitude
+TURN_TIME = 10.0  # s for which a turn that is seen at a gap's edge may have gone on
 
 
 @dataclass(slots=True)
@@ -90,17 +92,21 @@ class Strapdown:
     def repair(self, attitude: Wxyz, angle_noise: float, velocity_noise: float) -> None:
         """Take the attitude that a faulty gyro should have led to, within these variances."""
         self.attitude = attitude
-        self.window.add_noise(angle_noise, velocity_noise)
+        self.window.add_noise(angle_noise, angle_noise, velocity_noise)
 
-    def allow_for_gap(self, skipped: float) -> None:
-        """Add the process noise of a time that was not integrated."""
-        angle = (GAP_RATE**2 + dot(self.rate, self.rate)) * skipped * skipped
-        self.window.add_noise(min(angle, MAX_GAP_ANGLE**2), missed_velocity(skipped))
+    def allow_for_gap(self, skipped: float, followed: float) -> None:
+        """Add the process noise of a time that was skipped, of which wheels `followed` a part."""
+        square, unseen = GAP_RATE**2 + dot(self.rate, self.rate), max(skipped - followed, 0.0)
+        before, after = rotate(self.attitude, self.last_mean_rate), rotate(self.attitude, self.rate)
+        turn = max(abs(before[2]), abs(after[2])) * min(unseen, TURN_TIME)
+        angle = min(square * skipped * skipped, MAX_GAP_ANGLE**2)
+        yaw = max(min(square * unseen * unseen, MAX_GAP_ANGLE**2), min(turn * turn, MAX_VARIANCE))
+        self.window.add_noise(angle, yaw, missed_velocity(skipped))
 
     def allow_for_lost_samples(self, dt: float) -> None:
         """Add that of a long step which one sample had to stand for."""
         angle = square_distance(self.rate, self.last_mean_rate) * dt * dt / 2
-        self.window.add_noise(angle, (MISSED_ACC * self.window.duration) ** 2)
+        self.window.add_noise(angle, angle, (MISSED_ACC * self.window.duration) ** 2)
         self.window.clear_acceleration()
 
     # A window
@@ -133,6 +139,7 @@ class Strapdown:
             delay=self.delay,
             noise=noise,
             angle_noise=window.angle_noise,
+            yaw_noise=window.yaw_noise,
             velocity_noise=window.velocity_noise + noise.velocity * window.duration,
             has_velocity=window.velocities > 0,
             velocity=window.mean_velocity(),
@@ -146,11 +153,11 @@ class Strapdown:
         """Return the rotation from the sensor now to the sensor at the window's start."""
         return multiply(conjugate(self.window.start), self.attitude)
 
-    def open_window(self, angle_noise: float) -> None:
+    def open_window(self, angle_noise: float, yaw_noise: float) -> None:
         """Start the next, with this process noise."""
         self.last_mean_rate = self.window.mean_rate()
         self.window.clear(self.attitude)
-        self.window.add_noise(angle_noise, 0.0)
+        self.window.add_noise(angle_noise, yaw_noise, 0.0)
 
     # Corrections
 

@@ -35,6 +35,7 @@ class Window:
     start: Wxyz = IDENTITY  # the attitude then
     rate: Vector = ZERO  # sensor frame, less the bias
     angle_noise: float = 0.0  # rad^2 that the integration of the rate may be off by
+    yaw_noise: float = 0.0  # the same about the vertical, where wheels can stand in
     velocity_noise: float = 0.0  # m^2/s^2, likewise for the acceleration
     acc_duration: float = 0.0
     acc: Vector = ZERO  # sensor frame, in the driver's unit
@@ -88,9 +89,10 @@ class Window:
         self.yaw_rate += yaw_rate
         self.yaw_rate_time = self.duration
 
-    def add_noise(self, angle: float, velocity: float) -> None:
-        """Take the variances that a fault adds to the two integrals."""
+    def add_noise(self, angle: float, yaw: float, velocity: float) -> None:
+        """Take the variances that a fault adds to the integrals."""
         self.angle_noise += angle
+        self.yaw_noise += yaw
         self.velocity_noise += velocity
 
     def turn(self, correction: Wxyz) -> None:
@@ -113,7 +115,7 @@ class Window:
         """Start the next window."""
         self.clear_acceleration()
         self.start = attitude
-        self.duration = self.angle_noise = self.velocity_noise = 0.0
+        self.duration = self.angle_noise = self.yaw_noise = self.velocity_noise = 0.0
         self.rate = self.field = self.level_field = ZERO
         self.field_attitude = _NO_SUM
         self.fields = self.velocities = self.yaw_rates = 0
@@ -151,6 +153,7 @@ class Motion(NamedTuple):
     delay: float  # s of the accelerometer's, which `force` allows for
     noise: Densities
     angle_noise: float  # rad^2 from faults
+    yaw_noise: float  # the same about the vertical, if there is no field to find it again
     velocity_noise: float  # m^2/s^2
     has_velocity: bool
     velocity: Vector  # m/s, the mean reading in the base's axes; NaN for what is not measured

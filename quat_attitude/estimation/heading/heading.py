@@ -6,6 +6,7 @@ from quat_attitude.estimation.heading import rest
 from quat_attitude.estimation.heading.field import variance
 from quat_attitude.estimation.heading.field.field import Field
 from quat_attitude.estimation.heading.model import BIAS, Yaw
+from quat_attitude.estimation.heading.stand_in import StandIn
 from quat_attitude.estimation.heading.tilting import Tilting
 from quat_attitude.estimation.heading.wheels import Wheels
 from quat_attitude.estimation.kalman.rest_gate import RestGate
@@ -14,7 +15,7 @@ from quat_attitude.estimation.status import Counts
 from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import Wxyz, dot
+from quat_attitude.geometry.algebra import Wxyz, dot, to_rotvec
 
 
 @dataclass(slots=True)
@@ -31,6 +32,7 @@ class Heading:
     tilting: Tilting = field(default_factory=Tilting)
     rest: RestGate = field(default_factory=RestGate)
     wheels: Wheels = field(default_factory=Wheels)
+    stand_in: StandIn = field(default_factory=StandIn)
     magnetic: Field = field(default_factory=Field)
     offset: float = 0.0  # rad, the heading at the start if there is no field
 
@@ -44,7 +46,7 @@ class Heading:
         """Return its variance, in rad^2."""
         if self.magnetic.present:
             return variance.published(self.magnetic, self.model, tilt_variance)
-        return self.model.variance() + self.wheels.still.variance(self.model)
+        return self.model.variance() + self.wheels.jump.variance(self.model)
 
     # Starting
 
@@ -78,7 +80,8 @@ class Heading:
         """Follow the level frame's drift."""
         model, magnetic = self.model, self.magnetic
         self.tilting.follow(motion)
-        model.follow(motion, self.tilting.planar())
+        fault = motion.angle_noise if magnetic.present else motion.yaw_noise
+        model.follow(motion, self.tilting.planar(), fault)
         if magnetic.present:
             drift = model.predict(coefficients, magnetic.shows_scale(model))
             magnetic.predict(model, drift, motion.angle_noise)
@@ -109,7 +112,8 @@ class Heading:
         self.tilting.observe(model, magnetic.present)
         self._watch_rest(coefficients, motion, steady)
         if due:
-            wheels.observe(model, counts, motion.noise.vertical, steady.steady > 0.0)
+            at_rest = self.rest.at_rest
+            wheels.observe(model, counts, motion.noise.vertical, steady.steady > 0.0, at_rest)
         return True
 
     def _watch_rest(self, coefficients: Coefficients, motion: Motion, steady: Steadiness) -> None:
@@ -141,8 +145,25 @@ class Heading:
             self.magnetic.conclude(self.model)
         return new_field
 
+    def bridge(self, loop: Strapdown, repeats: bool, frozen: bool, fault: float) -> float:
+        """Let the wheels stand in for a window of `repeats`, once the gyro is known to be `frozen`.
+
+        Return the variance that is left about the vertical, of the checks' `fault`.
+        """
+        model, stand_in = self.model, self.stand_in
+        if not (repeats or stand_in.active):
+            return fault
+        turned = dot(model.up, to_rotvec(loop.turn_in_window()))
+        stand_in.follow(self.wheels, model, turned, loop.window.duration, frozen)
+        if stand_in.proved and stand_in.believed and not self.magnetic.present:
+            fault = stand_in.give(self.wheels, model) + (0.0 if frozen else fault)
+        if not repeats:
+            stand_in.end()
+        return fault
+
     def reverse(self, attitude: Wxyz) -> None:
         """Go back in time."""
+        self.stand_in.end()
         self.model.reverse()
         self.tilting.evidence.clear()
         self.wheels.reverse(self.model)

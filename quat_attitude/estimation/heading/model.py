@@ -116,6 +116,11 @@ class Yaw:
         self.yaw, self.yaw_variance = yaw + self._drift(self.bias), variance
         self.filter.set(YAW, self.yaw)
 
+    def turn(self, angle: float) -> None:
+        """Add a turn that the gyro has missed."""
+        self.yaw += angle
+        self.filter.set(YAW, self.filter.state[YAW] + angle)
+
     def forget_bias(self, coefficients: Coefficients) -> None:
         """Return the bias to its prior."""
         yaw = self.angle()
@@ -125,8 +130,11 @@ class Yaw:
 
     # A step
 
-    def follow(self, motion: Motion, planar: float) -> None:
-        """Add a window to the step, of whose turn the scale is to act on the share `planar`."""
+    def follow(self, motion: Motion, planar: float, fault: float) -> None:
+        """Add a window to the step, and the variance of a `fault` in it.
+
+        The scale is to act on the share `planar` of its turn.
+        """
         dt = motion.dt
         up = self.up = motion.level_axes[2]
         self.duration += dt
@@ -134,7 +142,7 @@ class Yaw:
         self.taken += dot(up, motion.bias) * dt
         self.turned += dot(up, motion.rate) * dt * planar
         density = motion.noise.vertical + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
-        self.noise += density * dt + motion.angle_noise
+        self.noise += density * dt + fault
 
     def predict(self, coefficients: Coefficients, with_scale: bool) -> Drift:
         """Move the state and its covariance through the step."""

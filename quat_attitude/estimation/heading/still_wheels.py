@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.heading.model import BIAS, YAW, Yaw
-from quat_attitude.estimation.kalman.rest_gate import RATE_NOISE_UP, WARMING
+from quat_attitude.estimation.heading.model import YAW, Yaw
+from quat_attitude.estimation.kalman.rest_gate import WARMING
 from quat_attitude.estimation.status import Cause, Counts
 from quat_attitude.geometry.algebra import dot
 
@@ -15,8 +15,6 @@ TREND = 2.0  # times the sway; a rate that spreads more is changing
 MAX_SWAY = 0.03  # rad/s RMS of a step's rate; more is no robot that stands
 SWAY_TIME = 5.0  # s over which that is measured
 PROOF_TIME = 5.0  # s for which wheels that are in doubt must agree with the gyro
-JUMP_TIME = 45.0  # s of one rate; no hand turns a robot so evenly for so long
-USUAL_JUMP = 0.03  # rad/s; few drivers take a faster turn for rest
 DEAD_TIME = 10.0  # s of being shaken and turned, after which the wheels are named
 
 
@@ -44,17 +42,7 @@ class StillWheels:
 
     # Since the gyro has contradicted them
     contradicted: bool = False
-    steady_turn: float = 0.0  # rad
-    steady_time: float = 0.0  # s for which the IMU has been steady
-    shaken: float = 0.0  # s for which it has not
-
-    def variance(self, model: Yaw) -> float:
-        """Return what a jump of the bias, not yet proved, may have cost the yaw, in rad^2."""
-        if self.steady_time == 0.0:
-            return 0.0
-        excess = self.steady_turn / self.steady_time - dot(model.up, model.bias)
-        odds: float = (self.steady_time / JUMP_TIME) ** 1.5 / (1.0 + (excess / USUAL_JUMP) ** 8)
-        return odds * (excess * self.steady_time) ** 2
+    shaken: float = 0.0  # s for which the IMU has not been steady
 
     def move(self, dt: float) -> None:
         """Take a step in which the wheels turned."""
@@ -70,7 +58,6 @@ class StillWheels:
     def interrupt(self, dt: float) -> None:
         """Take a step in which they are not known to stand."""
         self.since_used += dt
-        self.steady_turn = self.steady_time = 0.0
         self._restart()
 
     def observe(
@@ -119,38 +106,14 @@ class StillWheels:
         self.doubted = self.contradicted = True
         self._restart()
 
-    def explain(
-        self,
-        model: Yaw,
-        counts: Counts,
-        rate: float,
-        dt: float,
-        steady: bool,
-        sure: bool,
-        rolled: bool,
-    ) -> None:
-        """Look for the cause while the gyro contradicts them.
-
-        They are `sure` if they would report a turn on the spot, and `rolled` if they ever moved.
-        """
+    def explain(self, counts: Counts, dt: float, steady: bool, rolled: bool) -> None:
+        """Name wheels that the gyro contradicts while it is shaken, if they have never `rolled`."""
         if self.standing:
             self.contradicted, self.shaken = False, 0.0
         if self.contradicted and not (steady or rolled):
             self.shaken += dt
             if self.shaken - dt <= DEAD_TIME < self.shaken:
                 counts.add(Cause.VELOCITY_MISMATCH)
-        if self.standing or not (steady and sure):
-            self.steady_turn = self.steady_time = 0.0
-            return
-        self.steady_turn += rate * dt
-        self.steady_time += dt
-        if self.steady_time > JUMP_TIME:
-            counts.add(Cause.BIAS_JUMPED)
-            mean = self.steady_turn / self.steady_time
-            model.take_back(mean, self.steady_time)
-            model.filter.add_noise_along(BIAS, model.up, (mean - dot(model.up, model.bias)) ** 2)
-            model.stand(mean, RATE_NOISE_UP**2, 0.0, 0.0, self.steady_time)
-            self.move(0.0)
 
     def _restart(self) -> None:
         self.standing = False

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from quat_attitude.estimation.heading.jump import Jump
 from quat_attitude.estimation.heading.model import Yaw
 from quat_attitude.estimation.heading.rate_source import RateSource
 from quat_attitude.estimation.heading.still_wheels import StillWheels
@@ -28,6 +29,7 @@ class Wheels:
     still: StillWheels = field(default_factory=StillWheels)
     rate: WheelRate = field(default_factory=WheelRate)
     source: RateSource = field(default_factory=RateSource)
+    jump: Jump = field(default_factory=Jump)
 
     # The latest readings
     speed: float = 0.0  # m/s forward
@@ -35,6 +37,7 @@ class Wheels:
     rolled: bool = False  # whether they ever have
     since_velocity: float = math.inf  # s
     since_climb: float = math.inf  # s since one had a z, which no wheels measure
+    reading: float = 0.0  # rad/s
     turning: bool = False
     since_rate: float = math.inf  # s
     stopped: bool = False  # by both
@@ -70,6 +73,11 @@ class Wheels:
     def gain(self, model: Yaw) -> float:
         """Return the robot's turn over the one that they report, or zero if that is wrong."""
         return 0.0 if self.source.wrong else 1.0 + model.filter.state[TRACK]
+
+    def believed(self) -> bool:
+        """Return whether their rate of turn holds with no gyro to check it."""
+        known = self.source.usable() or (self.still.standing and self.stopped)
+        return known and self.since_rate < MAX_PAUSE
 
     def _sure(self) -> bool:
         """Return whether they would report a turn on the spot."""
@@ -108,20 +116,24 @@ class Wheels:
 
     def _read(self, reading: float, gyro: float) -> None:
         dt, source = self.since_rate, self.source
+        self.reading = reading
         self.turning = abs(reading) > (STILL if source.parted else OWN_RATE)
         if dt > MAX_PAUSE or self.since_climb < AIRBORNE:
             self.rate.interrupt()
             return
-        if abs(self.gyro - reading * dt) < SPIKE:
+        if abs(self.gyro - reading * dt) < SPIKE and self.fault == 0.0:
             source.note(abs(reading) > STILL, self.gyro - reading * dt, gyro, dt)
         # Without a speed, uneven wheels cannot be told from a bias.
         speed = self.speed if self.since_velocity < MAX_PAUSE else 1.0
         self.rate.add(reading, speed, dt, self.gyro, self.up_time, gyro)
 
-    def observe(self, model: Yaw, counts: Counts, noise: float, steady: bool) -> None:
+    def observe(
+        self, model: Yaw, counts: Counts, noise: float, steady: bool, at_rest: bool
+    ) -> None:
         """Take in the step.
 
-        `noise` is the density of the gyro's, and `steady` says whether the IMU's readings are.
+        `noise` is the density of the gyro's. `steady` says whether the IMU's readings are, and
+        `at_rest` whether they are also near its bias.
         """
         dt, noise = self.duration, noise + self.fault / self.duration
         if self.moved:
@@ -130,7 +142,12 @@ class Wheels:
             self.still.interrupt(dt)
         else:
             self.still.observe(model, self.turn / dt, dt, noise, self.disputed, self._sure())
-            self.still.explain(model, counts, self.turn / dt, dt, steady, self._sure(), self.rolled)
+            self.still.explain(counts, dt, steady, self.rolled)
+        witnessed = self._sure() and not self.silent
+        if self.moved or self.still.standing or not steady or (at_rest and not witnessed):
+            self.jump.end()
+        elif self.jump.observe(model, counts, self.turn, dt, witnessed):
+            self.still.move(0.0)
         if self._rate_holds(model, counts):
             self.rate.observe(model, counts, noise)
         else:
@@ -154,6 +171,7 @@ class Wheels:
     def reverse(self, model: Yaw) -> None:
         """Go back in time."""
         self.still.interrupt(0.0)
+        self.jump.end()
         self.rate.reverse(model)
         self.since_velocity = self.since_rate = math.inf
         self._open()

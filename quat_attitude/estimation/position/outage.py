@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from quat_attitude.estimation.heading.stand_in import PER_METRE, PER_TURN
 from quat_attitude.estimation.heading.wheels import MAX_PAUSE, STILL
 
-# Standard deviations of that turn
-PER_TURN = 0.2
-PER_METRE = 0.01  # rad/m
-UNREPORTED = 0.5  # rad/s, if they report no rate
+UNREPORTED = 0.5  # rad/s, the standard deviation of a rate that they do not report
 
 
 @dataclass(slots=True)
@@ -43,6 +41,10 @@ class Outage:
     def has_rate(self) -> bool:
         """Return whether they report turns."""
         return self.alive and self.gain != 0.0
+
+    def followed(self) -> float:
+        """Return the time since the IMU's last sample of which they know the turn, in s."""
+        return self.ahead if self.has_rate() else 0.0
 
     def reach(self, ahead: float) -> float:
         """Go on to this time after the IMU's last sample. Return the step, or zero for none."""

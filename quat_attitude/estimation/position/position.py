@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from quat_attitude.estimation.heading.stand_in import PER_TURN
 from quat_attitude.estimation.heading.wheels import MAX_PAUSE
-from quat_attitude.estimation.position.outage import PER_TURN, UNREPORTED, Outage
+from quat_attitude.estimation.position.outage import UNREPORTED, Outage
 from quat_attitude.estimation.position.variance import SCALE, Covariance
 from quat_attitude.estimation.position.velocity import LEAST_HOLD, NONE, Velocity
 from quat_attitude.estimation.settings import Coefficients

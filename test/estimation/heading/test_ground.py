@@ -186,8 +186,24 @@ def test_a_gyro_whose_zero_has_jumped_is_named_and_its_turn_taken_back(deg_s):
     assert result.status.at_rest
 
 
-def test_the_variance_covers_a_jump_of_the_zero_that_is_not_yet_proved():
-    assert figures('driver_rezeroes_gyro', 1.0, 'both')[1] > 0.85
+@pytest.mark.parametrize('deg_s', [1.0, 0.5, -2.0])
+def test_the_variance_covers_a_jump_of_the_zero_that_is_not_yet_proved(deg_s):
+    _, covered, deviation, _ = figures('driver_rezeroes_gyro', deg_s, 'both')
+    assert covered > 0.85
+    assert deviation < 2.5
+
+
+@pytest.mark.parametrize('wheels', ['none', 'speed'])
+def test_where_nothing_can_prove_a_jump_the_variance_allows_for_it(wheels):
+    _, covered, _, causes = figures('driver_rezeroes_gyro', 1.0, wheels)
+    assert covered > 0.8
+    assert causes == set()
+
+
+def test_a_turntable_is_too_fast_for_a_jump():
+    body = wheeled.Body(0, 100)
+    scene = wheeled.driven(body, np.radians(10.0) * body.rise(10, 1), gain=0.0)
+    assert np.degrees(scene.estimate('none').variance[-1, 2] ** 0.5) < 6.0  # the scale's is 4.5
 
 
 def test_a_long_turn_on_the_spot_is_no_jump_to_wheels_that_report_only_speed():
