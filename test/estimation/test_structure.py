@@ -13,7 +13,7 @@ SOURCES = sorted(path for path in ROOT.rglob('*.py') if path.name != '__init__.p
 # Each may import only those on earlier lines.
 LAYERS = [
     'calibration field_queue frames integration lowpass sample settings slew status window',
-    'steadiness',
+    'standstill steadiness',
     'kalman strapdown',
     'checks tilt heading output compiler',
     'position stateless',

@@ -99,7 +99,7 @@ class Heading:
         The wheels are `disputed` if the accelerometer speaks against them.
         """
         model, wheels, magnetic = self.model, self.wheels, self.magnetic
-        wheels.follow(motion, disputed)
+        wheels.follow(motion, disputed, steady.steady > 0.0)
         due = wheels.due()
         if not (due or magnetic.present or steady.offered):
             if steady.steady == 0.0:

@@ -8,15 +8,15 @@ from quat_attitude.estimation.heading.model import Yaw
 from quat_attitude.estimation.heading.rate_source import RateSource
 from quat_attitude.estimation.heading.still_wheels import StillWheels
 from quat_attitude.estimation.heading.wheel_rate import TRACK, WheelRate
+from quat_attitude.estimation.standstill import STILL, Standstill
 from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.window import Motion
-from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, scale
+from quat_attitude.estimation.window import DUST, Motion
+from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, length, scale
 
 STEP = 0.45  # s over which they are summed; without a field the model waits as long
 SHORT = 0.6  # of a stop's length so far
 MAX_PAUSE = 1.5  # s for which a reading holds
 AIRBORNE = 10.0  # s for which a twist with a z is a flight's, whose z is not the vertical
-STILL = 1e-4  # m/s and rad/s; less is a driver's rounding
 OWN_RATE = 0.03  # rad/s; a source that may be the IMU again reads less at rest
 SPIKE = 1.5  # rad in one reading, as when a driver differences a yaw that has wrapped
 SIGMAS = 4.0  # of the bias, within which the gyro may not be turning
@@ -30,6 +30,8 @@ class Wheels:
     rate: WheelRate = field(default_factory=WheelRate)
     source: RateSource = field(default_factory=RateSource)
     jump: Jump = field(default_factory=Jump)
+    no_speed: Standstill = field(default_factory=Standstill)
+    no_turn: Standstill = field(default_factory=Standstill)
 
     # The latest readings
     speed: float = 0.0  # m/s forward
@@ -83,8 +85,8 @@ class Wheels:
         """Return whether they would report a turn on the spot."""
         return self.source.alive and not self.source.wrong and self.since_rate < MAX_PAUSE
 
-    def follow(self, motion: Motion, disputed: bool) -> None:
-        """Add a window to the step."""
+    def follow(self, motion: Motion, disputed: bool, steady: bool) -> None:
+        """Add a window to the step. While the IMU is `steady`, their noise is no motion."""
         dt, up = motion.dt, motion.level_axes[2]
         gyro = dot(up, add(motion.rate, motion.bias))
         self.duration += dt
@@ -93,18 +95,14 @@ class Wheels:
         self.since_velocity += dt
         self.since_climb += dt
         if motion.has_velocity:
-            x, y, z = motion.velocity
-            self.speed, self.since_velocity = 0.0 if math.isnan(x) else x, 0.0
-            self.rolling = abs(x) > STILL or abs(y) > STILL or abs(z) > STILL
-            self.since_climb = self.since_climb if math.isnan(z) else 0.0
-            self.rolled = self.rolled or self.rolling
+            self._read_velocity(motion.velocity, steady)
 
         age = motion.yaw_rate_age if motion.has_yaw_rate else 0.0
         self.since_rate += dt - age
         self.gyro += gyro * (dt - age)
         self.up_time = add_scaled(self.up_time, up, dt - age)
         if motion.has_yaw_rate:
-            self._read(motion.yaw_rate, gyro)
+            self._read_rate(motion.yaw_rate, gyro, steady)
             self.since_rate, self.gyro, self.up_time = age, gyro * age, scale(up, age)
 
         has_speed = self.since_velocity < MAX_PAUSE
@@ -114,10 +112,21 @@ class Wheels:
         self.silent = self.silent or not has_speed
         self.disputed = self.disputed or disputed
 
-    def _read(self, reading: float, gyro: float) -> None:
+    def _read_velocity(self, velocity: Vector, steady: bool) -> None:
+        x, y, z = velocity
+        measured = (_or_zero(x), _or_zero(y), _or_zero(z))
+        pause = min(self.since_velocity, MAX_PAUSE)
+        creeps = steady and length(measured) < DUST  # as a parked robot does in a simulator
+        self.rolling = not (self.no_speed.holds(measured, pause, steady) or creeps)
+        self.speed, self.since_velocity = measured[0], 0.0
+        self.since_climb = self.since_climb if math.isnan(z) else 0.0
+        self.rolled = self.rolled or self.rolling
+
+    def _read_rate(self, reading: float, gyro: float, steady: bool) -> None:
         dt, source = self.since_rate, self.source
         self.reading = reading
-        self.turning = abs(reading) > (STILL if source.parted else OWN_RATE)
+        none = self.no_turn.holds((0.0, 0.0, reading), min(dt, MAX_PAUSE), steady)
+        self.turning = not none and (source.parted or abs(reading) > OWN_RATE)
         if dt > MAX_PAUSE or self.since_climb < AIRBORNE:
             self.rate.interrupt()
             return
@@ -175,3 +184,7 @@ class Wheels:
         self.rate.reverse(model)
         self.since_velocity = self.since_rate = math.inf
         self._open()
+
+
+def _or_zero(part: float) -> float:
+    return 0.0 if math.isnan(part) else part

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation.heading.stand_in import PER_METRE, PER_TURN
-from quat_attitude.estimation.heading.wheels import MAX_PAUSE, STILL
+from quat_attitude.estimation.heading.wheels import MAX_PAUSE
+from quat_attitude.estimation.standstill import STILL
 
 UNREPORTED = 0.5  # rad/s, the standard deviation of a rate that they do not report
 

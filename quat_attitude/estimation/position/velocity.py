@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.heading.wheels import MAX_PAUSE
 from quat_attitude.estimation.position.correction import Correction
-from quat_attitude.estimation.position.standstill import Standstill
+from quat_attitude.estimation.standstill import Standstill
 from quat_attitude.estimation.tilt.odometry import Odometry
 from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, length, scale, subtract
 

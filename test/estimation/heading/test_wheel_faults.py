@@ -78,6 +78,20 @@ def test_rounding_in_a_twist_at_rest_is_still():
     assert scene.yaw_rms(result) < 0.5
 
 
+@pytest.mark.parametrize('wheels', ['both', 'speed'])
+@pytest.mark.parametrize(('noise', 'creep'), [(3e-4, 0.0), (0.02, 0.0), (0.0, 1e-3)])
+def test_noise_or_creep_in_a_parked_twist_does_not_hide_the_rest(noise, creep, wheels):
+    errors = []
+    for seed in range(3):
+        scene, random = wheeled.gentle_arc(seed), np.random.default_rng(seed)
+        scene.twist[:, 0] += random.normal(creep, noise, len(scene.t))
+        scene.yaw_rate += random.normal(0.0, 3 * noise, len(scene.t))
+        result = scene.estimate(wheels)
+        assert noticed(result) == {}
+        errors.append(scene.yaw_rms(result))
+    assert np.mean(errors) < 1.5  # without the rest it is 40
+
+
 @pytest.mark.parametrize('mask', ['x and y', 'small rates'])
 @pytest.mark.parametrize(('name', 'limit'), [('calibrated', 1.5), ('raw', 6.0)])
 def test_a_gyro_that_is_partly_set_to_zero_raises_no_notice_and_keeps_its_yaw(name, limit, mask):

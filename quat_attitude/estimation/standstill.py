@@ -1,12 +1,12 @@
-"""Tell the noise in a parked robot's velocity from motion."""
+"""Tell the noise in a parked robot's twist from motion."""
 
 import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.heading.wheels import STILL
 from quat_attitude.geometry.algebra import ZERO, Vector, blend, dot
 
+STILL = 1e-4  # m/s and rad/s; less is a driver's rounding
 MEAN_TIME = 1.0  # s
 NOISE_TIME = 5.0  # s
 SIGMAS = 5.0  # of the noise, from which one reading is motion
@@ -19,9 +19,9 @@ class Standstill:
     variance = 2 pi mean(max(-r . the r before, 0))
     """
 
-    last: Vector = ZERO  # m/s
+    last: Vector = ZERO  # m/s or rad/s
     mean: Vector = ZERO
-    noise: float = 0.0  # (m/s)^2
+    noise: float = 0.0  # the variance
     age: float = 0.0  # s for which the IMU has been steady
 
     def holds(self, reading: Vector, dt: float, steady: bool) -> bool:
