@@ -27,13 +27,13 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate, stat
     """
     k, axes, warming = model.filter, motion.level_axes, gate.warming
     rate = dot(axes[2], steady.rate)
-    duration = steady.steady if warming > 0.0 else steady.length  # with the blocks not believed
+    duration = gate.age if warming > 0.0 else steady.length  # with the blocks not believed
     if warming > 0.0:
         x, y, excess = apply(axes, subtract(steady.rate, model.bias))
         spread = model.vertical_variance() + steady.rate_variance
         spread += max(x * x + y * y - RATE_GATE**2, 0.0)
         if excess * excess > SIGMAS**2 * spread:
-            if steady.steady < SURE_TIME:
+            if gate.age < SURE_TIME and gate.moved:
                 return False
             # The gyro has warmed, nobody knows when, so only this rest's drift is taken back.
             missed = 0.5 * excess * gate.moving
@@ -47,5 +47,5 @@ def observe(model: Yaw, steady: Steadiness, motion: Motion, gate: RestGate, stat
     density = stated + NOISE_MARGIN * (motion.noise.vertical - stated)
     noise = max(steady.rate_variance, density / steady.length)
     doubt = BRIEF * steady.rate_variance if gate.moved else 0.0
-    model.stand(rate, noise + RATE_NOISE_UP**2, doubt, duration, steady.steady)
+    model.stand(rate, noise + RATE_NOISE_UP**2, doubt, duration, gate.age)
     return True

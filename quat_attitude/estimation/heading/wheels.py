@@ -10,13 +10,14 @@ from quat_attitude.estimation.heading.still_wheels import StillWheels
 from quat_attitude.estimation.heading.wheel_rate import TRACK, WheelRate
 from quat_attitude.estimation.standstill import STILL, Standstill
 from quat_attitude.estimation.status import Counts
-from quat_attitude.estimation.window import DUST, Motion
+from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, length, scale
 
 STEP = 0.45  # s over which they are summed; without a field the model waits as long
 SHORT = 0.6  # of a stop's length so far
 MAX_PAUSE = 1.5  # s for which a reading holds
 AIRBORNE = 10.0  # s for which a twist with a z is a flight's, whose z is not the vertical
+CREEP = 0.002  # m/s; a simulator's parked robot may slide so fast
 OWN_RATE = 0.03  # rad/s; a source that may be the IMU again reads less at rest
 SPIKE = 1.5  # rad in one reading, as when a driver differences a yaw that has wrapped
 SIGMAS = 4.0  # of the bias, within which the gyro may not be turning
@@ -116,7 +117,7 @@ class Wheels:
         x, y, z = velocity
         measured = (_or_zero(x), _or_zero(y), _or_zero(z))
         pause = min(self.since_velocity, MAX_PAUSE)
-        creeps = steady and length(measured) < DUST  # as a parked robot does in a simulator
+        creeps = steady and length(measured) < CREEP
         self.rolling = not (self.no_speed.holds(measured, pause, steady) or creeps)
         self.speed, self.since_velocity = measured[0], 0.0
         self.since_climb = self.since_climb if math.isnan(z) else 0.0

@@ -25,6 +25,7 @@ class RestGate:
     """A steady rate is taken for rest only if the filter cannot tell it from the bias."""
 
     at_rest: bool = False
+    age: float = 0.0  # s of blocks in this rest; a slow turn before it may have been as steady
     due: bool = False  # whether this window ends a block of rest, which is to be observed
     disproves_bias: bool = False  # whether it ends a steady block that shows the bias to be wrong
     warming: float = 0.0  # (rad/s)^2 by which the bias may have moved before that block
@@ -39,6 +40,7 @@ class RestGate:
         if steady.offered:
             self.warming = (WARMING * self.moving) ** 2
             self.due = self.at_rest = self._could_be_bias(steady, k, first, axes)
+            self.age = self.age + steady.length if self.at_rest else 0.0
             if not (self.at_rest or self.confirmed) and steady.steady > DISPROOF_TIME:
                 self.disproves_bias = length(steady.rate) < DISPROOF_SHARE * length(k.vector(first))
         if steady.steady == 0.0:
@@ -52,6 +54,7 @@ class RestGate:
     def interrupt(self, dt: float) -> None:
         """Let a window of motion pass."""
         self.at_rest = self.due = self.disproves_bias = False
+        self.age = 0.0
         self.moving += dt
         self.moved = self.moved or self.moving > FIRST_BLOCKS
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.heading.wheels import MAX_PAUSE
 from quat_attitude.estimation.position.correction import Correction
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.standstill import Standstill
 from quat_attitude.estimation.tilt.odometry import Odometry
-from quat_attitude.geometry.algebra import ZERO, Vector, add_scaled, length, scale, subtract
+from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, length, scale, subtract
 
 SOURCES = ('none', 'wheels', 'inertial', 'disputed wheels')
 NONE, WHEELS, INERTIAL, DISPUTED = range(len(SOURCES))
@@ -20,6 +21,7 @@ COAST = 1.5  # s after the last reading, up to which the accelerometer stands in
 LEEWAY = 0.08  # m/s by which a reading may exceed the recent speed, before its verdict ...
 LEEWAY_PER_CHANGE = 2.0  # ... and more, times that window's change of speed
 PEAK_TIME = 1.0  # s for which a speed is recent, as a coarse encoder ticks now and then
+MAX_LEAP = 1.0  # m/s from one reading to the next, beyond 1 g; more is a counter that has wrapped
 UNKNOWN_SPEED = 1.0  # m/s, the least deviation of a speed that nothing measures
 
 
@@ -80,7 +82,10 @@ class Velocity:
             reading = ZERO
         reading = self.correction.apply(reading)
         if pause < MAX_PAUSE:
-            change = subtract(reading, self.reading)
+            change, most = subtract(reading, self.reading), MAX_LEAP + STANDARD_GRAVITY * pause
+            if length(change) > most:
+                change = _at_most(change, most)
+                reading = add(self.reading, change)
             self.reported = add_scaled(self.reported, change, 0.5 * pause + self.correction.lag)
             weight = lowpass.weight(pause, min(self.heard, INTERVAL_TIME))
             self.interval += (pause - self.interval) * weight

@@ -268,3 +268,19 @@ def test_a_first_stop_after_a_long_drive_costs_a_calibrated_gyro_nothing(seconds
         errors, deviations = abs(scene.yaw_errors(result)[stop]), result.variance[stop, 2] ** 0.5
         assert deviations.max() < 1.1 * deviations[0]
         assert errors.max() < errors[0] + 1.5
+
+
+@pytest.mark.parametrize('rate', [0.01, -0.007])
+def test_a_slow_turn_on_the_spot_is_not_taken_back_by_the_rest_that_follows(rate):
+    for seed in range(6):
+        body = Body(seed, 145)
+        scene = wheeled.driven(body, rate * body.during(10, 130), gain=0.0)
+        assert abs(scene.yaw_errors(scene.estimate())[-1]) < 3.0
+
+
+def test_a_short_rest_at_the_start_shows_a_bias_that_the_level_axes_do_not_share():
+    body = Body(0, 60)
+    body.speed = 0.5 * body.rise(3, 1)
+    scene = wheeled.driven(body, body.speed * body.sway(0.3, 0.02, 0.1), bias=wheeled.CALIBRATED)
+    scene.gyr[:, 2] += 0.012
+    assert scene.yaw_rms(scene.estimate('none')) < 2.0

@@ -136,3 +136,11 @@ def test_smoothing_helps_where_the_bias_is_learned_late():
         for smooth in (False, True)
     )
     assert smoothed < 0.9 * causal
+
+
+@pytest.mark.parametrize('size', [35.0, -300.0])
+def test_one_wild_speed_now_and_then_adds_no_distance(size):
+    scene = wheeled.errands(0)
+    sound = scene.reckon().position
+    scene.twist[2000::505, 0] = size
+    assert np.linalg.norm(scene.reckon().position - sound, axis=1).max() < 0.3
