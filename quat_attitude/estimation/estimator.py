@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation import frames
 from quat_attitude.estimation.checks.checks import Checks
 from quat_attitude.estimation.heading.heading import Heading
+from quat_attitude.estimation.heading.stand_in import per_turn
 from quat_attitude.estimation.output import Output
 from quat_attitude.estimation.position.position import Position
 from quat_attitude.estimation.sample import Sample
@@ -217,7 +218,8 @@ class Estimator:
 
     def _correct_position(self) -> None:
         output, steady = self.output, self.steadiness.steady > 0.0
-        self.position.outage.set_gain(self.heading.wheels.gain(self.heading.model))
+        model = self.heading.model
+        self.position.outage.set_gain(self.heading.wheels.gain(model), per_turn(model))
         self.position.correct(
             self.coefficients, self.counts, self.tilt.odometry, output.wxyz, output.variance, steady
         )
@@ -241,7 +243,7 @@ class Estimator:
         )
         freeze, fault = checks.gyro.freeze, checks.angle_noise
         loop.open_window(
-            fault, self.heading.bridge(loop, freeze.windows > 0, freeze.standing, fault)
+            fault, self.heading.bridge(loop, freeze.suspected(), freeze.standing, fault)
         )
         self._publish_variance()
         if self.coefficients.dead_reckoning:

@@ -23,6 +23,7 @@ class Accelerometer:
     reading: Vector = ZERO  # the latest of use, in the driver's unit
     unrestored: Vector = ZERO  # the same as the stops left it
     has_last: bool = False
+    blank: bool = False  # whether the last one given was zero
     jolt: float = 0.0  # the square of the change that led to it
     gravity: Gravity = field(default_factory=Gravity)
     clipping: Clipping = field(default_factory=Clipping)
@@ -33,6 +34,7 @@ class Accelerometer:
         """Take a reading, and return whether it is of use."""
         x, y, z = acc = raw
         square, known = x * x + y * y + z * z, coefficients.acc_calibration
+        self.blank = square == 0.0
         if known.active and square > MIN_SQUARE:
             x, y, z = acc = known.apply(raw, self._unit(raw, coefficients))
             square = dot(acc, acc)

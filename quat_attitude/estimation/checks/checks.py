@@ -125,7 +125,8 @@ class Checks:
         window, unit = loop.window, self.accelerometer.gravity.scale
         dt, rate = window.duration, window.mean_rate()
         self.accelerometer.close_window(counts, self.gyro.scatter.samples, dt)
-        self.angle_noise = self.gyro.close_window(counts, self.clock.mean_step, dt)
+        blank = self.accelerometer.blank
+        self.angle_noise = self.gyro.close_window(blank, counts, self.clock.mean_step, dt)
         self.vibration = self.gyro.scatter.vibration() * (unit if unit > 0.0 else 1.0)
 
         if window.angle_noise > 0.0 or self.gyro.interrupted():

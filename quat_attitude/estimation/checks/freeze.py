@@ -23,14 +23,19 @@ class Freeze:
     after_noise: bool = False
     standing: bool = False
 
-    def close_window(self, scatter: Scatter, counts: Counts, dt: float) -> float:
+    def suspected(self) -> bool:
+        """Return whether a real sensor's last window was all repeats."""
+        return self.after_noise and self.windows > 0
+
+    def close_window(self, scatter: Scatter, blank: bool, counts: Counts, dt: float) -> float:
         """Bring the verdict up to date, before the scatter's sums are cleared.
 
         Return the variance that the freeze adds to the angles, whose errors add up in line.
         """
         stood = self.standing
         # Exactly zero is what a dead band gives, and a simulated body that has come to rest.
-        if scatter.jumps + scatter.jolts == 0.0 and length(scatter.rate) > 0.0:
+        # Beside a `blank` acceleration, it is a driver that cannot read its chip.
+        if scatter.jumps + scatter.jolts == 0.0 and (blank or length(scatter.rate) > 0.0):
             self.windows += 1
             self.duration += dt
         else:

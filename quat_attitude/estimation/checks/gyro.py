@@ -72,9 +72,12 @@ class Gyro:
             self.blind = 0.0 < self.saturation.possible < MAX_HIDDEN
         return reading
 
-    def close_window(self, counts: Counts, step: float, dt: float) -> float:
-        """Follow a window of samples `step` s apart. Return the angles' variance from a freeze."""
-        noise = self.freeze.close_window(self.scatter, counts, dt)
+    def close_window(self, blank: bool, counts: Counts, step: float, dt: float) -> float:
+        """Follow a window of samples `step` s apart. Return the angles' variance from a freeze.
+
+        `blank` says that the acceleration was zero.
+        """
+        noise = self.freeze.close_window(self.scatter, blank, counts, dt)
         self.scatter.close_window(dt)
         self.spikes.set_limit(self.scatter, step)
         self.saturation.forget(dt)

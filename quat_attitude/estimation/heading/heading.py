@@ -153,6 +153,7 @@ class Heading:
         model, stand_in = self.model, self.stand_in
         if not (repeats or stand_in.active):
             return fault
+        self.wheels.disregard_gyro()
         turned = dot(model.up, to_rotvec(loop.turn_in_window()))
         stand_in.follow(self.wheels, model, turned, loop.window.duration, frozen)
         if stand_in.proved and stand_in.believed and not self.magnetic.present:

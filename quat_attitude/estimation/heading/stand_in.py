@@ -1,15 +1,21 @@
 """The wheels stand in for a gyro that is frozen."""
 
+import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation.heading.model import Yaw
-from quat_attitude.estimation.heading.wheel_rate import PER_CHANGE
+from quat_attitude.estimation.heading.wheel_rate import PER_CHANGE, TRACK
 from quat_attitude.estimation.heading.wheels import Wheels
 from quat_attitude.estimation.status import MAX_VARIANCE
 
 # Standard deviations of a turn that only the wheels have seen
-PER_TURN = 0.2
+PER_TURN = 0.2  # at least
 PER_METRE = 0.01  # rad/m
+
+
+def per_turn(model: Yaw) -> float:
+    """Return that for each radian, which is more until their track has been learned."""
+    return math.sqrt(max(model.filter.variance(TRACK), PER_TURN**2))
 
 
 @dataclass(slots=True)
@@ -37,7 +43,7 @@ class StandIn:
         self.proved = self.proved or frozen
         self.believed = self.believed and wheels.believed()
         self.owed += rate * dt - turned
-        self.slip += (PER_TURN * abs(rate) + PER_METRE * abs(wheels.speed)) * dt
+        self.slip += (per_turn(model) * abs(rate) + PER_METRE * abs(wheels.speed)) * dt
 
     def give(self, wheels: Wheels, model: Yaw) -> float:
         """Turn yaw by what it is owed. Return the variance that this adds, in rad^2."""

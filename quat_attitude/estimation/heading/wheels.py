@@ -9,7 +9,7 @@ from quat_attitude.estimation.heading.rate_source import RateSource
 from quat_attitude.estimation.heading.still_wheels import StillWheels
 from quat_attitude.estimation.heading.wheel_rate import TRACK, WheelRate
 from quat_attitude.estimation.standstill import STILL, Standstill
-from quat_attitude.estimation.status import Counts
+from quat_attitude.estimation.status import MAX_VARIANCE, Counts
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, length, scale
 
@@ -76,6 +76,10 @@ class Wheels:
     def gain(self, model: Yaw) -> float:
         """Return the robot's turn over the one that they report, or zero if that is wrong."""
         return 0.0 if self.source.wrong else 1.0 + model.filter.state[TRACK]
+
+    def disregard_gyro(self) -> None:
+        """Let the gyro's turn in this step say nothing of them."""
+        self.fault += MAX_VARIANCE
 
     def believed(self) -> bool:
         """Return whether their rate of turn holds with no gyro to check it."""

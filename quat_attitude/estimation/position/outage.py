@@ -25,15 +25,16 @@ class Outage:
     reading: float = 0.0  # rad/s, the wheels' latest
     alive: bool = False  # whether one has ever been more than zero
     gain: float = 1.0  # the true turn over theirs; zero if they are wrong
+    per_turn: float = PER_TURN  # its deviation
 
     def read(self, yaw_rate: float) -> None:
         """Take a reading."""
         self.reading = yaw_rate
         self.alive = self.alive or abs(yaw_rate) > STILL
 
-    def set_gain(self, gain: float) -> None:
+    def set_gain(self, gain: float, per_turn: float) -> None:
         """Take what has been learned of them."""
-        self.gain = gain
+        self.gain, self.per_turn = gain, per_turn
 
     def forget_deviation(self) -> None:
         """Note that the yaw has been given."""
@@ -60,7 +61,7 @@ class Outage:
         """Turn through a step. The latest reading holds if it is `fresh`."""
         turn = self.gain * self.reading * dt if fresh else 0.0
         self.turn += turn
-        self.deviation += PER_TURN * abs(turn) + PER_METRE * speed * dt
+        self.deviation += self.per_turn * abs(turn) + PER_METRE * speed * dt
         if not fresh or (speed > 0.0 and not self.has_rate()):
             self.deviation += UNREPORTED * dt
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation.heading.stand_in import PER_TURN
 from quat_attitude.estimation.heading.wheels import MAX_PAUSE
 from quat_attitude.estimation.position.outage import UNREPORTED, Outage
 from quat_attitude.estimation.position.variance import SCALE, Covariance
@@ -79,7 +78,7 @@ class Position:
         if self.outage.ahead == 0.0:
             return noise
         unreported = 0.0 if self.outage.has_rate() else UNREPORTED
-        return noise + (PER_TURN * self.turn_rate()) ** 2 + unreported**2
+        return noise + (self.outage.per_turn * self.turn_rate()) ** 2 + unreported**2
 
     # A sample
 

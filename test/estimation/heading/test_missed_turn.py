@@ -84,3 +84,30 @@ def test_a_twist_that_cannot_know_the_turn_does_not_stand_in(source):
         scene.yaw_rate *= 0.0 if source == 'zeros' else np.nan
     error, deviation = at_the_end(scene, scene.estimate())
     assert 50.0 < error < deviation
+
+
+@pytest.mark.parametrize('reckon', [False, True])
+@pytest.mark.parametrize('start', [39.4, 43.0])
+def test_a_driver_that_sends_zeros_for_a_lost_chip_is_frozen_too(start, reckon):
+    scene = bend(0.5)
+    lost = between(scene, start, start + 3.0)
+    scene.gyr[lost] = scene.acc[lost] = 0.0
+    result = scene.estimate(dead_reckoning=reckon)
+    error, deviation = at_the_end(scene, result)
+    assert noticed(result).keys() == {'frozen', 'bad_acc'}
+    assert error < 8.0
+    assert error < 2.0 * deviation < 45.0
+
+
+@pytest.mark.parametrize('fault', ['frozen', 'gap'])
+def test_the_deviation_allows_for_a_track_that_no_turn_has_shown(fault):
+    body = Body(0, 40)
+    body.speed = 0.5 * body.rise(5, 1)
+    turning = 0.4 * body.during(21, 24)
+    scene = wheeled.driven(body, turning, 2.0 * turning)
+    if fault == 'frozen':
+        frozen(scene, 20, 6)
+    else:
+        scene.gyr[between(scene, 20, 26)] = np.nan
+    error, deviation = at_the_end(scene, scene.reckon())
+    assert 40.0 < error < 1.5 * deviation
