@@ -139,12 +139,16 @@ class LoadGenerator:
         )
 
     def await_outputs(self, node: ChildProcess) -> int:
-        """Send until both outputs come, and return the monotonic time of the first, in ns."""
-        arrivals, deadline = [], time.monotonic() + START_TIMEOUT
+        """Send until both outputs come, and return the monotonic time of the first, in ns.
+
+        The transforms that have waited for the mount come faster than the samples, and must end.
+        """
+        arrivals, deadline, calm = [], time.monotonic() + START_TIMEOUT, 0
         while time.monotonic() < deadline and node.poll() is None:
             echo = self.send(self.stream.take(10, START_RATE), START_RATE, patience=1 / START_RATE)
             arrivals.extend(echo.received['clock_ns'])
-            if echo.delivered:
+            calm = calm + 1 if 0 < echo.transforms <= len(echo.sent) and echo.delivered else 0
+            if calm == 2:
                 time.sleep(PATIENCE)  # so that no output of these is taken for a later burst's
                 return int(arrivals[0])
         raise RuntimeError(f'no output from {node.args}, which printed:\n{node.output}')

@@ -18,8 +18,10 @@ _TICK_NS = 1_000_000  # a millisecond clock makes steps of one and two ticks fro
 
 def missing_samples(stamps_ns: Sequence[int]) -> int:
     """Return how many samples are missing between these, or 0 if the stamps cannot show it."""
-    steps = np.diff(np.sort(np.asarray(stamps_ns)))
-    steps = steps[(steps > 0) & (steps <= _LONGEST_STEP_NS)]
+    steps = np.diff(np.unique(np.asarray(stamps_ns)))
+    # Stray stamps that share an offset would make a sparse stretch of their own.
+    steps = max(np.split(steps, np.flatnonzero(steps > _LONGEST_STEP_NS)), key=len)
+    steps = steps[steps <= _LONGEST_STEP_NS]
     if not len(steps):
         return 0
     short, longest = np.sort(steps)[[len(steps) // 5, -1]]

@@ -43,6 +43,7 @@ def healthy():
     yield 'a hiccup', (index + 30 * (index > 200)) / 100.0
     yield 'a new rate', np.cumsum(np.where(index < 200, 0.005, 0.01))
     yield 'a jump', index / 100.0 + 3600.0 * (index > 200)
+    yield 'strays', index / 100.0 + 3600.0 * np.isin(index, (50, 90, 210, 250, 330))
     yield 'out of order', (index ^ 1) / 100.0
     yield 'repeated', index // 2 / 100.0
     yield 'frozen', 0.0 * index
