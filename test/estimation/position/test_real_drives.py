@@ -10,7 +10,7 @@ LIMITS = {  # percent
     'kitti, speed': 1.0,
     'kitti, cheap, speed': 2.3,
 }
-MISSED = {'kitti, cheap, speed': 2.98}
+MISSED = {'kitti, cheap, speed': 2.89}
 
 
 @pytest.fixture(scope='module')
