@@ -278,9 +278,10 @@ def test_a_slow_turn_on_the_spot_is_not_taken_back_by_the_rest_that_follows(rate
         assert abs(scene.yaw_errors(scene.estimate())[-1]) < 3.0
 
 
-def test_a_short_rest_at_the_start_shows_a_bias_that_the_level_axes_do_not_share():
-    body = Body(0, 60)
+@pytest.mark.parametrize('seed', range(2))
+def test_a_short_rest_at_the_start_shows_a_bias_that_the_level_axes_do_not_share(seed):
+    body = Body(seed, 60)
     body.speed = 0.5 * body.rise(3, 1)
     scene = wheeled.driven(body, body.speed * body.sway(0.3, 0.02, 0.1), bias=wheeled.CALIBRATED)
-    scene.gyr[:, 2] += 0.012
+    scene.gyr[:, 2] += 0.02
     assert scene.yaw_rms(scene.estimate('none')) < 2.0
