@@ -147,7 +147,7 @@ class LoadGenerator:
         while time.monotonic() < deadline and node.poll() is None:
             echo = self.send(self.stream.take(10, START_RATE), START_RATE, patience=1 / START_RATE)
             arrivals.extend(echo.received['clock_ns'])
-            calm = calm + 1 if 0 < echo.transforms <= len(echo.sent) and echo.delivered else 0
+            calm = calm + 1 if echo.delivered and echo.transforms <= len(echo.sent) else 0
             if calm == 2:
                 time.sleep(PATIENCE)  # so that no output of these is taken for a later burst's
                 return int(arrivals[0])

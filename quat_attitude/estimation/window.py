@@ -169,6 +169,12 @@ def mean_axes(total: Wxyz) -> Matrix:
     return to_matrix(normalize(total) if w * w + x * x + y * y + z * z > NO_TIME else IDENTITY)
 
 
+def measured_part(velocity: Vector) -> Vector:
+    """Return a window's mean velocity with zero for what is not measured."""
+    x, y, z = velocity
+    return 0.0 if math.isnan(x) else x, 0.0 if math.isnan(y) else y, 0.0 if math.isnan(z) else z
+
+
 def missed_velocity(duration: float) -> float:
     """Return the variance of the velocity that a time without readings may have gained."""
     return min(MISSED_ACC * duration, MAX_MISSED_SPEED) ** 2

@@ -10,7 +10,7 @@ from quat_attitude.estimation.heading.still_wheels import StillWheels
 from quat_attitude.estimation.heading.wheel_rate import TRACK, WheelRate
 from quat_attitude.estimation.standstill import STILL, Standstill
 from quat_attitude.estimation.status import MAX_VARIANCE, Counts
-from quat_attitude.estimation.window import Motion
+from quat_attitude.estimation.window import Motion, measured_part
 from quat_attitude.geometry.algebra import ZERO, Vector, add, add_scaled, dot, length, scale
 
 STEP = 0.45  # s over which they are summed; without a field the model waits as long
@@ -118,13 +118,11 @@ class Wheels:
         self.disputed = self.disputed or disputed
 
     def _read_velocity(self, velocity: Vector, steady: bool) -> None:
-        x, y, z = velocity
-        measured = (_or_zero(x), _or_zero(y), _or_zero(z))
-        pause = min(self.since_velocity, MAX_PAUSE)
+        measured, pause = measured_part(velocity), min(self.since_velocity, MAX_PAUSE)
         creeps = steady and length(measured) < CREEP
         self.rolling = not (self.no_speed.holds(measured, pause, steady) or creeps)
         self.speed, self.since_velocity = measured[0], 0.0
-        self.since_climb = self.since_climb if math.isnan(z) else 0.0
+        self.since_climb = self.since_climb if math.isnan(velocity[2]) else 0.0
         self.rolled = self.rolled or self.rolling
 
     def _read_rate(self, reading: float, gyro: float, steady: bool) -> None:
@@ -189,7 +187,3 @@ class Wheels:
         self.rate.reverse(model)
         self.since_velocity = self.since_rate = math.inf
         self._open()
-
-
-def _or_zero(part: float) -> float:
-    return 0.0 if math.isnan(part) else part

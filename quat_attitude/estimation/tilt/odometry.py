@@ -19,7 +19,7 @@ from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, Measu
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
 from quat_attitude.estimation.tilt.model import MOUNT, VELOCITY, Inertial, Kinematics
 from quat_attitude.estimation.tilt.world_axes import WorldAxes
-from quat_attitude.estimation.window import Motion
+from quat_attitude.estimation.window import Motion, measured_part
 from quat_attitude.geometry.algebra import (
     AXES,
     ZERO,
@@ -185,8 +185,7 @@ class Odometry:
     def _note(self, counts: Counts, passed: bool) -> None:
         if passed:
             self.since_passed = self.refused = 0.0
-            x, y, z = self.last
-            speed = length((_or_zero(x), _or_zero(y), _or_zero(z)))
+            speed = length(measured_part(self.last))
             self.slowest, self.fastest = min(self.slowest, speed), max(self.fastest, speed)
             return
         if self.refused <= SLIP_TIME < self.since_passed:
@@ -243,7 +242,3 @@ class Odometry:
         self.awake, self.proved = True, False
         self.slowest, self.fastest = math.inf, 0.0
         self.cost = self.since_passed = self.refused = 0.0
-
-
-def _or_zero(value: float) -> float:
-    return 0.0 if math.isnan(value) else value
