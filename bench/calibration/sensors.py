@@ -7,7 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from quat_attitude.calibration.candidates import PERMUTATIONS, RIGHT_HANDED
 from quat_attitude.geometry.checks import Array
-from quat_attitude.simulation.sensor import EARTH_FIELD, GRAVITY
+from quat_attitude.simulation.kinematics import GRAVITY
+from quat_attitude.simulation.sensor import EARTH_FIELD
 
 FIELD = float(np.linalg.norm(EARTH_FIELD))
 

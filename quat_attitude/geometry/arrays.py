@@ -1,18 +1,39 @@
 """Quaternion arithmetic on arrays with one wxyz quaternion, or one vector, to a row."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quat_attitude.geometry import algebra
 from quat_attitude.geometry.checks import Array
 from quat_attitude.geometry.euler import POLE
 
 
+def _columns(rows: ArrayLike) -> Any:
+    """`algebra` works on whole columns as it does on floats, and numpy is quickest that way."""
+    return np.moveaxis(np.asarray(rows, dtype=np.float64), -1, 0)
+
+
+def _rows(columns: Any, *operands: ArrayLike) -> Array:
+    """Join columns in the operands' memory order, as numpy's own functions do."""
+    shape = (*np.shape(columns[0]), len(columns))
+    rows = np.empty_like(max(operands, key=np.ndim), dtype=np.float64, shape=shape)
+    for index, column in enumerate(columns):
+        rows[..., index] = column
+    return rows
+
+
 def multiply(p: ArrayLike, q: ArrayLike) -> Array:
     """Return Hamilton's product, row by row. Either side may be a single quaternion."""
-    p, q = np.asarray(p, dtype=np.float64), np.asarray(q, dtype=np.float64)
-    a, u, b, v = p[..., :1], p[..., 1:], q[..., :1], q[..., 1:]
-    scalar = a * b - np.sum(u * v, axis=-1, keepdims=True)
-    return np.concatenate([scalar, a * v + b * u + np.cross(u, v)], axis=-1)
+    (a, *u), (b, *v) = _columns(p), _columns(q)
+    return _rows(_product(a, u, b, v), p, q)
+
+
+def _product(a: Any, u: Any, b: Any, v: Any) -> Any:
+    """(a, u)(b, v) = (ab - u.v, a v + b u + u x v)"""
+    along = algebra.add_scaled(algebra.scale(v, a), u, b)
+    return a * b - algebra.dot(u, v), *algebra.add(along, algebra.cross(u, v))
 
 
 def conjugate(q: ArrayLike) -> Array:
@@ -22,9 +43,7 @@ def conjugate(q: ArrayLike) -> Array:
 
 def rotate(q: ArrayLike, v: ArrayLike) -> Array:
     """Return q v q* for unit quaternions. Either side may be a single row."""
-    q, v = np.asarray(q, dtype=np.float64), np.asarray(v, dtype=np.float64)
-    twice = 2.0 * np.cross(q[..., 1:], v)
-    return np.asarray(v + q[..., :1] * twice + np.cross(q[..., 1:], twice))
+    return _rows(algebra.rotate(_columns(q), _columns(v)), q, v)
 
 
 def from_rotvec(rotvec: ArrayLike) -> Array:
@@ -44,7 +63,7 @@ def to_rotvec(q: ArrayLike) -> Array:
 
 def to_rpy(q: ArrayLike) -> Array:
     """Return roll, pitch and yaw for each row, by the same rule as `euler.to_rpy`."""
-    w, x, y, z = np.moveaxis(np.asarray(q, dtype=np.float64), -1, 0)
+    w, x, y, z = _columns(q)
     total, gap = (w - y) + 1j * (z + x), (w + y) + 1j * (z - x)
     total_radius, gap_radius = abs(total), abs(gap)
     total = np.where(total_radius <= POLE * gap_radius, gap, total)
@@ -61,5 +80,5 @@ def total_error(estimate: ArrayLike, truth: ArrayLike) -> Array:
 
 def inclination_error(estimate: ArrayLike, truth: ArrayLike) -> Array:
     """Return the angle between two attitudes' verticals, which heading does not affect."""
-    w, x, y, z = np.moveaxis(multiply(estimate, conjugate(truth)), -1, 0)
+    w, x, y, z = _columns(multiply(estimate, conjugate(truth)))
     return np.asarray(2 * np.arctan2(np.hypot(x, y), np.hypot(w, z)))

@@ -5,9 +5,9 @@ import numpy as np
 from quat_attitude.geometry import arrays, euler
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
-from quat_attitude.simulation.curves import ramp, random_wave
-from quat_attitude.simulation.kinematics import X, Y, Z, into, turns
-from quat_attitude.simulation.sensor import Simulation, ideal_field, ideal_inertial, with_errors
+from quat_attitude.simulation.curves import RAMP, pulses, random_wave, steps
+from quat_attitude.simulation.kinematics import GRAVITY, X, Y, Z, into, rows, turns
+from quat_attitude.simulation.sensor import Simulation, ideal_field, with_errors
 
 OVERSAMPLING = 4  # instants of the true motion in each sample's interval
 
@@ -20,11 +20,12 @@ class Body:
         self.rate, self.step = rate, 1 / (rate * OVERSAMPLING)
         self.t: Array = self.step * np.arange(OVERSAMPLING * round(rate * seconds) + 1.0)
         self.roll, self.pitch, self.yaw, self.speed = np.zeros((4, len(self.t)))
-        self.world_velocity: Array = np.zeros((len(self.t), 3))  # on top of `speed` along the nose
+        self.world_velocity: Array = np.zeros((3, len(self.t))).T  # on top of `speed` along the nose
 
     def rise(self, start: float, seconds: float) -> Array:
-        """Return a value that eases from 0 to 1."""
-        return ramp(self.t, start, seconds)
+        """Return a value that eases from 0 to 1, as 3 u^2 - 2 u^3."""
+        u: Array = np.clip((self.t - start) / seconds, 0.0, 1.0)
+        return (3.0 - 2.0 * u) * u * u
 
     def during(self, start: float, end: float, easing: float = 1.0) -> Array:
         """Return a value that rises at `start` and falls back at `end`."""
@@ -33,7 +34,7 @@ class Body:
     def sway(
         self, rms: float, slowest_hz: float, fastest_hz: float, t: Array | None = None
     ) -> Array:
-        """Return a random wave within a band, at the grid's times unless others are given."""
+        """Return a random wave within a band, at the grid's times or at other even ones."""
         return random_wave(self.t if t is None else t, self.random, rms, slowest_hz, fastest_hz)
 
     def integrate(self, values: Array) -> Array:
@@ -49,10 +50,24 @@ class Body:
         self.roll = self.roll + size * self.sway(1, *band)
         self.pitch = self.pitch + size * self.sway(1, *band)
 
+    def legs(self, start: float, speed: float) -> Array:
+        """From `start` on, drive straight and turn on the spot by turns, each for a random time.
+
+        Return the direction of turn: 1 to the left, -1 to the right and 0 between turns.
+        """
+        drives, corners = [], []
+        while start < self.t[-1]:
+            stop = start + self.random.uniform(4, 10)
+            turned = stop + 1 + self.random.uniform(1.5, 4)
+            drives.append((start, stop, speed))
+            corners.append((stop + 1, turned, self.random.choice((-1, 1))))
+            start = turned + 0.5
+        self.speed += steps(self.t, pulses(drives, 1.0), RAMP)[0]
+        return np.asarray(steps(self.t, pulses(corners, 0.4), RAMP)[0])
+
     def travel_level(self, speed: Array) -> None:
         """Move horizontally along the heading, however the nose nods."""
-        heading = np.column_stack([np.cos(self.yaw), np.sin(self.yaw), np.zeros_like(self.t)])
-        self.world_velocity = speed[:, None] * heading
+        self.world_velocity = rows(speed * np.cos(self.yaw), speed * np.sin(self.yaw), 0.0)
 
     def measure(
         self,
@@ -69,21 +84,25 @@ class Body:
         A sample is the mean since the last stamp.
         """
         angles = ((Z, self.yaw), (Y, self.pitch), (X, self.roll))
-        base, rate, _ = turns(self.t, *((axis, a, self.differentiate(a)) for axis, a in angles))
-        velocity = self.world_velocity + arrays.rotate(base, np.outer(self.speed, X))
-        at_sensor = velocity + arrays.rotate(base, np.cross(rate, mount_xyz))
+        base, rate, *_ = turns(self.t, *((axis, a, self.differentiate(a)) for axis, a in angles))
+        velocity = arrays.rotate(base, rows(self.speed, 0.0, 0.0)) + self.world_velocity
+        swing = rate @ np.cross(np.eye(3), mount_xyz)  # rate x arm
+        at_sensor = velocity + arrays.rotate(base, swing) if any(mount_xyz) else velocity
+        force = into(base, self.differentiate(at_sensor) + GRAVITY)
         q_base_imu = euler.from_rpy(*mount_rpy)
-        rate, force = ideal_inertial(base, rate, self.differentiate(at_sensor), q_base_imu)
+        rate, force = (into(q_base_imu, _interval_means(one)) for one in (rate, force))
 
-        position = self.integrate(velocity)[::OVERSAMPLING]
-        base, velocity = base[::OVERSAMPLING], velocity[::OVERSAMPLING]
+        position, base, velocity = (
+            np.ascontiguousarray(one[::OVERSAMPLING])
+            for one in (self.integrate(velocity), base, velocity)
+        )
         wxyz = arrays.multiply(base, q_base_imu)
         bias = np.tile(bias_deviation * self.random.normal(size=3), (len(base), 1))
         gyro_draws, acc_draws, mag_draws = self.random.normal(size=(3, len(base), 3))
         return Simulation(
             t=np.arange(len(base)) / self.rate,
-            gyr=with_errors(_interval_means(rate), bias, gyro_noise, self.rate, gyro_draws),
-            acc=with_errors(_interval_means(force), 0.0, acc_noise, self.rate, acc_draws),
+            gyr=with_errors(rate, bias, gyro_noise, self.rate, gyro_draws),
+            acc=with_errors(force, 0.0, acc_noise, self.rate, acc_draws),
             mag=with_errors(ideal_field(wxyz), 0.0, mag_noise, self.rate, mag_draws),
             wxyz=wxyz,
             base_wxyz=base,
@@ -94,5 +113,9 @@ class Body:
 
 
 def _interval_means(values: Array) -> Array:
-    area = np.cumsum(values, axis=0) - values / 2
-    return np.vstack([values[0], np.diff(area[::OVERSAMPLING], axis=0) / OVERSAMPLING])
+    """Return the first value, and then each interval's mean by the trapezoidal rule."""
+    ends = values[::OVERSAMPLING]
+    means = ends.copy(order='K')
+    inner = sum(values[first::OVERSAMPLING] for first in range(1, OVERSAMPLING))
+    means[1:] = (0.5 * (ends[:-1] + ends[1:]) + inner) / OVERSAMPLING
+    return means

@@ -3,62 +3,83 @@
 A curve here is an array of three rows: a value over time, and its first and second derivatives.
 """
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
 
 Steps = tuple[Vector, ...]  # each a start (s), a length (s) and a change
+Shape = list[Array]  # a rise from 0 to 1: the coefficients of its integral and three derivatives
 
 _TONES = 12  # in a random wave
 
-_SMOOTH_STEP = np.polynomial.Polynomial((0, 0, 0, 10, -15, 6))  # flat to second order at 0 and 1
-_STEP_CURVE = [_SMOOTH_STEP.deriv(order) for order in range(3)]
-_STEP_AREA = _SMOOTH_STEP.integ()
+
+def _shape(*rise: float) -> Shape:
+    return [Polynomial(rise).integ().deriv(order).coef[::-1] for order in range(4)]
 
 
-def ramp(t: Array, start: float, seconds: float) -> Array:
-    """Return a value that eases from 0 to 1, as 3 u^2 - 2 u^3."""
-    u: Array = np.interp(t, (start, start + seconds), (0, 1))
-    return (3.0 - 2.0 * u) * u * u
+RAMP = _shape(0, 0, 3, -2)  # flat to first order at 0 and 1
+SMOOTH = _shape(0, 0, 0, 10, -15, 6)  # and to second order
 
 
-def pulses(t: Array, spans: tuple[Vector, ...], easing: float) -> tuple[Array, Array]:
-    """Return a sum of pulses with ramps for edges, and its integral from zero.
+def pulses(spans: Iterable[Vector], easing: float) -> Steps:
+    """Return the steps up and down of pulses, each a start (s), an end (s) and a height."""
+    return tuple(
+        step
+        for start, end, height in spans
+        for step in ((start, easing, height), (end, easing, -height))
+    )
 
-    Each is given as a start (s), an end (s) and a height.
+
+def steps(t: Array, changes: Steps, shape: Shape = SMOOTH) -> Array:
+    """Return the curve of a sum of steps."""
+    return _sum_of_steps(t, changes, shape)[1:]
+
+
+def integral(t: Array, changes: Steps, shape: Shape = SMOOTH) -> Array:
+    """Return the curve whose derivative is a sum of steps."""
+    return _sum_of_steps(t, changes, shape)[:-1]
+
+
+def _sum_of_steps(t: Array, changes: Steps, shape: Shape) -> Array:
+    """Return the integral, the value and its two derivatives.
+
+    A step that is over adds its change to the value, and a line through its middle to the integral.
+    Only the steps under way need their polynomials.
     """
-    value, area = np.zeros_like(t), np.zeros_like(t)
-    for start, end, height in spans:
-        for edge, step in ((start, height), (end, -height)):
-            u = np.clip((t - edge) / easing, 0.0, 1.0)
-            value += step * ramp(t, edge, easing)
-            area += step * (easing * u**3 * (1.0 - u / 2) + np.maximum(t - edge - easing, 0.0))
-    return value, area
+    total = np.zeros((4, len(t)))
+    start, length, change = np.transpose(sorted(changes, key=lambda step: step[0] + step[1]))
+    over = np.searchsorted(start + length, t, side='right')
+    total[1] = np.cumsum([0.0, *change])[over]
+    total[0] = total[1] * t - np.cumsum([0.0, *change * (start + length / 2)])[over]
+    by_time = np.argsort(t, kind='stable')
+    spans = np.searchsorted(t, [start, start + length], sorter=by_time)
+    for first, seconds, size, low, high in zip(start, length, change, *spans, strict=True):
+        if (rising := by_time[low:high]).size:
+            u = (t[rising] - first) / seconds
+            for order, coefficients in enumerate(shape):
+                total[order, rising] += size * seconds ** (1 - order) * np.polyval(coefficients, u)
+    return total
 
 
 def random_wave(
     t: Array, random: np.random.Generator, rms: float, slowest_hz: float, fastest_hz: float
 ) -> Array:
-    """Return a sum of tones drawn from a band."""
+    """Return a sum of tones drawn from a band, at times that are evenly spaced from zero.
+
+    Each time is a coarse one plus a fine one, and exp(i (a + b)) = exp(i a) exp(i b). So the sum is
+    a matrix product, which takes far fewer cosines.
+    """
     hz, phase = random.uniform((slowest_hz, 0), (fastest_hz, 1), (_TONES, 2)).T
-    tones = np.cos(2 * np.pi * (np.outer(t, hz) + phase))
-    return np.asarray(rms * tones.sum(axis=1) / np.sqrt(_TONES / 2))
-
-
-def steps(t: Array, changes: Steps) -> Array:
-    """Return the curve of a sum of smooth steps."""
-    start, length, change = np.transpose(changes)
-    u = np.clip((t[:, None] - start) / length, 0.0, 1.0)
-    return np.array([(f(u) * change / length**n).sum(axis=1) for n, f in enumerate(_STEP_CURVE)])
-
-
-def integral(t: Array, changes: Steps) -> Array:
-    """Return the curve whose derivative is a sum of smooth steps."""
-    start, length, change = np.transpose(changes)
-    u = np.maximum((t[:, None] - start) / length, 0.0)
-    area = _STEP_AREA(np.minimum(u, 1.0)) + np.maximum(u - 1.0, 0.0)
-    return np.vstack([(area * change * length).sum(axis=1), steps(t, changes)[:2]])
+    width = math.isqrt(len(t))
+    coarse = np.exp(2j * np.pi * (np.outer(t[::width], hz) + phase))
+    fine = np.exp(-2j * np.pi * np.outer(t[:width], hz))
+    tones = coarse.view(np.float64) @ fine.view(np.float64).T  # the real part
+    return np.asarray(rms / np.sqrt(_TONES / 2) * tones.ravel()[: len(t)])
 
 
 def waves(t: Array, *sines: tuple[float, float]) -> Array:

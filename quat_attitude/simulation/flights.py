@@ -1,14 +1,13 @@
 """Laps of a multirotor and of a fixed wing, whose attitudes follow from their paths."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
 from quat_attitude.simulation.curves import integral, product, steps, waves
-from quat_attitude.simulation.kinematics import GRAVITY, Kinematics, X, Y, Z, turns
+from quat_attitude.simulation.kinematics import GRAVITY, Kinematics, X, Y, Z, into, rows, turns
 
 ROTOR_DRAG = 0.35  # 1/s: specific force across the thrust axis for each m/s along that direction
 MULTIROTOR_LAP = 80.0  # s
@@ -28,14 +27,7 @@ _AIRBORNE = ((18, 4, 1.0), (102, 4, -1.0))  # the share of the gusts and angle o
 _ANGLE_OF_ATTACK = math.radians(3.0)
 
 
-class Flight(NamedTuple):
-    """An aircraft at some times, a row each."""
-
-    kinematics: Kinematics
-    velocity: Array  # m/s, base frame
-
-
-def multirotor(t: Array) -> Flight:
+def multirotor(t: Array) -> Kinematics:
     """Rest, take off, fly a weaving circuit in still air, land and rest.
 
     The specific force is thrust along z less k times the velocity across z, so the thrust axis
@@ -43,27 +35,26 @@ def multirotor(t: Array) -> Flight:
     """
     t = t % MULTIROTOR_LAP
     hovering = steps(t, _HOVERING)
-    velocity, acceleration, jerk = np.stack(
+    velocity, acceleration, jerk = np.array(
         [
             steps(t, _EAST) + product(hovering, waves(t, (0.6, 0.9), (0.15, 2.3))),
             steps(t, _NORTH) + product(hovering, waves(t, (0.6, 1.1), (0.15, 2.9))),
             steps(t, _UP) + product(hovering, waves(t, (0.2, 0.7), (0.05, 3.1))),
-        ],
-        axis=-1,
-    )
+        ]
+    ).transpose(1, 2, 0)
     yaw, yaw_rate, _ = steps(t, _NOSE)
     heading = turns(t, (Z, yaw, yaw_rate))
-    unturn = arrays.conjugate(heading.wxyz)
-    thrust = arrays.rotate(unturn, acceleration + GRAVITY + ROTOR_DRAG * velocity)
-    change = arrays.rotate(unturn, jerk + ROTOR_DRAG * acceleration)
-    (x, y, z), (dx, dy, dz) = thrust.T, (change - np.cross(heading.rate, thrust)).T
-    upright = np.hypot(x, z)
+    thrust = into(heading.wxyz, acceleration + GRAVITY + ROTOR_DRAG * velocity)
+    change = into(heading.wxyz, jerk + ROTOR_DRAG * acceleration)
+    (x, y, z), (dx, dy, dz) = thrust.T, change.T
+    dx, dy = dx + yaw_rate * y, dy - yaw_rate * x  # as those axes turn
+    upright = np.sqrt(x * x + z * z)
     pitch = _angle(x, dx, z, dz)
     roll = _angle(-y, -dy, upright, (x * dx + z * dz) / upright)
     return _flight(turns(t, (Z, yaw, yaw_rate), (Y, *pitch), (X, *roll)), velocity, acceleration)
 
 
-def fixed_wing(t: Array) -> Flight:
+def fixed_wing(t: Array) -> Kinematics:
     """Rest, take off, circle left and then right through gusts, land and rest.
 
     Turns are coordinated: with speed V, course c and climb angle p, the wings bank until
@@ -87,17 +78,15 @@ def fixed_wing(t: Array) -> Flight:
 
     along_path = ((Z, course[0], course[1]), (Y, -climb[0], -climb[1]))
     path = turns(t, *along_path)
-    velocity = np.outer(speed, X)
-    acceleration = np.outer(push, X) + np.cross(path.rate, velocity)
+    velocity = rows(speed, 0.0, 0.0)
+    acceleration = rows(push, speed * path.rate[:, Z], -speed * path.rate[:, Y])
     body = turns(t, *along_path, (X, *roll), (Y, -attack[0], -attack[1]), (Z, slip[0], slip[1]))
     return _flight(body, arrays.rotate(path.wxyz, velocity), arrays.rotate(path.wxyz, acceleration))
 
 
-def _flight(body: Kinematics, world_velocity: Array, world_acceleration: Array) -> Flight:
-    base_world = arrays.conjugate(body.wxyz)
-    return Flight(
-        body._replace(acceleration=arrays.rotate(base_world, world_acceleration)),
-        arrays.rotate(base_world, world_velocity),
+def _flight(body: Kinematics, world_velocity: Array, world_acceleration: Array) -> Kinematics:
+    return body._replace(
+        velocity=into(body.wxyz, world_velocity), acceleration=into(body.wxyz, world_acceleration)
     )
 
 

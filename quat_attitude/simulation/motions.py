@@ -7,8 +7,8 @@ import numpy as np
 
 from quat_attitude.geometry.checks import Array
 from quat_attitude.simulation import flights, rover
-from quat_attitude.simulation.curves import pulses
-from quat_attitude.simulation.kinematics import Kinematics, X, Y, Z, turns
+from quat_attitude.simulation.curves import RAMP, integral, pulses
+from quat_attitude.simulation.kinematics import Kinematics, X, Y, Z, driving, turns
 
 SPIN_RATE = 0.5  # rad/s
 PITCH_RATE = 0.8  # rad/s: both poles pass within the demo's ten seconds
@@ -17,9 +17,9 @@ CONE_RATE = math.tau * 2.0  # rad/s
 
 # One lap of `drive`: park, pull away, a left and a right bend at 2.4 m/s^2, brake, park.
 LAP = 80.0  # s
-_PUSHES = ((10.0, 18.0, 1.5), (56.0, 60.0, -3.0))  # start (s), end (s), m/s^2
-_BENDS = ((24.0, 32.0, 0.2), (40.0, 48.0, -0.2))  # start (s), end (s), rad/s
 _EASE = 0.5  # s that a pedal or the wheel takes to move
+_PUSHES = pulses(((10.0, 18.0, 1.5), (56.0, 60.0, -3.0)), _EASE)  # start (s), end (s), m/s^2
+_BENDS = pulses(((24.0, 32.0, 0.2), (40.0, 48.0, -0.2)), _EASE)  # start (s), end (s), rad/s
 
 
 def static(t: Array) -> Kinematics:
@@ -58,20 +58,8 @@ def pitch_over(t: Array) -> Kinematics:
 
 def drive(t: Array) -> Kinematics:
     """Drive laps in a level car, whose sustained accelerations look like tilt."""
-    push, speed = pulses(t % LAP, _PUSHES, _EASE)
-    yaw_rate, yaw = pulses(t % LAP, _BENDS, _EASE)
-    acceleration = np.stack([push, speed * yaw_rate, np.zeros_like(t)], axis=-1)
-    return turns(t, (Z, yaw, yaw_rate))._replace(acceleration=acceleration)
-
-
-def multirotor(t: Array) -> Kinematics:
-    """Fly laps in a multirotor, which feels thrust and rotor drag and never gravity."""
-    return flights.multirotor(t).kinematics
-
-
-def fixed_wing(t: Array) -> Kinematics:
-    """Fly laps in an aeroplane, whose coordinated turns feel like level flight."""
-    return flights.fixed_wing(t).kinematics
+    t = t % LAP
+    return driving(t, integral(t, _PUSHES, RAMP), integral(t, _BENDS, RAMP))
 
 
 MOTIONS: dict[str, Callable[[Array], Kinematics]] = {
@@ -83,16 +71,9 @@ MOTIONS: dict[str, Callable[[Array], Kinematics]] = {
         tumble,
         pitch_over,
         drive,
-        multirotor,
-        fixed_wing,
+        flights.multirotor,
+        flights.fixed_wing,
         rover.rover,
     )
 }
-
-# The base's velocity in its own axes, in m/s. Any other motion turns on the spot.
-VELOCITIES: dict[str, Callable[[Array], Array]] = {
-    'drive': lambda t: np.outer(pulses(t % LAP, _PUSHES, _EASE)[1], X),
-    'multirotor': lambda t: flights.multirotor(t).velocity,
-    'fixed_wing': lambda t: flights.fixed_wing(t).velocity,
-    'rover': rover.velocity,
-}
+TRAVELLING = ('drive', 'multirotor', 'fixed_wing', 'rover')  # the others turn on the spot

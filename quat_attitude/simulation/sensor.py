@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import Wxyz
 from quat_attitude.geometry.checks import Array
-from quat_attitude.simulation.kinematics import GRAVITY, into
+from quat_attitude.simulation.kinematics import into
 
 EARTH_FIELD = (0.0, 20e-6, -44e-6)  # T east, north, up: mid northern latitudes, no declination
 
@@ -30,15 +28,6 @@ class Simulation:
     wheel_yaw_rate: Array | None = None  # rad/s, likewise
 
 
-def ideal_inertial(base_wxyz: Array, rate: Array, acceleration: Array, q_base_imu: Wxyz) -> Array:
-    """Return the rate and the specific force in the sensor's axes, stacked.
-
-    `rate` is in the base's axes. `acceleration` is that of the sensor's place, in the world's.
-    """
-    force = into(arrays.multiply(base_wxyz, q_base_imu), acceleration + GRAVITY)
-    return np.stack([into(q_base_imu, rate), force])
-
-
 def ideal_field(wxyz: Array) -> Array:
     """Return the Earth's field as a sensor with this attitude feels it."""
     return into(wxyz, EARTH_FIELD)
@@ -48,4 +37,4 @@ def with_errors(
     ideal: Array, offset: ArrayLike, density: float, rate: float, draws: Array
 ) -> Array:
     """Return readings at `rate` Hz with an offset and white noise, from standard normal draws."""
-    return np.asarray(ideal + np.asarray(offset) + density * np.sqrt(rate) * draws)
+    return np.add(ideal + np.asarray(offset), density * np.sqrt(rate) * draws, order='C')

@@ -1,6 +1,6 @@
 """An endless stream of an IMU's samples, on a base whose motion has a closed form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,17 @@ import numpy as np
 from quat_attitude.geometry import arrays, euler
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.checks import Array
-from quat_attitude.settings import Settings, setting
+from quat_attitude.settings import Setting, Settings, setting
 from quat_attitude.simulation import rover
-from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
-from quat_attitude.simulation.sensor import Simulation, ideal_field, ideal_inertial, with_errors
+from quat_attitude.simulation.kinematics import GRAVITY, Kinematics, into
+from quat_attitude.simulation.motions import MOTIONS
+from quat_attitude.simulation.sensor import Simulation, ideal_field, with_errors
 
 # Gauss-Legendre points for the mean over a sample's interval; four are exact to degree seven.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _DIFFERENCE_STEP = 1e-5  # s, for the angular acceleration that a lever arm feels
+_BLOCK = 4000  # samples made at a time, whose arrays stay in the processor's cache
+_MAX_SAMPLES = 10**9  # of one `simulate`: over 200 GB
 
 
 def _wheel_error(default: float, effect: str) -> float:
@@ -63,7 +66,6 @@ class Simulator:
     def __init__(self, **settings: Any) -> None:
         self.settings = SimSettings.from_mapping(settings)
         self._motion = MOTIONS[self.settings.motion]
-        self._velocity = VELOCITIES.get(self.settings.motion)
         self._base_imu = euler.from_rpy(*self.settings.mount_rpy)
         self._random = np.random.default_rng(self.settings.seed)
         self._stamp_random = np.random.default_rng([self.settings.seed, 1])
@@ -76,6 +78,11 @@ class Simulator:
         """Return the next `count` samples."""
         if count < 1:
             raise ValueError(f'count must be 1 or more, got {count}')
+        blocks = [self._block(min(_BLOCK, count - done)) for done in range(0, count, _BLOCK)]
+        columns = ([getattr(block, one.name) for block in blocks] for one in fields(Simulation))
+        return Simulation(*map(_joined, columns))
+
+    def _block(self, count: int) -> Simulation:
         settings = self.settings
         index = self._count + np.arange(count, dtype=np.float64)
         jitter = settings.stamp_jitter * self._stamp_random.uniform(-1.0, 1.0, count)
@@ -87,53 +94,48 @@ class Simulator:
         bias = self._bias + settings.gyro_bias_walk * np.cumsum(walk * np.sqrt(dt)[:, None], axis=0)
         self._count, self._last_t, self._bias = self._count + count, t[-1], bias[-1]
 
-        base_wxyz = self._motion(t).wxyz
-        wxyz = arrays.multiply(base_wxyz, self._base_imu)
-        rate, force = self._sample(t, dt)
+        now = self._motion(t)
+        nodes = (t[:, None] - np.outer(dt, 1.0 - _NODES) / 2).ravel()
+        within = self._motion(nodes)
+        if settings.gyro_sampling == 'instant':
+            rate, force = now.rate, self._force(t, now)
+        else:
+            rate, force = _mean(within.rate), _mean(self._force(nodes, within))
+        rate, force = into(self._base_imu, rate), into(self._base_imu, force)
+        wxyz = arrays.multiply(now.wxyz, self._base_imu)
         gyr = with_errors(rate, bias, settings.gyro_noise, settings.rate, gyro_noise)
-        velocity = self._velocity(t) if self._velocity else np.zeros((count, 3))
-        travel = velocity, self._travel(t, dt * (index > 0)), *self._wheels(t, velocity)
+        travel = now.velocity, self._travel(within, dt * (index > 0)), *self._wheels(now)
         if settings.gyro_only:
-            return Simulation(t, gyr, None, None, wxyz, base_wxyz, bias, *travel)
+            return Simulation(t, gyr, None, None, wxyz, now.wxyz, bias, *travel)
         acc = with_errors(force, settings.acc_bias, settings.acc_noise, settings.rate, acc_noise)
         mag = self._field(index, wxyz, mag_noise)
-        return Simulation(t, gyr, acc, mag, wxyz, base_wxyz, bias, *travel)
+        return Simulation(t, gyr, acc, mag, wxyz, now.wxyz, bias, *travel)
 
-    def _travel(self, t: Array, dt: Array) -> Array:
+    def _travel(self, within: Kinematics, dt: Array) -> Array:
         """Return the position, by the mean velocity over each step."""
-        if not self._velocity:
-            return np.zeros((len(t), 3))
-        times = [t - dt * (1.0 - node) / 2 for node in _NODES]
-        in_world = [arrays.rotate(self._motion(one).wxyz, self._velocity(one)) for one in times]
-        steps = np.average(in_world, axis=0, weights=_WEIGHTS) * dt[:, None]
+        steps = _mean(arrays.rotate(within.wxyz, within.velocity)) * dt[:, None]
         position = np.asarray(self._position + np.cumsum(steps, axis=0))
-        self._position = position[-1].copy()
+        self._position = position[-1]
         return position
 
-    def _wheels(self, t: Array, velocity: Array) -> tuple[Array, Array] | tuple[None, None]:
+    def _wheels(self, now: Kinematics) -> tuple[Array, Array] | tuple[None, None]:
         s = self.settings
         if s.motion != 'rover':
             return None, None
         errors = s.wheel_size_error, s.wheel_track_error, s.wheel_imbalance
-        return rover.odometry(velocity[:, 0], self._motion(t).rate[:, 2], *errors)
+        return rover.odometry(rover.rims(now.velocity[:, 0], now.rate[:, 2], *errors))
 
-    def _sample(self, t: Array, dt: Array) -> Array:
-        if self.settings.gyro_sampling == 'instant':
-            return self._ideal(t)
-        samples = [self._ideal(t - dt * (1.0 - node) / 2) for node in _NODES]
-        return np.asarray(np.average(samples, axis=0, weights=_WEIGHTS))
-
-    def _ideal(self, t: Array) -> Array:
-        """Return the rate and the specific force in the sensor's frame, stacked."""
-        wxyz, rate, acceleration = self._motion(t)
+    def _force(self, t: Array, base: Kinematics) -> Array:
+        """Return the specific force at the sensor's place, in the base's axes."""
+        force = base.acceleration + into(base.wxyz, GRAVITY)
         arm = self.settings.mount_xyz
         if any(arm):
             change = (
                 self._motion(t + _DIFFERENCE_STEP).rate - self._motion(t - _DIFFERENCE_STEP).rate
             )
-            acceleration = acceleration + np.cross(change / (2 * _DIFFERENCE_STEP), arm)
-            acceleration += np.cross(rate, np.cross(rate, arm))
-        return ideal_inertial(wxyz, rate, arrays.rotate(wxyz, acceleration), self._base_imu)
+            force += np.cross(change / (2 * _DIFFERENCE_STEP), arm)
+            force += np.cross(base.rate, np.cross(base.rate, arm))
+        return force
 
     def _field(self, index: Array, wxyz: Array, noise: Array) -> Array:
         settings = self.settings
@@ -144,7 +146,18 @@ class Simulator:
         return field
 
 
+def _mean(at_nodes: Array) -> Array:
+    """Return the mean over each step, from a row for each of its nodes."""
+    return np.asarray(at_nodes.T.reshape(3, -1, len(_NODES)) @ (_WEIGHTS / 2)).T
+
+
+def _joined(parts: list[Any]) -> Any:
+    return None if parts[0] is None else np.ascontiguousarray(np.concatenate(parts))
+
+
 def simulate(duration: float, **settings: Any) -> Simulation:
     """Return `duration` seconds of samples; the keywords are those of SimSettings."""
     simulator = Simulator(**settings)
-    return simulator.generate(max(1, round(duration * simulator.settings.rate)))
+    rate = simulator.settings.rate
+    allowed = Setting('duration', 0.0, '', unit='s', low=0.0, high=_MAX_SAMPLES / rate)
+    return simulator.generate(max(1, round(allowed.check(duration) * rate)))

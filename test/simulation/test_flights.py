@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import flights, sensor, simulate
+from quat_attitude.simulation import flights, simulate
+from quat_attitude.simulation.kinematics import GRAVITY
 
 IDEAL = {'gyro_noise': 0, 'acc_noise': 0, 'gyro_sampling': 'instant'}
 LAPS = {'multirotor': flights.MULTIROTOR_LAP, 'fixed_wing': flights.FIXED_WING_LAP}
@@ -14,7 +15,7 @@ def test_a_lap_leaves_the_ground_and_ends_on_it_at_rest(motion):
     run = simulate(LAPS[motion], motion=motion, **IDEAL)
     parked = (run.t < 10) | (run.t > LAPS[motion] - 4)
     assert_allclose(run.gyr[parked], 0, atol=1e-12)
-    assert_allclose(run.acc[parked] - sensor.GRAVITY, 0, atol=1e-12)
+    assert_allclose(run.acc[parked] - GRAVITY, 0, atol=1e-12)
     assert_allclose(run.wxyz[-1], (1, 0, 0, 0), atol=1e-12)
     height = np.cumsum(arrays.rotate(run.wxyz, run.velocity)[:, 2]) / 100
     assert height.max() > 9

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from quat_attitude.simulation import MOTIONS, Simulator, motions, sensor, simulate
+from quat_attitude.simulation.kinematics import GRAVITY
 
 CLEAN = {'gyro_noise': 0, 'acc_noise': 0, 'mag_noise': 0}
 MOUNT = {'mount_rpy': (0.4, -0.9, 2.0), 'mount_xyz': (0.3, -0.2, 0.5)}
@@ -25,7 +26,7 @@ def test_rates_are_the_derivative_of_the_truth(motion):
 @pytest.mark.parametrize('motion', MOTIONS)
 def test_the_velocity_is_the_integral_of_what_the_accelerometer_feels(motion):
     run = simulate(130, motion=motion, gyro_sampling='instant', **CLEAN)
-    felt = rotations(run.wxyz).apply(run.acc) - sensor.GRAVITY
+    felt = rotations(run.wxyz).apply(run.acc) - GRAVITY
     gained = np.cumsum(felt[1:] + felt[:-1], axis=0) / 200
     assert_allclose(gained, rotations(run.wxyz).apply(run.velocity)[1:], atol=1e-3)
 
@@ -33,7 +34,7 @@ def test_the_velocity_is_the_integral_of_what_the_accelerometer_feels(motion):
 def test_the_car_reaches_its_stated_accelerations_and_parks():
     run = simulate(motions.LAP, motion='drive', **CLEAN)
     assert_allclose(run.acc[:, :2].max(axis=0), (1.5, 2.4))
-    velocity = np.cumsum(rotations(run.wxyz).apply(run.acc) - sensor.GRAVITY, axis=0) / 100
+    velocity = np.cumsum(rotations(run.wxyz).apply(run.acc) - GRAVITY, axis=0) / 100
     assert np.linalg.norm(velocity, axis=1).max() == pytest.approx(12, abs=0.05)
     assert np.linalg.norm(velocity[-1]) < 0.05
 
@@ -41,7 +42,7 @@ def test_the_car_reaches_its_stated_accelerations_and_parks():
 def test_a_mounted_sensor_feels_its_lever_arm_and_sees_the_earth_field():
     run = simulate(3, rate=1000, gyro_sampling='instant', **CLEAN, **MOUNT)
     position = rotations(run.base_wxyz).apply(MOUNT['mount_xyz'])
-    felt = rotations(run.wxyz).apply(run.acc) - sensor.GRAVITY
+    felt = rotations(run.wxyz).apply(run.acc) - GRAVITY
     assert_allclose(felt[1:-1], np.diff(position, 2, axis=0) * 1000**2, atol=1e-4)
     assert_allclose(rotations(run.wxyz).apply(run.mag) - sensor.EARTH_FIELD, 0, atol=1e-18)
 
@@ -57,7 +58,7 @@ def test_average_samples_add_up_to_the_angle_on_uneven_stamps():
 def test_errors_have_their_stated_size():
     run = simulate(100, motion='static', rate=400, mag_rate=25, gyro_bias_walk=1e-3)
     assert (run.gyr - run.bias).std() == pytest.approx(2e-4 * 20, rel=0.02)
-    assert (run.acc - sensor.GRAVITY).std() == pytest.approx(2e-3 * 20, rel=0.02)
+    assert (run.acc - GRAVITY).std() == pytest.approx(2e-3 * 20, rel=0.02)
     assert np.diff(run.bias, axis=0).std() == pytest.approx(1e-3 / 20, rel=0.02)
     assert np.isfinite(run.mag[:, 0]).sum() == 2500
 

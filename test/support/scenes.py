@@ -4,10 +4,9 @@ import numpy as np
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.geometry.algebra import IDENTITY
 from quat_attitude.simulation import Simulation
-from quat_attitude.simulation.kinematics import into
-from quat_attitude.simulation.sensor import ideal_field, ideal_inertial, with_errors
+from quat_attitude.simulation.kinematics import GRAVITY, into
+from quat_attitude.simulation.sensor import ideal_field, with_errors
 
 
 def run(scene, **changes):
@@ -45,7 +44,7 @@ def turning(rates, axis=(0, 0, 1), bias=(0, 0, 0), rate=100.0):
     """A noisy sensor that turns about one axis; `rates` holds (seconds, deg/s) pairs."""
     speed = np.radians(np.concatenate([np.full(round(s * rate), w) for s, w in rates]))
     wxyz = arrays.from_rotvec(np.outer(np.cumsum(speed) / rate, axis))
-    gyr, acc = ideal_inertial(wxyz, np.outer(speed, axis), np.zeros(3), IDENTITY)
+    gyr, acc = np.outer(speed, axis), into(wxyz, GRAVITY)
     draws = np.random.default_rng(0).normal(size=(3, len(speed), 3))
     gyr = with_errors(gyr, bias, 2e-4, rate, draws[0])
     acc = with_errors(acc, 0.0, 2e-3, rate, draws[1])

@@ -11,7 +11,7 @@ from support.scoring import Body
 
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation.body import OVERSAMPLING
-from quat_attitude.simulation.kinematics import GRAVITY, X, Y, Z, turns
+from quat_attitude.simulation.kinematics import GRAVITY, X, Y, turns
 
 G = GRAVITY[2]
 SITUATIONS = {}
@@ -32,13 +32,7 @@ def rover(seed=0, seconds=180, speed=0.6, turn_rate=0.6, rate=100, **sensor):
     With a field, it starts at a random heading.
     """
     body = Body(seed, seconds, rate)
-    now, turning = 10.0, np.zeros_like(body.t)
-    while now < seconds:
-        stop = now + body.random.uniform(4, 10)
-        turned = stop + 1 + body.random.uniform(1.5, 4)
-        body.speed += speed * body.during(now, stop)
-        turning += body.random.choice((-1, 1)) * body.during(stop + 1, turned, 0.4)
-        now = turned + 0.5
+    turning = body.legs(10.0, speed)
     heading = body.random.uniform(-np.pi, np.pi)
     body.yaw = turn_rate * body.integrate(turning) + (heading if sensor.get('mag') else 0.0)
     body.rock(0.006 * body.speed / speed)
@@ -191,7 +185,8 @@ def vibration_clips(seed=0, shake=60.0, range_g=4, shares=(0.4, 0.4, 1.0), **sen
     body = Body(seed, 120, rate=200)
     flying = body.during(10, 100)
     body.rock(0.07 * flying, band=(0.1, 0.6))
-    thrust_axis = arrays.rotate(turns(body.t, (Y, body.pitch, 0), (X, body.roll, 0)).wxyz, Z)
+    tilted = turns(body.t, (Y, body.pitch, 0), (X, body.roll, 0)).wxyz
+    thrust_axis = arrays.rotate(tilted, (0, 0, 1))
     body.world_velocity = body.integrate(G * thrust_axis / thrust_axis[:, 2:] - GRAVITY)
     run = body.sense(**sensor)
     motors = flying[::OVERSAMPLING] * [body.sway(1, 60, 95, run.t) for _ in range(6)]

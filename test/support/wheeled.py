@@ -8,8 +8,9 @@ from support.scoring import Body, Situation
 
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation.body import OVERSAMPLING
+from quat_attitude.simulation.rover import TRACK, odometry, rims
 
-TRACK = 0.35  # m
+SPOT_TURN = 0.6  # rad/s
 TICK = 1e-4  # m of an encoder
 EVERY = 5  # samples to a reading of the wheels
 CALIBRATED = 1e-4  # rad/s of bias that a driver leaves
@@ -66,34 +67,19 @@ def driven(body, turning, claimed=None, spun=0.0, gain=0.005, **sensor):
     scene = body.sense(**{'arm': (0.1, 0.0, 0.15), 'score': 0.0, **sensor})
     scene.gyr *= body.random.normal(1.0, gain, 3)
     size, track, uneven = body.random.normal((1.0, TRACK, 0.0), (0.015, 0.03 * TRACK, 0.0015))
-    ahead, around = (
-        size * (body.speed + spun),
-        track / 2 * (turning if claimed is None else claimed),
-    )
-    rims = np.column_stack([(1 - uneven) * (ahead - around), (1 + uneven) * (ahead + around)])
-    ticks = np.floor(body.integrate(rims)[:: EVERY * OVERSAMPLING] / TICK)
-    left, right = (np.diff(ticks, axis=0, prepend=0.0) * TICK * body.rate / EVERY).T
+    errors = size - 1, track / TRACK / size - 1, 2 * size * uneven
+    speeds = rims(body.speed + spun, turning if claimed is None else claimed, *errors)
+    ticks = np.floor(body.integrate(speeds)[:: EVERY * OVERSAMPLING] / TICK)
+    velocity, rate = odometry(np.diff(ticks, axis=0, prepend=0.0) * TICK * body.rate / EVERY)
     twist, yaw_rate = np.full_like(scene.gyr, np.nan), np.full_like(scene.t, np.nan)
-    twist[::EVERY, 0], yaw_rate[::EVERY] = (left + right) / 2, (right - left) / TRACK
+    twist[::EVERY, 0], yaw_rate[::EVERY] = velocity[:, 0], rate
     return Drive(**vars(scene), twist=twist, yaw_rate=yaw_rate)
-
-
-def _legs(body, now=10.0, speed=0.6):
-    """From `now` on, drive straight and turn on the spot by turns. Return the rate of turn."""
-    turning = np.zeros_like(body.t)
-    while now < body.t[-1]:
-        stop = now + body.random.uniform(4, 10)
-        turned = stop + 1 + body.random.uniform(1.5, 4)
-        body.speed += speed * body.during(now, stop)
-        turning += body.random.choice((-0.6, 0.6)) * body.during(stop + 1, turned, 0.4)
-        now = turned + 0.5
-    return turning
 
 
 def errands(seed=0, speed=0.6, seconds=120, **sensor):
     """Waits 10 s, then drives legs with turns between them."""
     body = Body(seed, seconds)
-    return driven(body, _legs(body, speed=speed), **sensor)
+    return driven(body, SPOT_TURN * body.legs(10.0, speed), **sensor)
 
 
 def gentle_arc(seed=0, deg_s=0.5):
@@ -120,7 +106,7 @@ def wander(seed=0, bias=CALIBRATED, seconds=300):
 def engine_idles(seed=0, shake=1.0):
     """Waits 30 s and drives legs, shaken all the while at 12 to 45 Hz."""
     body = Body(seed, 300)
-    scene = driven(body, _legs(body, 30.0))
+    scene = driven(body, SPOT_TURN * body.legs(30.0, 0.6))
     buzz = shake * np.column_stack([body.sway(1, 12, 45, scene.t) for _ in range(6)])
     scene.gyr += 0.03 * buzz[:, :3]
     scene.acc += 0.8 * buzz[:, 3:]
@@ -137,7 +123,7 @@ def warming_shift(seed=0, deg_s=0.3, **sensor):
 def skid_steer(seed=0, factor=1.6):
     """Its wheels overstate each turn, by a factor that changes with the ground."""
     body = Body(seed, 300)
-    turning = _legs(body)
+    turning = SPOT_TURN * body.legs(10.0, 0.6)
     return driven(body, turning, turning * (factor + body.sway(0.15, 0.01, 0.5)))
 
 

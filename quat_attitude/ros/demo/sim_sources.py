@@ -15,7 +15,7 @@ from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings import Recording
 from quat_attitude.robot.static_tree import locate
 from quat_attitude.simulation import SimSettings, Simulation, Simulator
-from quat_attitude.simulation.motions import MOTIONS, VELOCITIES
+from quat_attitude.simulation.motions import MOTIONS, TRAVELLING
 
 _BLOCK = 256  # samples made or unpacked at once: about a millisecond's pause
 
@@ -115,7 +115,7 @@ class _WheelPose:
 
 def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -> Array | None:
     """Return the true twist at the samples where odometry is due, and NaN at the others."""
-    if not rate or block.velocity is None or settings.motion not in VELOCITIES:
+    if not rate or block.velocity is None or settings.motion not in TRAVELLING:
         return None
     twists = np.hstack([block.velocity, MOTIONS[settings.motion](block.t).rate])
     if block.wheel_velocity is not None:
