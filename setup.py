@@ -57,16 +57,29 @@ setup(
     zip_safe=False,
     python_requires='>=3.10',
     # Before 0.4.2 transforms3d fails with numpy 2. apt has older ones, and numpy 1 with them.
-    install_requires=['numpy>=1.21', 'PyYAML', 'scipy>=1.8', 'tqdm', 'transforms3d>=0.4.2'],
+    install_requires=[
+        'numpy>=1.21',
+        'python-dateutil',
+        'PyYAML',
+        'scipy>=1.8',
+        'tqdm',
+        'transforms3d>=0.4.2',
+    ],
     extras_require={
         'ros': ROS_WHEELS + BAGS + PLOT,
         'bags': BAGS,
         'plot': PLOT,
-        'fast': ['numba'],
+        'fast': ['numba>=0.59'],
         # pytest 7 brought the pythonpath setting; launch_testing's plugin crashes 9.1.
-        'test': ['hypothesis', 'pytest>=7,<9.1'],
+        'test': ['hypothesis', 'pytest>=7,<9.1', 'pytest-xdist'],
         'bench': ['ahrs', 'imufusion', 'psutil', 'vqf'],
-        'dev': ['mypy==2.5.0', 'ruff==0.17.8', 'types-PyYAML', 'types-tqdm'],
+        'dev': [
+            'mypy==2.5.0',
+            'ruff==0.17.8',
+            'types-python-dateutil',
+            'types-PyYAML',
+            'types-tqdm',
+        ],
     },
     entry_points={
         'console_scripts': [

@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from quat_attitude.calibration import calibrate
-    from quat_attitude.estimation import AttitudeFilter, Estimate, estimate
+    from quat_attitude.estimation import AttitudeFilter, estimate
     from quat_attitude.geometry import Quaternion, Transform
 
-__all__ = ['AttitudeFilter', 'Estimate', 'Quaternion', 'Transform', 'calibrate', 'estimate']
+__all__ = ['AttitudeFilter', 'Quaternion', 'Transform', 'calibrate', 'estimate']
 
 # Names load on first use, so that a command can handle Ctrl-C before numpy's slow import begins.
 _HOMES = {
     'AttitudeFilter': 'estimation',
-    'Estimate': 'estimation',
     'Quaternion': 'geometry',
     'Transform': 'geometry',
     'calibrate': 'calibration',
@@ -31,7 +30,7 @@ if not TYPE_CHECKING:
         if name in _HOMES:
             globals()[name] = getattr(importlib.import_module(f'{__name__}.{_HOMES[name]}'), name)
             return globals()[name]
-        if name in (*_HOMES.values(), 'settings'):
+        if name in _HOMES.values():
             return importlib.import_module(f'{__name__}.{name}')
         raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
 

@@ -5,6 +5,12 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+WORKERS_PER_CORE = 2.5  # as the tests of nodes mostly wait
+MAX_WORKERS = 12  # each of which collects all tests and loads the compiled estimator
+
+# The workers and their nodes fill the cores already, so numpy's idle threads would only spin.
+os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
+
 settings.register_profile(
     'seeded',
     derandomize=True,
@@ -16,6 +22,13 @@ settings.load_profile('seeded')
 
 # Under colcon, pytest has imported `launch`, after which no new logger propagates to caplog.
 logging.getLogger('quat_attitude').propagate = True
+
+
+def pytest_xdist_auto_num_workers(config):
+    """A single file runs in this process, where it starts sooner and can be debugged."""
+    if len(config.args) == 1 and '.py' in config.args[0]:
+        return 0
+    return min(round(WORKERS_PER_CORE * os.cpu_count()), MAX_WORKERS)
 
 
 @pytest.fixture(scope='session')

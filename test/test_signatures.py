@@ -1,12 +1,13 @@
-"""The order of every public signature, on which callers that pass by position depend.
+"""The names that the manual shows, and the order of their parameters.
 
-A parameter or field may be appended, with a default. A new public name needs an entry here.
+A parameter may be appended, with a default. A name in an `__all__` needs an entry here.
 """
 
 import dataclasses
 import enum
 import importlib
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,7 @@ import pytest
 import quat_attitude
 from quat_attitude.geometry import arrays
 
-# Each entry lists parameters, fields or an enum's members, as in a `def` but without commas.
+# Each entry lists parameters or an enum's members, as in a `def` but without commas.
 # `name=` has a default. None is a name with no signature of its own.
 PINNED = {
     'AttitudeFilter': '**settings',
@@ -33,7 +34,6 @@ PINNED = {
     'AttitudeFilter.update': 't gyr acc= mag= velocity= * yaw_rate=',
     'AttitudeFilter.update_batch': 't gyr acc= mag= velocity= smooth= * yaw_rate=',
     'AttitudeFilter.zero_yaw': '',
-    'Estimate': 'wxyz bias variance outcome status',
     'Quaternion': 'w= x= y= z=',
     'Quaternion.angle_to': 'other',
     'Quaternion.as_axis_angle': '',
@@ -69,63 +69,12 @@ PINNED = {
     'Transform.inverse': '',
     'calibrate': 't gyr acc mag=',
     'estimate': 't gyr acc= mag= velocity= smooth= * yaw_rate= **settings',
-    'Calibration': 'settings findings advice residuals duration rest allan field',
     'CalibrationError': None,
-    'DROPS': None,
-    'NOTICES': None,
-    'FieldQueue': '',
-    'FieldQueue.after': 'stamp_ns',
-    'FieldQueue.push': 'stamp_ns field',
-    'FieldQueue.take': 'stamp_ns',
-    'FilterSettings': (
-        'initial_rpy= mount_rpy= platform= use_acc= use_mag= gyro_sampling= constant_dt= max_gap= '
-        'latency= gyro_unit= acc_unit= max_rate= gyro_noise= gyro_bias_stddev= gyro_bias_walk= '
-        'world_frame= yaw_offset= declination= mag_bias_x= mag_bias_y= mag_bias_z= gyro_offset= '
-        'acc_offset= gyro_matrix= acc_matrix= mag_matrix= stateless= orientation_stddev= '
-        'acc_noise= use_yaw_rate='
-    ),
-    'FilterSettings.as_dict': '',
-    'FilterSettings.declared': '',
-    'FilterSettings.from_mapping': 'values',
     'Outcome': (
         'ACCEPTED=0 BAD_RATE=1 NO_RATE=2 BAD_STAMP=3 REPEATED_STAMP=4 LATE_STAMP=5 STRAY_STAMP=6'
     ),
-    'Status': (
-        'accepted rate jitter at_rest magnetic_disturbance using_acc using_mag counts platform= '
-        'using_velocity= vibration='
-    ),
-    'attitude_from_vectors': 'acc mag settings',
     'precompile': '',
-    'Chunk': 'stamp_ns gyr acc mag reference position velocity= yaw_rate=',
-    'ReadOptions': (
-        'topic= mag_topic= accel_topic= velocity_topic= columns= time_unit= gyro_unit= acc_unit= '
-        'gyro_scale= acc_scale= rate='
-    ),
-    'ReadOptions.as_dict': '',
-    'ReadOptions.declared': '',
-    'ReadOptions.from_mapping': 'values',
-    'Recording': 'path',
-    'Recording.chunks': '',
-    'Recording.count': 'words positions',
-    'Recording.describe': 'tally',
-    'Recording.note': 'note',
-    'Recording.static_tree': '',
-    'Recording.warn': 'warning',
-    'RecordingError': 'message',
-    'open_recording': 'path options= driver_units=',
-    'MOTIONS': None,
-    'SimSettings': (
-        'motion= rate= mag_rate= stamp_jitter= gyro_only= gyro_sampling= gyro_noise= acc_noise= '
-        'mag_noise= gyro_bias= gyro_bias_walk= acc_bias= hard_iron= mount_xyz= mount_rpy= seed='
-    ),
-    'SimSettings.as_dict': '',
-    'SimSettings.declared': '',
-    'SimSettings.from_mapping': 'values',
-    'Simulation': 't gyr acc mag wxyz base_wxyz bias velocity=',
-    'Simulator': '**settings',
-    'Simulator.generate': 'count',
     'simulate': 'duration **settings',
-    'loopback_variables': '',
     'arrays.conjugate': 'q',
     'arrays.from_rotvec': 'rotvec',
     'arrays.inclination_error': 'estimate truth',
@@ -138,11 +87,10 @@ PINNED = {
 
 
 def exporters():
-    """The package, its subpackages, and the module that users' launch files import."""
+    """The package and its subpackages."""
     root = Path(quat_attitude.__file__).parent
     for path in sorted(root.rglob('__init__.py')):
         yield importlib.import_module('.'.join(path.parent.relative_to(root.parent).parts))
-    yield importlib.import_module('quat_attitude.ros.processes')
 
 
 def is_ours(value):
@@ -202,6 +150,13 @@ def test_the_pinned_names_are_the_public_ones():
 def test_a_signature_keeps_its_order(name):
     for actual in {spell(value) for found, value in public() if found == name}:
         assert keeps(PINNED[name], actual), f'was ({PINNED[name]}), is ({actual})'
+
+
+def test_the_manual_shows_every_exported_name():
+    manual = ''.join(page.read_text() for page in Path(__file__).parents[1].glob('docs/*.md'))
+    for module in exporters():
+        for name in getattr(module, '__all__', ()):
+            assert re.search(rf'[`.]{name}[`(]', manual), name
 
 
 def test_a_dataclass_has_the_fields_of_its_signature_in_that_order():

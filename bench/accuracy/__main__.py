@@ -10,8 +10,8 @@ import numpy as np
 from bench.accuracy import filters, partings, plot, position, robots, scores, smoothing, trials, yaw
 from bench.accuracy.trials import Trial
 from quat_attitude.estimation import batch
-from quat_attitude.recordings import RecordingError
-from quat_attitude.simulation import MOTIONS
+from quat_attitude.recordings.recording import RecordingError
+from quat_attitude.simulation.motions import MOTIONS
 
 BROAD_LATENCY = 0.0025  # s by which that gyro trails its optical truth
 SCORED_SEEDS = 3

@@ -9,9 +9,10 @@ import numpy as np
 import vqf
 
 from bench.accuracy.trials import Trial
-from quat_attitude import Estimate, estimate
-from quat_attitude.estimation import FilterSettings, attitude_from_vectors
-from quat_attitude.estimation.settings import STANDARD_GRAVITY
+from quat_attitude import estimate
+from quat_attitude.estimation.batch import Estimate
+from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings
+from quat_attitude.estimation.stateless import attitude_from_vectors
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import about_z
 from quat_attitude.geometry.checks import Array

@@ -9,7 +9,7 @@ import vqf
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
-from quat_attitude.recordings import open_recording
+from quat_attitude.recordings.opening import open_recording
 
 PARTED = 3.0  # deg
 

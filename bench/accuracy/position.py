@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.accuracy import filters, scores
 from bench.accuracy.trials import Trial
-from quat_attitude import Estimate
+from quat_attitude.estimation.batch import Estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.checks import Array
 

@@ -13,7 +13,8 @@ import vqf
 
 from bench.accuracy import trials
 from quat_attitude import estimate
-from quat_attitude.simulation import MOTIONS, simulate
+from quat_attitude.simulation import simulate
+from quat_attitude.simulation.motions import MOTIONS
 
 ROWS, RATE, RECORDINGS = 24_000, 200.0, 15
 

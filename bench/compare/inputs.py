@@ -10,7 +10,8 @@ import numpy as np
 
 from bench.accuracy import robots, trials
 from bench.compare import variations
-from quat_attitude.recordings import ReadOptions, open_recording
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.options import ReadOptions
 
 Job = dict[str, Any]
 Jobs = Iterator[tuple[str, Job]]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from quat_attitude.simulation import MOTIONS, simulate
+from quat_attitude.simulation import simulate
+from quat_attitude.simulation.motions import MOTIONS
 
 Run = dict[str, Any]
 Call = tuple[str, dict[str, Any]]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_attitude.recordings.text.lines import MAX_LINE
-from quat_attitude.simulation import Simulator
+from quat_attitude.simulation.simulator import Simulator
 
 RATE = 200.0  # Hz
 PIECE = 100_000  # rows simulated at a time

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quat_attitude.ros.demo.processes import STOP_TIMEOUT, ChildProcess, quick_discovery_variables
-from quat_attitude.simulation import Simulator
+from quat_attitude.simulation.simulator import Simulator
 
 READINGS = ('gyr', 'acc', 'mag', 'velocity')
 SAMPLE = np.dtype([('stamp_ns', 'i8'), *((name, 'f8', 3) for name in READINGS)])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from quat_attitude.calibration.result import Calibration, CalibrationError
 
-__all__ = ['Calibration', 'CalibrationError', 'calibrate']
+__all__ = ['CalibrationError', 'calibrate']
 
 
 def calibrate(

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from quat_attitude.cli.options import add_settings, given
-from quat_attitude.recordings import ReadOptions, Recording, open_recording
 from quat_attitude.recordings.bags.formats import METADATA, is_bag_folder
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.output.table import HEADER
+from quat_attitude.recordings.recording import Recording
 from quat_attitude.recordings.text.folder import may_be_log
 
 

@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     with quiet_exit_on_signals():
         from quat_attitude.extras import MissingExtraError
-        from quat_attitude.recordings import RecordingError
+        from quat_attitude.recordings.recording import RecordingError
         from quat_attitude.settings import SettingError
 
         parser = build_parser()

@@ -1,7 +1,7 @@
 """Many samples at once, through the same `step` as the streaming filter."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from quat_attitude.estimation.compiled import Accelerator
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.sample import Sample
-from quat_attitude.estimation.settings import FilterSettings, derive
 from quat_attitude.estimation.status import Outcome, Status
 from quat_attitude.geometry.algebra import ZERO
 from quat_attitude.geometry.checks import Array, as_array
@@ -19,10 +18,6 @@ _NO_LOOP = np.empty((0, 4))
 _NO_TRACK = np.empty((0, 10))
 _PLAIN_CHUNK = 10_000  # rows held as Python lists at a time
 _COMPILED_CHUNK = 250_000  # rows, or some 0.2 s, for which Ctrl-C may have to wait
-
-
-def _no_rows() -> Array:
-    return np.empty((0, 3))
 
 
 @dataclass(frozen=True)
@@ -37,10 +32,10 @@ class Estimate:
     variance: Array  # (N, 3): about the world's x, y and z axes, rad^2
     outcome: NDArray[np.uint8]  # (N,): values of Outcome
     status: Status  # after the last sample
-    position: Array = field(default_factory=_no_rows)  # (N, 3): of the base in the world, m
-    velocity: Array = field(default_factory=_no_rows)  # (N, 3): in its own axes, m/s
-    position_variance: Array = field(default_factory=_no_rows)  # (N, 3): along the world's, m^2
-    velocity_variance: Array = field(default_factory=lambda: np.empty(0))  # (N,): on each axis
+    position: Array  # (N, 3): of the base in the world, m
+    velocity: Array  # (N, 3): in its own axes, m/s
+    position_variance: Array  # (N, 3): along the world's, m^2
+    velocity_variance: Array  # (N,): on each axis
 
     @property
     def accepted(self) -> NDArray[np.bool_]:
@@ -132,18 +127,12 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
     return len(whole)
 
 
-_accelerator = Accelerator(_run_rows)
-
-
 def precompile() -> bool:
     """Compile the estimator now, or load it from disk, so that every later batch uses it.
 
     Return whether that was possible, which takes numba.
     """
-    if kernel := _accelerator.kernel:
-        inputs = columns([], [], None, None, None)
-        kernel(Estimator(derive(FilterSettings())), *inputs, *outputs(0), _NO_LOOP, _NO_TRACK)
-    return kernel is not None
+    return _accelerator.kernel is not None
 
 
 def code_is_kept() -> bool:
@@ -177,3 +166,8 @@ def _read_only(array: Array) -> Array:
     view = np.ascontiguousarray(array).view()
     view.setflags(write=False)
     return view
+
+
+_accelerator = Accelerator(
+    _run_rows, *columns([], [], None, None, None), *outputs(0), _NO_LOOP, _NO_TRACK
+)

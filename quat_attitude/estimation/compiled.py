@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Callable
+import importlib.util
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 LOAD_FROM = 15_000  # ... from which compiled code that is on disk is loaded
 COMPILE_FROM = 300_000  # ... and from which it is made
 MIN_ROWS = 20  # a shorter call does not repay copying the state
+_MAX_CAUSE = 200  # characters of numba's error that are shown
 
 
 def _hash_source() -> str:
@@ -40,10 +43,13 @@ _VERSION = _hash_source()
 
 
 class Accelerator:
-    """Gives a function of the estimator's state in compiled form, when that is worth while."""
+    """Gives a function of the estimator's state in compiled form, when that is worth while.
 
-    def __init__(self, function: Callable[..., int]) -> None:
-        self._function = function
+    `arguments` follow the state in a first call, which compiles it for their types.
+    """
+
+    def __init__(self, function: Callable[..., int], *arguments: object) -> None:
+        self._function, self._arguments = function, arguments
         self._samples = 0
         self._wanted = False  # stays true, once the wait for the kernel has been accepted
 
@@ -54,11 +60,15 @@ class Accelerator:
         worth_it = worth_it or (self._samples >= LOAD_FROM and self._was_compiled())
         return self.kernel if worth_it and rows >= MIN_ROWS else None
 
-    @property
+    @functools.cached_property
     def kernel(self) -> Kernel | None:
-        """The compiled function, which loads or compiles at its first call; None without numba."""
+        """The function, loaded or compiled now; None without a numba that can do that."""
         self._wanted = True
-        return self._kernel
+        with _or_plain_python():
+            if self._kernel:
+                self._kernel(_example(), *self._arguments)
+            return self._kernel
+        return None
 
     def _was_compiled(self) -> bool:
         return Store(_VERSION).has_code() and self._suits_this_machine
@@ -69,9 +79,25 @@ class Accelerator:
 
     @functools.cached_property
     def _kernel(self) -> Kernel | None:
-        try:
-            from quat_attitude.estimation.compiler.kernel import Kernel
-        except ImportError:  # numba is missing, or does not suit this numpy
-            return None
-        example = Estimator(derive(FilterSettings()))
-        return Kernel(self._function, example, _VERSION, notes.announce)
+        with _or_plain_python():
+            if importlib.util.find_spec('numba'):
+                from quat_attitude.estimation.compiler.kernel import Kernel
+
+                return Kernel(self._function, _example(), _VERSION, notes.announce)
+        return None
+
+
+def _example() -> Estimator:
+    return Estimator(derive(FilterSettings()))
+
+
+@contextmanager
+def _or_plain_python() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # noqa: BLE001 (a numba that does not suit fails in any way)
+        cause = str(error).strip().partition('\n')[0][:_MAX_CAUSE]
+        notes.warn(
+            f'This numba cannot compile the estimator ({type(error).__name__}: {cause}), so it '
+            'runs as slow, plain Python; upgrade numba to 0.59 or later.'
+        )

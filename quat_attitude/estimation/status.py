@@ -156,7 +156,7 @@ class Status:
     using_acc: bool
     using_mag: bool
     counts: dict[str, int]  # every cause in NOTICES
-    platform: str = 'free'  # whose motion model is in use
-    using_velocity: bool = False
-    vibration: float = 0.0  # m/s^2 RMS, of the acceleration from sample to sample
-    position_source: str = 'none'  # of the velocity that dead reckoning integrates
+    platform: str  # whose motion model is in use
+    using_velocity: bool
+    vibration: float  # m/s^2 RMS, of the acceleration from sample to sample
+    position_source: str  # of the velocity that dead reckoning integrates

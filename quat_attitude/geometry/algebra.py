@@ -18,11 +18,6 @@ _SERIES_LIMIT = 0.01
 _SHORT_SERIES_LIMIT = 1e-4
 
 
-def clamp(value: float, limit: float) -> float:
-    """Return the nearest number from -limit to limit."""
-    return min(max(value, -limit), limit)
-
-
 def add(a: Vector, b: Vector) -> Vector:
     """Return a + b."""
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]

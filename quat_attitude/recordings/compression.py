@@ -8,7 +8,8 @@ import shutil
 import sys
 import weakref
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from tempfile import mkdtemp
@@ -22,7 +23,7 @@ MAX_RATIO = 200  # by which a file may expand past MAX_BLOCK; real logs reach ab
 
 ZSTD = b'\x28\xb5\x2f\xfd'
 
-_PIECE = 2**16  # bytes taken at a time: all before a damaged piece is kept
+_PIECE = 2**16  # bytes taken at a time
 _MAGIC = {
     'gzip': rb'\x1f\x8b',
     'bz2': rb'BZh\d1AY&SY',
@@ -43,18 +44,23 @@ class LimitError(RecordingError):
     """Compressed data expands past its limit."""
 
 
+class DamageError(RecordingError):
+    """A part within a file is not as it was written."""
+
+
 def decompress(data: bytes, method: str) -> bytes:
-    """As much of one compressed block as can be read. Raises KeyError for an unknown method."""
+    """One compressed block, up to any cut. Raises KeyError for an unknown method."""
     if method in ('', 'none'):
         return data
     block = BytesIO()
-    for piece in _pieces(BytesIO(data), method, lambda: None):
-        if block.tell() + len(piece) > MAX_BLOCK:
-            raise LimitError(
-                f'{len(data)} bytes of {method} expand past {MAX_BLOCK >> 20} MiB, '
-                'the limit for a chunk or a message'
-            )
-        block.write(piece)
+    with suppress(EOFError):
+        for piece in _pieces(BytesIO(data), method):
+            if block.tell() + len(piece) > MAX_BLOCK:
+                raise LimitError(
+                    f'{len(data)} bytes of {method} expand past {MAX_BLOCK >> 20} MiB, '
+                    'the limit for a chunk or a message'
+                )
+            block.write(piece)
     return block.getvalue()
 
 
@@ -79,9 +85,11 @@ class Unpacker:
         folder = mkdtemp(prefix='quat_attitude_')
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         copy = Path(folder, path.stem)
-        damage = f'{path.name} is cut off or damaged; what comes before that is read'
-        pieces = _pieces(source, method, lambda: self.warnings.append(damage))
-        _write(copy, pieces, max(MAX_BLOCK, MAX_RATIO * path.stat().st_size), path.name)
+        limit = max(MAX_BLOCK, MAX_RATIO * path.stat().st_size)
+        try:
+            _write(copy, _pieces(source, method), limit, path.name)
+        except EOFError:
+            self.warnings.append(f'{path.name} is cut off; what comes before that is read')
         return copy
 
 
@@ -102,8 +110,8 @@ def _write(copy: Path, pieces: Iterator[bytes], limit: int, name: str) -> None:
         ) from error
 
 
-def _pieces(source: BinaryIO, method: str, on_damage: Callable[[], None]) -> Iterator[bytes]:
-    """The data up to the stream's end, or up to where it is damaged."""
+def _pieces(source: BinaryIO, method: str) -> Iterator[bytes]:
+    """The data up to the stream's end. Raises EOFError after all that a cut stream holds."""
     if method in ('lz4', 'zstd'):
         require(_MODULES[method], 'bags')
     module = importlib.import_module(_MODULES[method])
@@ -112,5 +120,5 @@ def _pieces(source: BinaryIO, method: str, on_damage: Callable[[], None]) -> Ite
         with module.open(source, 'rb') as stream:
             while piece := stream.read1(_PIECE):
                 yield piece
-    except (EOFError, OSError, RuntimeError, zlib.error, *own):
-        on_damage()
+    except (OSError, RuntimeError, zlib.error, *own) as error:
+        raise DamageError(f'the {method} data is damaged ({error}); copy it again') from error

@@ -9,6 +9,8 @@ from quat_attitude.recordings.recording import RecordingError
 
 _PROBE = 4096  # bytes
 _AS_CSV = 'save its table as CSV'
+_WIDE_TEXT = (b'\xff\xfe', b'\xfe\xff', b'\0\0\xfe\xff')  # may hold any byte after such a mark
+_MAX_CONTROLS = 0.02  # share of control characters in other text
 _FORMATS = {  # by a pattern for the file's start
     rb'\xa3\x95\x80|FMT, ?128,': "an ArduPilot log: convert it with pymavlink's "
     'mavlogdump.py --types IMU --format csv LOG > imu.csv',
@@ -28,8 +30,21 @@ _FORMATS = {  # by a pattern for the file's start
 
 def refuse_foreign(path: Path) -> None:
     """Raise a RecordingError if the file is of a known format that is not read."""
-    with path.open('rb') as file:
-        head = file.read(_PROBE).removeprefix(b'\xef\xbb\xbf')
+    head = _head(path)
     for pattern, what in _FORMATS.items():
         if re.match(pattern, head, re.DOTALL):
             raise RecordingError(f'this is {what}')
+
+
+def refuse_binary(path: Path) -> None:
+    """Raise a RecordingError unless the file may be text."""
+    refuse_foreign(path)
+    head = _head(path)
+    controls = len(re.findall(rb'[\x01-\x08\x0e-\x19]', head)) > _MAX_CONTROLS * len(head)
+    if (controls or head.startswith(b'\0\0')) and not head.startswith(_WIDE_TEXT):
+        raise RecordingError('this is neither a text log nor a bag (MCAP, SQLite or ROS 1)')
+
+
+def _head(path: Path) -> bytes:
+    with path.open('rb') as file:
+        return file.read(_PROBE).removeprefix(b'\xef\xbb\xbf')

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.geometry import Transform
 from quat_attitude.printable import printable
 from quat_attitude.recordings.gyro.check import CERTAIN, PROVED, GyroCheck

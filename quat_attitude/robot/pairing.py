@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from quat_attitude.estimation import FieldQueue
+from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.algebra import (
     IDENTITY,

@@ -10,30 +10,6 @@ import yaml
 
 SECTION = 'ros__parameters'
 
-_MAX_DEPTH = 16  # namespaces; also ends a YAML alias that holds itself
-
-
-class _Loader(yaml.SafeLoader):
-    """Merges the blocks of a repeated key as rcl does, where YAML would keep only the last."""
-
-    def flatten_mapping(self, node: yaml.MappingNode) -> None:
-        first: dict[str, int] = {}
-        pairs: list[tuple[yaml.Node, yaml.Node]] = []
-        for key, value in node.value:
-            is_block = isinstance(key, yaml.ScalarNode) and isinstance(value, yaml.MappingNode)
-            place = first.setdefault(key.value, len(pairs)) if is_block else len(pairs)
-            if place == len(pairs):
-                pairs.append((key, value))
-            else:
-                pairs[place] = key, yaml.MappingNode(value.tag, pairs[place][1].value + value.value)
-        node.value = pairs
-        super().flatten_mapping(node)
-
-
-def load(text: str | bytes) -> Any:
-    """A parameter file's tree, with every block of a name that stands twice."""
-    return yaml.load(text, _Loader)
-
 
 def strays(text: str) -> Iterator[tuple[int, str]]:
     """The line and name of each value that stands outside every section, but for anchors."""
@@ -57,7 +33,7 @@ def sections(tree: Mapping[Any, Any], name: str = '') -> Iterator[tuple[str, Map
     for key, value in tree.items():
         if key == SECTION:
             yield name or '/**', value if isinstance(value, dict) else {}
-        elif isinstance(value, dict) and name.count('/') < _MAX_DEPTH:
+        elif isinstance(value, dict):
             yield from sections(value, f'{name}/{str(key).strip("/")}')
 
 

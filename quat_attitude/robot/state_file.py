@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from quat_attitude.atomic import replacing
 from quat_attitude.estimation import saved
 
 _MAX_BYTES = 1 << 20  # a state takes about 6 kB
@@ -41,12 +42,5 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
     """Replace the file in one step, so that a kill or a power cut leaves the old or the new."""
     saved.check(state)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f'.{path.name}.{os.getpid()}')
-    try:
-        with draft.open('w', encoding='utf-8') as file:
-            file.write(json.dumps(state, indent=1) + '\n')
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(state, indent=1) + '\n', encoding='utf-8')

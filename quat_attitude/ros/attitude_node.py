@@ -7,7 +7,8 @@ from time import monotonic
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
-from quat_attitude.estimation import AttitudeFilter, FilterSettings
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.robot.frames import Frames
 from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health

@@ -9,7 +9,7 @@ from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.geometry.algebra import IDENTITY, Vector, same_side, scale
 from quat_attitude.geometry.euler import from_euler, to_euler, wrap
 from quat_attitude.ros.common.node import RoutedNode, run

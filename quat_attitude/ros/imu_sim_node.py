@@ -10,10 +10,12 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.extras import MissingExtraError
 from quat_attitude.geometry.algebra import ZERO
-from quat_attitude.recordings import ReadOptions, Recording, RecordingError, open_recording
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.recording import Recording, RecordingError
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.common.trail import Trail
 from quat_attitude.ros.demo import sim_sources
@@ -22,7 +24,7 @@ from quat_attitude.ros.settings import RECORDING_PREFIX, NodeSettings, PlayerSet
 from quat_attitude.ros.tf.static import StaticPublisher
 from quat_attitude.ros.transport.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
 from quat_attitude.ros.transport.route import WAKE_PERIOD
-from quat_attitude.simulation import SimSettings
+from quat_attitude.simulation.simulator import SimSettings
 
 _SETTLE = 1.0  # s for subscribers to match this node in turn, and at the end to take what it sent
 _LONGEST_STEP_NS = 5 * NS_PER_S  # of a longer gap only this is sat out: a wild stamp cannot stall

@@ -17,7 +17,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from quat_attitude.estimation.settings import PLATFORMS
-from quat_attitude.robot.parameter_sections import load, misaddressed
+from quat_attitude.robot.parameter_sections import misaddressed
+from quat_attitude.robot.yaml_files import load
 
 CONFIG = get_package_share_path('quat_attitude') / 'config'
 
@@ -140,7 +141,7 @@ def _warn_if_misaddressed(context: LaunchContext, params_file: Path) -> None:
         value(context, 'name'),
     )
     node = ''.join(f'/{part.strip("/")}' for part in parts if part.strip('/'))
-    with suppress(yaml.YAMLError, ValueError):  # the node names what is wrong with the file
+    with suppress(yaml.YAMLError):  # the node names what is wrong with the file
         tree = load(params_file.read_bytes())
         if isinstance(tree, dict) and (names := misaddressed(tree, node)):
             get_logger('quat_attitude').warning(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from quat_attitude.estimation import FilterSettings
-from quat_attitude.recordings import ReadOptions
+from quat_attitude.estimation.settings import FilterSettings
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.ros.settings import (
     RECORDING_PREFIX,
     ConverterSettings,
@@ -14,7 +14,7 @@ from quat_attitude.ros.settings import (
     PlayerSettings,
 )
 from quat_attitude.settings import Settings
-from quat_attitude.simulation import SimSettings
+from quat_attitude.simulation.simulator import SimSettings
 
 _INTRODUCTION = """\
 # Parameters

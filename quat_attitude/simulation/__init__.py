@@ -4,8 +4,6 @@ A motion is built from `curves`, either in closed form (`motions`, streamed by `
 freely on a fine grid (`body`). `sensor` reads both.
 """
 
-from quat_attitude.simulation.motions import MOTIONS
-from quat_attitude.simulation.sensor import Simulation
-from quat_attitude.simulation.simulator import SimSettings, Simulator, simulate
+from quat_attitude.simulation.simulator import simulate
 
-__all__ = ['MOTIONS', 'SimSettings', 'Simulation', 'Simulator', 'simulate']
+__all__ = ['simulate']

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import Array
@@ -19,7 +18,7 @@ _TONES = 12  # in a random wave
 
 
 def _shape(*rise: float) -> Shape:
-    return [Polynomial(rise).integ().deriv(order).coef[::-1] for order in range(4)]
+    return [np.polyder(np.polyint(rise[::-1]), order) for order in range(4)]
 
 
 RAMP = _shape(0, 0, 3, -2)  # flat to first order at 0 and 1
@@ -52,7 +51,8 @@ def _sum_of_steps(t: Array, changes: Steps, shape: Shape) -> Array:
     Only the steps under way need their polynomials.
     """
     total = np.zeros((4, len(t)))
-    start, length, change = np.transpose(sorted(changes, key=lambda step: step[0] + step[1]))
+    by_end = sorted(changes, key=lambda step: step[0] + step[1])
+    start, length, change = np.reshape(by_end, (-1, 3)).T
     over = np.searchsorted(start + length, t, side='right')
     total[1] = np.cumsum([0.0, *change])[over]
     total[0] = total[1] * t - np.cumsum([0.0, *change * (start + length / 2)])[over]

@@ -16,9 +16,7 @@ _EASE = 0.8  # s in which a motor reaches its speed
 _STARTS = (4.0, 13.0, 22.0, 31.0)  # s
 _SPEED, _TURN_TIME = 0.6, 2.0  # m/s, s
 _LEGS = pulses([(start, start + SIDE / _SPEED, _SPEED) for start in _STARTS], _EASE)
-_TURNS = pulses(
-    [(s + 6.0, s + 6.0 + _TURN_TIME, math.pi / 2 / _TURN_TIME) for s in _STARTS], _EASE
-)
+_TURNS = pulses([(s + 6.0, s + 6.0 + _TURN_TIME, math.pi / 2 / _TURN_TIME) for s in _STARTS], _EASE)
 
 
 def rover(t: Array) -> Kinematics:

@@ -37,4 +37,4 @@ def with_errors(
     ideal: Array, offset: ArrayLike, density: float, rate: float, draws: Array
 ) -> Array:
     """Return readings at `rate` Hz with an offset and white noise, from standard normal draws."""
-    return np.add(ideal + np.asarray(offset), density * np.sqrt(rate) * draws, order='C')
+    return np.ascontiguousarray(ideal + np.asarray(offset) + density * np.sqrt(rate) * draws)

@@ -10,9 +10,9 @@ from support.logs import COUNT, clean_lines, write
 from quat_attitude.cli.compile import command as compile_command
 from quat_attitude.cli.estimate import runs
 from quat_attitude.cli.main import main
-from quat_attitude.estimation import FilterSettings
 from quat_attitude.estimation.compiler import notes
-from quat_attitude.recordings import ReadOptions
+from quat_attitude.estimation.settings import FilterSettings
+from quat_attitude.recordings.options import ReadOptions
 
 WITHOUT_EXTRAS = """
 import sys

@@ -48,7 +48,7 @@ def test_compiling_is_announced_once_and_then_used_for_any_batch(tmp_path):
         'from quat_attitude.estimation import AttitudeFilter, compiled\n'
         'logging.basicConfig(level=logging.INFO, stream=sys.stdout, format="%(message).9s")\n'
         'from numba import njit\n'
-        'accelerator = compiled.Accelerator(njit(lambda state, rows: state.accepted + rows))\n'
+        'accelerator = compiled.Accelerator(njit(lambda state, rows: state.accepted + rows), 0)\n'
         'for rows in (compiled.COMPILE_FROM - 1, 100, 100, 1):\n'
         '    kernel = accelerator.choose(rows)\n'
         '    print(kernel and kernel(AttitudeFilter()._estimator, rows))\n'

@@ -4,7 +4,7 @@ from scipy.spatial.transform import Rotation
 from support.scenes import run, total
 
 from quat_attitude import AttitudeFilter, Quaternion
-from quat_attitude.estimation import FieldQueue
+from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.geometry import arrays
 from quat_attitude.simulation import simulate
 

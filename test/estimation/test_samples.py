@@ -6,8 +6,9 @@ from support.scenes import between, felt, noticed, run, tilt, total
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.estimation import Outcome
-from quat_attitude.simulation import MOTIONS, simulate
+from quat_attitude.simulation import simulate
 from quat_attitude.simulation.kinematics import GRAVITY
+from quat_attitude.simulation.motions import MOTIONS
 
 SCENE = simulate(20.0, gyro_bias=(0.01, -0.02, 0.005))
 CLEAN = run(SCENE)

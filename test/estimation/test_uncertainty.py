@@ -7,7 +7,8 @@ from support.scenes import run, tilt
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import MOTIONS, simulate
+from quat_attitude.simulation import simulate
+from quat_attitude.simulation.motions import MOTIONS
 
 # The largest median deviations of tilt and of heading, in degrees. A floor on coverage alone
 # would be met by any variance that is large enough.

@@ -9,7 +9,8 @@ import pytest
 from support.bags import Bag, storage_file
 from support.logs import EPOCH_NS, assert_motion, clean_lines, read, text, write
 
-from quat_attitude.recordings import RecordingError, compression
+from quat_attitude.recordings import compression
+from quat_attitude.recordings.recording import RecordingError
 
 CLEAN = text(clean_lines()).encode()
 
@@ -43,6 +44,14 @@ def test_cut_off_log_gives_its_start_and_says_so(tmp_path):
     recording, samples = read(write(tmp_path, gzip.compress(CLEAN)[:-200], 'log.csv.gz'))
     assert_motion(samples, keep=slice(len(samples.gyr)))
     assert 'log.csv.gz is cut off' in recording.warnings[0]
+
+
+@pytest.mark.parametrize('module', [gzip, bz2, lzma])
+def test_damage_within_is_refused(tmp_path, module):
+    packed = bytearray(module.compress(CLEAN))
+    packed[len(packed) // 2] ^= 1
+    with pytest.raises(RecordingError, match=r'log\.csv\.gz: .* is damaged'):
+        read(write(tmp_path, bytes(packed), 'log.csv.gz'))
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ from support.messages import (
 )
 from support.rig import STEP_NS, Rig
 
-from quat_attitude.estimation import NOTICES
+from quat_attitude.estimation.status import NOTICES
 from quat_attitude.ros.transport.messages import flatten
 
 TURN = (0.0, 0.0, 1.0)

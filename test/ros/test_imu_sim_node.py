@@ -15,7 +15,8 @@ from support.messages import EPOCH_NS, rotation_of, stamp_of, xyz_of
 from tf2_msgs.msg import TFMessage
 
 from quat_attitude import Quaternion
-from quat_attitude.simulation import Simulator, simulate
+from quat_attitude.simulation import simulate
+from quat_attitude.simulation.simulator import Simulator
 
 PLAYBACK_SPEED = 8  # 800 Hz, which the ordinary route manages on a loaded machine too
 

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from rcl_interfaces.srv import ListParameters
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.ros.attitude.texts import TEXTS
 from quat_attitude.ros.parameter_docs import page
 from quat_attitude.ros.settings import NodeSettings

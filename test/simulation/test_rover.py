@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from quat_attitude.simulation import Simulator, rover, simulate
+from quat_attitude.simulation import rover, simulate
+from quat_attitude.simulation.simulator import Simulator
 
 
 def test_it_drives_round_its_square_and_stops_at_each_corner():

@@ -3,8 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from quat_attitude.simulation import MOTIONS, Simulator, motions, sensor, simulate
+from quat_attitude.simulation import motions, sensor, simulate
 from quat_attitude.simulation.kinematics import GRAVITY
+from quat_attitude.simulation.motions import MOTIONS
+from quat_attitude.simulation.simulator import Simulator
 
 CLEAN = {'gyro_noise': 0, 'acc_noise': 0, 'mag_noise': 0}
 MOUNT = {'mount_rpy': (0.4, -0.9, 2.0), 'mount_xyz': (0.3, -0.2, 0.5)}
@@ -71,3 +73,17 @@ def test_the_stream_depends_on_the_seed_and_not_on_the_chunks():
         joined = np.concatenate([getattr(part, name) for part in parts])
         assert_allclose(joined, getattr(whole, name), atol=1e-14)
     assert not np.allclose(simulate(1, seed=1, **settings).gyr, whole.gyr)
+
+
+@pytest.mark.parametrize('duration', [10**400, 1e300, np.inf, np.nan, -1.0, '5'], ids=range(6))
+def test_a_duration_that_cannot_be_simulated_is_refused_by_name(duration):
+    with pytest.raises(ValueError, match=r'^duration must be a number from 0 to 10000000 \(s\)'):
+        simulate(duration)
+
+
+def test_a_long_stream_has_no_seam_between_its_blocks():
+    settings = {'motion': 'rover', 'stamp_jitter': 0.2, 'gyro_bias_walk': 1e-3}
+    whole, simulator = simulate(90, **settings), Simulator(**settings)
+    parts = [simulator.generate(3000) for _ in range(3)]
+    for name, column in vars(whole).items():
+        assert_allclose(np.concatenate([vars(part)[name] for part in parts]), column, atol=1e-12)

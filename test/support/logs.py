@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from quat_attitude.recordings import Chunk, ReadOptions, open_recording
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.recording import Chunk
 
 G = 9.80665
 COUNT = 60

@@ -4,9 +4,8 @@ import numpy as np
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import Simulation
 from quat_attitude.simulation.kinematics import GRAVITY, into
-from quat_attitude.simulation.sensor import ideal_field, with_errors
+from quat_attitude.simulation.sensor import Simulation, ideal_field, with_errors
 
 
 def run(scene, **changes):

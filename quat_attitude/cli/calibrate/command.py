@@ -12,16 +12,18 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from quat_attitude.calibration import Calibration, CalibrationError, calibrate
+from quat_attitude.calibration import CalibrationError, calibrate
+from quat_attitude.calibration.result import Calibration
 from quat_attitude.cli.calibrate import result_file
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.inputs import add_input_arguments, input_files, open_input
 from quat_attitude.cli.options import given
 from quat_attitude.cli.outputs import add_output_arguments, check_outputs
 from quat_attitude.cli.terminal import say, signals_as_interrupt
-from quat_attitude.estimation import FilterSettings
-from quat_attitude.recordings import ReadOptions, Recording
+from quat_attitude.estimation.settings import FilterSettings
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.output.staging import staged
+from quat_attitude.recordings.recording import Recording
 
 _OUTPUT_SUFFIXES = ('.yaml', '.yml')
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 
 _WIDTH = 100
 _INDENT = ' ' * 4

@@ -16,9 +16,9 @@ from quat_attitude.cli.demo.plan import SECONDS, SIMULATION_SPEED, plan_recordin
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.options import add_settings, given
 from quat_attitude.extras import require
-from quat_attitude.recordings import ReadOptions
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.ros.tf2_build import RosSetupError, ensure_tf2_msgs
-from quat_attitude.simulation import MOTIONS
+from quat_attitude.simulation.motions import MOTIONS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

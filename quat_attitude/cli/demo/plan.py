@@ -13,8 +13,10 @@ from quat_attitude.cli.errors import CommandError
 from quat_attitude.geometry.arrays import inclination_error, total_error
 from quat_attitude.geometry.checks import Array
 from quat_attitude.printable import printable
-from quat_attitude.recordings import ReadOptions, Recording, open_recording
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.output.attitudes import reference_readings
+from quat_attitude.recordings.recording import Recording
 from quat_attitude.ros.demo.processes import node_command
 
 SECONDS = 6.0  # of playing; with starting and stopping the demo takes about ten

@@ -19,13 +19,15 @@ from quat_attitude.cli.inputs import add_input_arguments, input_files, open_inpu
 from quat_attitude.cli.options import add_settings, given
 from quat_attitude.cli.outputs import add_output_arguments, check_outputs
 from quat_attitude.cli.terminal import library_notes, say, signals_as_interrupt
-from quat_attitude.estimation import AttitudeFilter, FilterSettings
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.extras import require
-from quat_attitude.recordings import ReadOptions, Recording
+from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.output.attitudes import Writer, accepted
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.output.staging import staged, writing
 from quat_attitude.recordings.output.table import csv_writer, tum_writer
+from quat_attitude.recordings.recording import Recording
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.settings import Settings
 

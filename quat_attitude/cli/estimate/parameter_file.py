@@ -11,9 +11,10 @@ from typing import Any
 import yaml
 
 from quat_attitude.cli.errors import CommandError
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text.lines import read_text
-from quat_attitude.robot.parameter_sections import SECTION, covers, load, sections, strays
+from quat_attitude.robot.parameter_sections import SECTION, covers, sections, strays
+from quat_attitude.robot.yaml_files import load
 from quat_attitude.settings import Setting, SettingError
 
 _USUAL_NAMES = ('attitude', 'imu_filter')  # ours, then the start of imu_filter_madgwick's
@@ -64,7 +65,7 @@ def _load(path: Path) -> dict[Any, Any]:
     except yaml.MarkedYAMLError as error:
         line = f' in line {error.problem_mark.line + 1}' if error.problem_mark else ''
         raise CommandError(f'{path} is not valid YAML{line}: {error.problem}') from error
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+    except yaml.YAMLError as error:
         raise CommandError(f'{path} is not valid YAML: {" ".join(str(error).split())}') from error
     if not isinstance(document, dict):
         raise CommandError(f'{path} is not a parameter file: it holds no names and values')

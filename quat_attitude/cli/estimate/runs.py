@@ -11,10 +11,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from quat_attitude.estimation import AttitudeFilter, Estimate, precompile
+from quat_attitude.estimation import AttitudeFilter, precompile
+from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.compiled import COMPILE_FROM
-from quat_attitude.recordings import Chunk, Recording
 from quat_attitude.recordings.output.staging import writing
+from quat_attitude.recordings.recording import Chunk, Recording
 
 _READING_SHARE = 0.5  # of a smoothed run, for the progress bar
 _READINGS = ('gyr', 'acc', 'mag', 'velocity', 'yaw_rate')

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.geometry import Quaternion, Transform
-from quat_attitude.recordings import Recording
 from quat_attitude.recordings.output.scene import Scene
+from quat_attitude.recordings.recording import Recording
 from quat_attitude.robot.pose import BasePose
 from quat_attitude.robot.static_tree import locate
 from quat_attitude.ros.settings import NodeSettings

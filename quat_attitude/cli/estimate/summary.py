@@ -10,12 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from quat_attitude.cli.estimate.comparison import Comparison
-from quat_attitude.estimation import DROPS, NOTICES, Estimate, FilterSettings, Outcome, Status
+from quat_attitude.estimation import Outcome
+from quat_attitude.estimation.batch import Estimate
+from quat_attitude.estimation.settings import FilterSettings
+from quat_attitude.estimation.status import DROPS, NOTICES, Status
 from quat_attitude.geometry.algebra import conjugate, multiply
 from quat_attitude.geometry.euler import to_rpy
-from quat_attitude.recordings import Chunk, Recording
 from quat_attitude.recordings.output.attitudes import Attitudes
-from quat_attitude.recordings.recording import NS_PER_S, Floats, Tally
+from quat_attitude.recordings.recording import NS_PER_S, Chunk, Floats, Recording, Tally
 from quat_attitude.robot.frames import Frames
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock

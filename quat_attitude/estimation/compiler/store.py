@@ -10,8 +10,9 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
-import uuid
 from pathlib import Path
+
+from quat_attitude.atomic import replacing
 
 _SUFFIX = '.nbc'
 _PREFIX = 'compiled-'
@@ -69,12 +70,8 @@ class Store:
         for name in _names(path.parent):  # first, as the disk may have no room for both
             if not name.startswith(self._start):
                 _remove(path.with_name(name))
-        partial = path.with_suffix(f'.{uuid.uuid4().hex}')
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            _remove(partial)
+        with replacing(path) as draft:
+            draft.write_bytes(content)
 
     def _name(self, target: str) -> str:
         return f'{self._start}{_short(target)}{_SUFFIX}'

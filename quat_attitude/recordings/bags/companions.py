@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from typing import Any
 
-from quat_attitude.estimation import FieldQueue
+from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.recordings.bags import messages

@@ -12,6 +12,7 @@ import yaml
 
 from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text.lines import read_text
+from quat_attitude.robot import yaml_files
 
 METADATA = 'metadata.yaml'
 
@@ -26,8 +27,8 @@ class Format(Enum):
     ROS1 = b'#ROSBAG V2.0\n'
 
 
-class DamageError(Exception):
-    """A file ends early, or a part of it could not be read."""
+class CutError(Exception):
+    """A file ends early, as a recorder that is killed leaves it. All before that was sound."""
 
 
 class Message(NamedTuple):
@@ -80,7 +81,7 @@ def storage_files(folder: Path, warn: Callable[[str], None]) -> list[Path]:
 
 def _listed_files(folder: Path) -> list[Path]:
     try:
-        metadata = yaml.safe_load(read_text(folder / METADATA))
+        metadata = yaml_files.load(read_text(folder / METADATA))
         names = metadata['rosbag2_bagfile_information']['relative_file_paths']
         return [folder / Path(name).name for name in names]
     except (FileNotFoundError, RecordingError, yaml.YAMLError, KeyError, TypeError):

@@ -6,65 +6,65 @@ themselves are on leaf pages, which can be read without it (sqlite.org/fileforma
 
 from __future__ import annotations
 
+import itertools
 import shutil
 import sqlite3
 import struct
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
-from functools import partial
+from io import SEEK_END
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
-from quat_attitude.recordings.bags.formats import DamageError, Message
+from quat_attitude.recordings.bags.formats import CutError, Message
 
 _JOURNALS = ('-wal', '-journal')  # what a killed recorder had not yet merged
+_TOPICS = 'SELECT id, name, type FROM topics'
+_DEFINITIONS = 'SELECT topic_type, encoded_message_definition FROM message_definitions'
+_HEADER = struct.Struct('>16xH10xI')  # bytes to a page, number of pages
 _LEAF_HEADER = struct.Struct('>B2xH3x')  # page type, number of rows
 _TABLE_LEAF = 13
 _INTEGER_SIZES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8, 8: 0, 9: 0}  # bytes, by serial type
 _INTEGER_ONE = 9  # the serial type that stands for 1
 _FIRST_BLOB_TYPE = 12
-_MAX_RECORD = 2**20  # bytes: longer ones are images or point clouds
 
-_Row = tuple[int, int, int, bytes]  # id, topic's id, time, data
+_Row = tuple[int, int, bytes]  # topic's id, time, data
 
 
 def is_unfinished(path: Path) -> bool:
     """Whether reading the database as it stands would miss messages, or read zeros for some."""
-    return bool(_journals(path)) or path.stat().st_size % _page_size(path) != 0
+    return bool(_journals(path)) or _is_cut(path)
 
 
 def scan_sqlite(path: Path) -> Iterator[Message]:
-    """Yield every whole message, then raise DamageError unless the file was whole too."""
-    damaged = is_unfinished(path)
+    """Yield every whole message, and raise CutError if unfinished. Other errors mean damage."""
     with ExitStack() as stack:
         if journals := _journals(path):  # SQLite merges them by writing, so it gets a copy
             folder = stack.enter_context(TemporaryDirectory())
             path, *_ = [Path(shutil.copyfile(p, Path(folder, p.name))) for p in (path, *journals)]
         uri = path.resolve().as_uri() + ('' if journals else '?immutable=1')
         database = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
-        database.execute('PRAGMA writable_schema = ON')  # accept a file shorter than it says
         definitions: dict[str, str] = {}
+        try:
+            database.execute('PRAGMA writable_schema = ON')  # accept a file shorter than it says
+            topics = {row[0]: row[1:] for row in database.execute(_TOPICS)}
+        except sqlite3.DatabaseError as error:
+            raise (CutError if _is_cut(path) else ValueError) from error
         with suppress(sqlite3.DatabaseError):  # Humble stores none
-            query = 'SELECT topic_type, encoded_message_definition FROM message_definitions'
-            definitions.update(database.execute(query))
-        rows = database.execute('SELECT id, name, type FROM topics')
-        topics = {row[0]: (row[1], row[2], False, definitions.get(row[2], '')) for row in rows}
-        last = -1
-        if path.stat().st_size % _page_size(path) == 0:
-            with suppress(sqlite3.DatabaseError, KeyError):
-                for row in database.execute('SELECT id, topic_id, timestamp, data FROM messages'):
-                    last, topic, time_ns, data = row
-                    yield Message(*topics[topic], time_ns, data)
-                if not damaged:
-                    return
-                raise DamageError
-        with path.open('rb') as file:
-            for number, topic, time_ns, data in _Pages(file, _page_size(path)).messages():
-                if number > last and topic in topics:
-                    last = number
-                    yield Message(*topics[topic], time_ns, data)
-    raise DamageError
+            definitions.update(database.execute(_DEFINITIONS))
+        rows: Iterator[_Row]
+        if cut := not journals and _is_cut(path):
+            rows = _Pages(stack.enter_context(path.open('rb')), _sizes(path)[0]).messages()
+        elif database.execute('PRAGMA integrity_check').fetchone() == ('ok',):
+            rows = database.execute('SELECT topic_id, timestamp, data FROM messages')
+        else:
+            raise ValueError('the database fails its own check')
+        for topic, time_ns, data in rows:
+            name, kind = topics[topic]
+            yield Message(name, kind, False, definitions.get(kind, ''), time_ns, data)
+    if cut or journals:
+        raise CutError
 
 
 class _Pages:
@@ -74,28 +74,28 @@ class _Pages:
         self._file, self._size = file, size
 
     def messages(self) -> Iterator[_Row]:
-        """The rows that are whole, in the order of their ids."""
+        """The rows that are whole. A recorder counts them from 1, so one that is missing shows."""
         leaves = []
-        for number, page in enumerate(iter(partial(self._file.read, self._size), b''), 1):
-            if len(page) == self._size and page[0] == _TABLE_LEAF:
-                with suppress(IndexError):
-                    _, after_length = _varint(page, _cells(page)[0])
-                    leaves.append((_varint(page, after_length)[0], number))
+        for number in range(1, self._file.seek(0, SEEK_END) // self._size + 1):
+            if (page := self._page(number))[0] == _TABLE_LEAF:
+                with suppress(LookupError, ValueError):  # of another table
+                    leaves.append((self._row(page, _cells(page)[0])[0], number))
+        ids = itertools.count(1)
         for _, number in sorted(leaves):
             page = self._page(number)
             for cell in _cells(page):
-                with suppress(LookupError, ValueError):
-                    yield self._row(page, cell)
+                row_id, row = self._row(page, cell)
+                if row_id != next(ids):
+                    raise ValueError(f'the row before {row_id} is missing')
+                if row:
+                    yield row
 
     def _page(self, number: int) -> bytes:
         self._file.seek(max(number - 1, 0) * self._size)
-        page = self._file.read(self._size)
-        if number < 1 or len(page) < self._size:
-            raise ValueError('the page is beyond the cut')
-        return page
+        return self._file.read(self._size)
 
-    def _row(self, page: bytes, cell: int) -> _Row:
-        """Raises for a row of another table, or one that runs on past the cut."""
+    def _row(self, page: bytes, cell: int) -> tuple[int, _Row | None]:
+        """A row's id, and the row unless it runs on past the cut. Raises for another table's."""
         length, offset = _varint(page, cell)
         number, offset = _varint(page, offset)
         record = self._record(page, offset, length)
@@ -114,22 +114,22 @@ class _Pages:
         if data_type != _FIRST_BLOB_TYPE + 2 * (length - start):
             raise ValueError('the last column is not a blob')
         topic, time_ns = integers
-        return number, topic, time_ns, record[start:]
+        return number, (topic, time_ns, record[start:]) if len(record) == length else None
 
     def _record(self, page: bytes, offset: int, length: int) -> bytes:
-        """A row's bytes. The format's constants say how much of a long one stays on its page."""
+        """A row's bytes up to the cut. The format says how much of a long one stays on its page."""
         most, least = self._size - 35, (self._size - 12) * 32 // 255 - 23
         if length <= most:
             return page[offset : offset + length]
-        if length > _MAX_RECORD:
-            raise ValueError('too long to be of interest')
         local = least + (length - least) % (self._size - 4)
         end = offset + (local if local <= most else least)
-        record, link = page[offset:end], page[end : end + 4]
-        while len(record) < length:
+        record, link, seen = bytearray(page[offset:end]), page[end : end + 4], {bytes(4)}
+        while len(record) < length and len(link) == 4 and link not in seen:
+            seen.add(link)
             overflow = self._page(int.from_bytes(link, 'big'))
-            record, link = record + overflow[4:], overflow[:4]
-        return record[:length]
+            record += overflow[4:]
+            link = overflow[:4]
+        return bytes(record[:length])
 
 
 def _cells(page: bytes) -> list[int]:
@@ -147,10 +147,16 @@ def _varint(data: bytes, offset: int) -> tuple[int, int]:
     return value | data[offset], offset + 1
 
 
-def _page_size(path: Path) -> int:
+def _sizes(path: Path) -> tuple[int, int]:
+    """The bytes in a page and in the file, as its header has them."""
     with path.open('rb') as file:
-        size = int.from_bytes(file.read(18)[16:], 'big')
-    return size if size > 1 else 2**16  # 1 stands for the size that two bytes cannot hold
+        page, count = _HEADER.unpack(file.read(_HEADER.size).ljust(_HEADER.size, b'\xff'))
+    page = page if page > 1 else 2**16  # 1 stands for the size that two bytes cannot hold
+    return page, page * count
+
+
+def _is_cut(path: Path) -> bool:
+    return path.stat().st_size != _sizes(path)[1]
 
 
 def _journals(path: Path) -> list[Path]:

@@ -1,4 +1,4 @@
-"""One file of a bag: through its index where that works, and by salvage where it does not."""
+"""One file of a bag: through its index where it has one, and else from front to back."""
 
 from __future__ import annotations
 
@@ -12,17 +12,28 @@ from rosbags import rosbag1, rosbag2
 from rosbags.rosbag1 import reader as ros1_reader
 from rosbags.rosbag2 import storage_mcap
 
+from quat_attitude.extras import MissingExtraError
 from quat_attitude.recordings.bags import salvage
-from quat_attitude.recordings.bags.formats import DamageError, Format, Message, format_of
+from quat_attitude.recordings.bags.formats import CutError, Format, Message, format_of
 from quat_attitude.recordings.bags.salvage_sqlite import is_unfinished
-from quat_attitude.recordings.compression import decompress
+from quat_attitude.recordings.compression import DamageError, LimitError, decompress
 from quat_attitude.recordings.foreign import refuse_foreign
 
 Key = tuple[str, str]  # topic, type
 
+_REPAIRS = {
+    Format.MCAP: 'mcap recover',
+    Format.SQLITE: 'sqlite3 .recover',
+    Format.ROS1: 'rosbag reindex',
+    None: 'mcap recover or sqlite3 .recover',
+}
+
 
 class BagFile:
-    """The topics and messages of one MCAP, SQLite or ROS 1 file."""
+    """The topics and messages of one MCAP, SQLite or ROS 1 file.
+
+    A cut end gives a warning. Damage before the end raises DamageError.
+    """
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self._path, self._warn = path, warn
@@ -33,12 +44,14 @@ class BagFile:
         self.counts: Counter[Key] = Counter()  # of messages
         self.definitions: dict[str, str] = {}  # by type
         if not (self._format is Format.SQLITE and is_unfinished(path)):
-            # On a damaged file rosbags lets through the errors of every library below it.
+            # rosbags lets through the errors of every library below it. The scan finds the cause.
             with suppress(Exception), self._reader() as reader:
                 for connection in reader.connections:
                     self.counts[connection.topic, connection.msgtype] += connection.msgcount
                     self.definitions[connection.msgtype] = connection.msgdef.data
-                self._indexed = self.counts.total() > 0
+                # An MCAP file without chunks has counts, but no index to sort its messages by.
+                has_index = self._format is not Format.MCAP or reader.storage.chunks
+                self._indexed = has_index and 0 < self.counts.total() == reader.message_count
         if not self._indexed:
             self.counts.clear()
             for message in self._scan():
@@ -48,33 +61,41 @@ class BagFile:
     def messages(self, wanted: Collection[Key]) -> Iterator[Message]:
         """The messages of these topics and types, in the order of recording."""
         due = sum(self.counts[key] for key in wanted)
-        given: Counter[Key] = Counter()
         if due and self._indexed:
-            with suppress(Exception), self._reader() as reader:
+            with self._refusing_damage(), self._reader() as reader:
                 connections = [c for c in reader.connections if (c.topic, c.msgtype) in wanted]
                 ros1 = self._format is Format.ROS1
                 for c, time_ns, data in reader.messages(connections):
-                    given[c.topic, c.msgtype] += 1
+                    due -= 1
                     yield Message(c.topic, c.msgtype, ros1, c.msgdef.data, time_ns, data)
-        if given.total() < due:
-            for message in self._scan():
-                if (key := (message.topic, message.type)) in wanted:
-                    given[key] -= 1
-                    if given[key] < 0:
-                        yield message
+                if due:
+                    raise ValueError('the index counts other messages than there are')
+        elif due:
+            yield from (one for one in self._scan() if (one.topic, one.type) in wanted)
 
     @contextmanager
-    def _reader(self) -> Iterator[rosbag1.Reader | rosbag2.Reader]:
+    def _reader(self) -> Iterator[Any]:
         kind = rosbag1.Reader if self._format is Format.ROS1 else rosbag2.Reader
         with _limited_chunks(), kind(self._path) as reader:
             yield reader
 
     def _scan(self) -> Iterator[Message]:
-        with suppress(DamageError):
-            if self._format is not None:
+        with self._refusing_damage():
+            try:
                 yield from salvage.scan(self._path, self._format)
-                return
-        self._warn(f'{self._path.name} is cut off or damaged; the messages that are whole are read')
+            except CutError:
+                self._warn(f'{self._path.name} is cut off; the messages that are whole are read')
+
+    @contextmanager
+    def _refusing_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (LimitError, MissingExtraError, OSError):
+            raise
+        except Exception as error:
+            raise DamageError(
+                f'{self._path.name} is damaged; make a sound copy with {_REPAIRS[self._format]}'
+            ) from error
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from quat_attitude.estimation import FilterSettings
-from quat_attitude.estimation.settings import STANDARD_GRAVITY
+from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings
 from quat_attitude.geometry.checks import Array
 from quat_attitude.recordings.gyro.factor import TurnFactor
 from quat_attitude.recordings.gyro.unit import UnitEvidence

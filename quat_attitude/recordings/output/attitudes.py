@@ -6,7 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quat_attitude.estimation import AttitudeFilter, Estimate
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.batch import Estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import ZERO, rotate
 from quat_attitude.geometry.euler import from_rpy

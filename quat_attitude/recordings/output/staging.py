@@ -1,17 +1,13 @@
-"""Files that appear whole or not at all."""
+"""Where a result may be written, and the errors that writing it gives."""
 
 from __future__ import annotations
 
-import os
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from quat_attitude.atomic import DRAFT_PREFIX, replacing
 from quat_attitude.recordings.recording import RecordingError
-
-_PREFIX = '.quat_attitude_'  # of the folder in which a file is written
 
 
 def check_target(target: Path, inputs: Iterable[Path]) -> None:
@@ -31,28 +27,16 @@ def check_target(target: Path, inputs: Iterable[Path]) -> None:
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yield a path in an empty folder. What is written there replaces `target` if nothing fails."""
-    real = target.resolve()
-    try:
-        staging = TemporaryDirectory(prefix=_PREFIX, dir=real.parent)
-    except OSError as error:
-        raise RecordingError(f'{target} cannot be written: {error.strerror}') from error
-    with staging as folder:
-        path = Path(folder, target.name)
-        with writing(target):
-            yield path
-            with path.open('rb+') as file:
-                os.fsync(file.fileno())
-            if real.exists():
-                shutil.copymode(real, path)
-            path.replace(real)
+    with writing(target), replacing(target) as draft:
+        yield draft
 
 
 @contextmanager
 def writing(target: Path) -> Iterator[None]:
-    """Name `target` in an error that names no file, as when the disk is full, or its stand-in."""
+    """Name `target` in an error that names no file, as when the disk is full, or its draft."""
     try:
         yield
     except OSError as error:
-        if error.filename and _PREFIX not in str(error.filename):
+        if error.filename and DRAFT_PREFIX not in str(error.filename):
             raise
         raise RecordingError(f'{target} cannot be written: {error.strerror or error}') from error

@@ -1,11 +1,16 @@
-"""Dates and times of day, as integer nanoseconds."""
+"""Dates and times of day, as integer nanoseconds.
+
+dateutil reads the date and the zone. It keeps only microseconds and is too slow for every row, so
+the time since midnight is added here.
+"""
 
 from __future__ import annotations
 
-import datetime
 import re
 from functools import lru_cache
 from typing import NamedTuple
+
+from dateutil import parser
 
 from quat_attitude.recordings.recording import NS_PER_S
 from quat_attitude.recordings.text.clock import MAX_STAMP, NO_TIME
@@ -13,22 +18,22 @@ from quat_attitude.recordings.text.clock import MAX_STAMP, NO_TIME
 DAY_NS = 86_400 * NS_PER_S
 HOUR_NS = 3600 * NS_PER_S
 
-_MONTHS = ('jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec')
-_EPOCH = datetime.date(1970, 1, 1)
 _STAMP = re.compile(
     r'(?:(?P<date>.*?\d),?(?:[ T_-]+| at ))??'
     r'(?:(?P<hour>\d\d?):)?(?P<minute>\d\d?):(?P<second>\d\d?)'
     r'(?:[.,](?P<fraction>\d+)|:(?P<milliseconds>\d{1,3}))?\s*(?P<half>[AP]M)?\s*'
-    r'(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?',
+    r'(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?',
     re.IGNORECASE,
 )
+_YEAR = re.compile(r'(?<!\d)\d{4}(?!\d)')
+_YEAR_LAST = re.compile(r'\D*(\d\d?)\D+(\d\d?)\D+\d{4}')
 
 
 class Form(NamedTuple):
     """How a column writes its times."""
 
     period: int  # ns after which they repeat; 0 if they have a date
-    month_first: bool = False  # in a date that ends with the year
+    day_first: bool = False  # in a date of numbers that ends with the year
 
 
 def form_of(cell: str) -> Form | None:
@@ -39,11 +44,11 @@ def form_of(cell: str) -> Form | None:
     if stamp['hour'] is None:
         return Form(HOUR_NS)
     date = stamp['date'] or ''
-    day_first, month_first = _day(date, False), _day(date, True)
-    if day_first is None:
-        return Form(DAY_NS) if month_first is None else Form(0, month_first=True)
+    first, second = map(int, order.groups()) if (order := _YEAR_LAST.fullmatch(date)) else (13, 13)
     # With dots, the day comes first everywhere.
-    return Form(0 if month_first is None or '.' in date else DAY_NS)
+    if (max(first, second) <= 12 and '.' not in date) or _midnight(date, '', False) is None:
+        return Form(DAY_NS)
+    return Form(0, day_first=second <= 12)
 
 
 def parse(cell: str, form: Form) -> int:
@@ -51,35 +56,22 @@ def parse(cell: str, form: Form) -> int:
     stamp = _STAMP.fullmatch(cell.strip())
     if stamp is None:
         return NO_TIME
-    date, hour, minute, second, fraction, millis, half, sign, *zone = stamp.groups('')
-    day = 0 if form.period else _day(date, form.month_first)
-    if day is None:
+    date, hour, minute, second, fraction, millis, half, zone = stamp.groups('')
+    midnight = _midnight('1970-01-01' if form.period else date, zone, form.day_first)
+    if midnight is None:
         return NO_TIME
-    hours = int(hour or 0)
-    if half:
-        hours = hours % 12 + 12 * (half.upper() == 'PM')
-    minutes = (day * 24 + hours) * 60 + int(minute)
-    if sign:
-        minutes -= int(sign + '1') * (int(zone[0]) * 60 + int(zone[1] or 0))
+    hours = int(hour or 0) % 12 + 12 * (half.upper() == 'PM') if half else int(hour or 0)
     nanoseconds = int(millis) * 10**6 if millis else int(fraction[:9].ljust(9, '0'))
-    time = (minutes * 60 + int(second)) * NS_PER_S + nanoseconds
+    time = (midnight + 3600 * hours + 60 * int(minute) + int(second)) * NS_PER_S + nanoseconds
     return time if abs(time) <= MAX_STAMP else NO_TIME
 
 
 @lru_cache(maxsize=16)
-def _day(date: str, month_first: bool) -> int | None:
-    """Days since 1970; None if this is no date in that order."""
-    parts = re.findall(r'\d+', date)
-    named = next((i for i, name in enumerate(_MONTHS, 1) if name in date.lower()), None)
-    if named:
-        parts.insert(1, str(named))
-    if len(parts) != 3 or 4 not in (len(parts[0]), len(parts[2])):
-        return None
-    year_first = len(parts[0]) == 4
-    if month_first and (year_first or named):
-        return None
-    year, month, day = map(int, parts if year_first else reversed(parts))
+def _midnight(date: str, zone: str, day_first: bool) -> int | None:
+    """The seconds since 1970 at which a day begins; None if this is no date with a whole year."""
+    words = ' '.join(re.findall(r'\d+|[^\W\d_]+', date))
     try:
-        return (datetime.date(year, *((day, month) if month_first else (month, day))) - _EPOCH).days
-    except (ValueError, OverflowError):
+        start = parser.parse(f'{words} 00:00{zone.rstrip(":") or "Z"}', dayfirst=day_first)
+        return int(start.timestamp()) if _YEAR.search(date) else None
+    except (ValueError, ArithmeticError):
         return None

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import re
 from collections.abc import Callable, Generator
-from io import TextIOWrapper
+from io import BufferedReader, TextIOWrapper
 from pathlib import Path
 from typing import NamedTuple
 
-from quat_attitude.recordings.foreign import refuse_foreign
+from quat_attitude.recordings.foreign import refuse_binary
 from quat_attitude.recordings.recording import RecordingError
 
 MAX_LINE = 2**20  # characters: room for a PlotJuggler header of 10,000 series
 _BLOCK = MAX_LINE  # characters read at a time, so that a longer line always spans two reads
-_PROBE = 4096  # bytes that tell the encoding
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, 'utf-32'),
-    (codecs.BOM_UTF32_BE, 'utf-32'),
-    (codecs.BOM_UTF16_LE, 'utf-16'),
-    (codecs.BOM_UTF16_BE, 'utf-16'),
-)
 
 
 class Block(NamedTuple):
@@ -43,8 +35,7 @@ Source = Callable[[], Generator[Block, None, None]]  # a file's lines, from the 
 def read_blocks(path: Path) -> Generator[Block, None, None]:
     """Yield all lines of the file, refusing one over MAX_LINE without reading on."""
     size = max(path.stat().st_size, 1)
-    encoding = encoding_of(path)
-    with path.open('rb') as raw, TextIOWrapper(raw, encoding, errors='replace') as file:
+    with path.open('rb') as raw, _decoded(raw, path) as file:
         number, rest = 1, ''
         text = file.read(_BLOCK)
         while text:
@@ -64,21 +55,12 @@ def read_blocks(path: Path) -> Generator[Block, None, None]:
 
 
 def read_text(path: Path) -> str:
-    """All of a small file. What a legacy code page has outside ASCII becomes a mark."""
-    return path.read_text(encoding_of(path), errors='replace')
+    """All of a small file."""
+    with path.open('rb') as raw, _decoded(raw, path) as file:
+        return file.read()
 
 
-def encoding_of(path: Path) -> str:
-    """UTF-16 or UTF-32 where the bytes say so, else UTF-8, which reads any code page's ASCII."""
-    with path.open('rb') as file:
-        head = file.read(_PROBE)
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    refuse_foreign(path)
-    for encoding, high, low in (('utf-16-le', 1, 0), ('utf-16-be', 0, 1)):
-        if head[high::2].count(0) - head[low::2].count(0) > len(head) / 4:
-            return encoding
-    if len(re.findall(rb'[\x01-\x08\x0e-\x19]', head)) > len(head) / 50 or head.startswith(b'\0'):
-        raise RecordingError('this is neither a text log nor a bag (MCAP, SQLite or ROS 1)')
-    return 'utf-8-sig'
+def _decoded(raw: BufferedReader, path: Path) -> TextIOWrapper:
+    """Read UTF-8, UTF-16 or UTF-32. What a legacy code page has outside ASCII becomes a mark."""
+    refuse_binary(path)
+    return TextIOWrapper(raw, json.detect_encoding(raw.peek()), errors='replace')

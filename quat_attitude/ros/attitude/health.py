@@ -9,7 +9,8 @@ from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from quat_attitude.estimation import DROPS, AttitudeFilter
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.status import DROPS
 from quat_attitude.ros.attitude.texts import TEXTS
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
 from quat_attitude.ros.common.notices import Notices

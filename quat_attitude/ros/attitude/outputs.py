@@ -12,7 +12,8 @@ from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
-from quat_attitude.estimation import AttitudeFilter, attitude_from_vectors
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.stateless import attitude_from_vectors
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.euler import to_rpy

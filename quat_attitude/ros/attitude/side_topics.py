@@ -10,8 +10,7 @@ from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 
-from quat_attitude.estimation import FieldQueue
-from quat_attitude.estimation.field_queue import MAX_AGE_NS
+from quat_attitude.estimation.field_queue import MAX_AGE_NS, FieldQueue
 from quat_attitude.robot.pairing import AccelerationQueue, Pairing, SensorPairing, TwistPairing
 from quat_attitude.ros.common.node import NS_PER_S
 from quat_attitude.ros.transport.imu_fields import (

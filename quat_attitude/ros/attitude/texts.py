@@ -1,6 +1,6 @@
 """What the attitude node says of each fault that it counts: the cause, and the cure."""
 
-from quat_attitude.estimation import NOTICES
+from quat_attitude.estimation.status import NOTICES
 from quat_attitude.ros.common.notices import INLET_NOTICES
 
 _MALFORMED = 'whose bytes are cut short or malformed. Check its publisher.'

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from quat_attitude.ros.transport.dds_profile import PROFILE_VARIABLES, library_name
@@ -19,6 +20,10 @@ STOP_TIMEOUT = 10.0  # s from SIGINT to SIGKILL: room for DDS to shut down on a 
 DDS_PROFILE = Path(__file__).with_name('quick_discovery.xml')
 PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 _NODES = 'quat_attitude.ros'
+_FIRST_PORT, _SPARE_PORT = 7410, 7409  # in domain 0: its first participant's, and one of nobody's
+_PORTS = 250  # to a domain
+
+_claim = ExitStack()  # holds the spare port of this process's domain
 
 
 def loopback_variables() -> dict[str, str]:
@@ -35,9 +40,13 @@ def quick_discovery_variables() -> dict[str, str]:
 
 
 def isolate(quick_discovery: bool = True) -> int:
-    """Keep this process and its children on loopback, in an unused domain, and return that."""
+    """Keep this process and its children on loopback, in an unused domain, and return that.
+
+    Until the next call no other caller gets that domain, even while it has no nodes.
+    """
+    _claim.close()
     shuffled = random.SystemRandom().sample(DOMAINS, len(DOMAINS))
-    domain = next(filter(_is_unused, shuffled), shuffled[0])
+    domain = next(filter(_try_claim, shuffled), shuffled[0])
     os.environ.update(loopback_variables(), ROS_DOMAIN_ID=str(domain))
     for way_out in ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER', *PROFILE_VARIABLES.values()):
         os.environ.pop(way_out, None)
@@ -46,13 +55,17 @@ def isolate(quick_discovery: bool = True) -> int:
     return domain
 
 
-def _is_unused(domain: int) -> bool:
-    """Whether the port that RTPS gives to a domain's first participant is free on this host."""
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        try:
-            probe.bind(('127.0.0.1', 7410 + 250 * domain))
-        except OSError:
-            return False
+def _try_claim(domain: int) -> bool:
+    """Claim a domain, unless this host has a participant in it or another process's claim."""
+    claim, probe = (socket.socket(socket.AF_INET, socket.SOCK_DGRAM) for _ in range(2))
+    try:
+        with probe:
+            claim.bind(('127.0.0.1', _SPARE_PORT + _PORTS * domain))
+            probe.bind(('127.0.0.1', _FIRST_PORT + _PORTS * domain))
+    except OSError:
+        claim.close()
+        return False
+    _claim.enter_context(claim)
     return True
 
 

@@ -12,10 +12,11 @@ import numpy as np
 
 from quat_attitude.geometry import Transform
 from quat_attitude.geometry.checks import Array
-from quat_attitude.recordings import Recording
+from quat_attitude.recordings.recording import Recording
 from quat_attitude.robot.static_tree import locate
-from quat_attitude.simulation import SimSettings, Simulation, Simulator
 from quat_attitude.simulation.motions import MOTIONS, TRAVELLING
+from quat_attitude.simulation.sensor import Simulation
+from quat_attitude.simulation.simulator import SimSettings, Simulator
 
 _BLOCK = 256  # samples made or unpacked at once: about a millisecond's pause
 

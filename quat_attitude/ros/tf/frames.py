@@ -9,8 +9,6 @@ from quat_attitude.robot.frames import Frames
 from quat_attitude.robot.static_tree import Link, StaticTree
 from quat_attitude.ros.settings import NodeSettings
 
-__all__ = ['Frames', 'Link', 'StaticTree', 'place_imu']
-
 _MISSPELT = 0.85  # likeness of two names, from which one is a slip for the other
 
 

@@ -5,7 +5,7 @@ from support.logs import write
 
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.cli.estimate.parameter_file import read_parameters
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.ros.settings import NodeSettings
 
 DECLARED = (*FilterSettings.declared(), *NodeSettings.declared())
@@ -37,6 +37,12 @@ imu_filter:
     qos_overrides:
       /imu/data: {publisher: {depth: 5}}
 """
+
+
+def nested(form):
+    """Twelve lines, of which each holds the one before nine times."""
+    lines = [f'a{n}: &a{n} ' + form.format(', '.join(9 * [f'*a{n - 1}'])) for n in range(1, 11)]
+    return '\n'.join(['a0: &a0 {x: 1}', *lines, 'mount_rpy: *a10'])
 
 
 def read(folder, content, node=''):
@@ -103,7 +109,13 @@ def test_misspelt_name_is_pointed_out(tmp_path):
         ('', 'not a parameter file'),
         (EKF, 'no parameter of the attitude node'),
         ('attitude: {ros_parameters: {use_mag: false}}', 'no parameter of the attitude node'),
-        ('a: &a {b: *a}', 'no parameter of the attitude node'),
+        ('a: &a {b: *a}', 'aliases or nested values expand'),
+        pytest.param(nested('[{0}]'), 'aliases or nested values expand', id='lists'),
+        pytest.param(nested('{{<<: [{0}]}}'), 'aliases or nested values expand', id='merges'),
+        ('use_mag: true\nplanar: !!bool 0.0', "in line 2: '0.0' is no bool"),
+        ('max_gap: !!int x', "in line 1: 'x' is no int"),
+        ('max_gap: !!float', "in line 1: '' is no float"),
+        ('max_gap: !!timestamp x', "in line 1: 'x' is no timestamp"),
     ],
 )
 def test_refusal_names_the_cause(tmp_path, content, cause):

@@ -3,7 +3,8 @@ import pytest
 from support import situations
 from support.scenes import noticed, run, tilt, total
 
-from quat_attitude.estimation import NOTICES, AttitudeFilter
+from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation.status import NOTICES
 from quat_attitude.simulation import simulate
 
 FIELD, GRAVITY = 'gyro_contradicts_field', 'gyro_contradicts_gravity'

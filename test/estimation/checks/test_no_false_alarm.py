@@ -3,7 +3,7 @@ import pytest
 from support.scenes import noticed
 
 from quat_attitude import estimate
-from quat_attitude.recordings import open_recording
+from quat_attitude.recordings.opening import open_recording
 
 
 def test_no_recording_with_truth_raises_a_notice(data_dir):

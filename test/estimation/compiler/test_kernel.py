@@ -31,7 +31,7 @@ compiled._VERSION, compiled.Estimator = str(STEP), lambda _: State()
 {trouble}
 state = State()
 with library_notes():
-    if kernel := compiled.Accelerator(count).choose(compiled.{rows}):
+    if kernel := compiled.Accelerator(count, 0).choose(compiled.{rows}):
         kernel(state, 1)
 print(state.total if kernel else 'plain')
 {afterwards}
@@ -46,6 +46,8 @@ def refuse(event, arguments):
 sys.addaudithook(refuse)
 """
 OTHER_TOOLS = "import numpy, numba; numpy.__version__ += '1'"
+FAILS_TO_IMPORT = "sys.modules['numba.core.event'] = None; del sys.modules['numba.core'].event"
+FAILS_TO_COMPILE = 'count = lambda state, times: len(dir(state))'
 OLD_CODE = """
 (old,) = store.folders()[0].iterdir()
 store.Store.read = lambda *_: old.read_bytes()[store._CHECKSUM :]
@@ -136,3 +138,11 @@ def test_a_short_recording_does_not_wait_for_code_that_other_tools_made(run):
 
 def test_ctrl_c_inside_compiled_code_is_a_keyboard_interrupt(run):
     assert run(1, afterwards=CTRL_C)[0].split() == ['1', 'interrupted', '3']
+
+
+@pytest.mark.parametrize('trouble', [FAILS_TO_IMPORT, FAILS_TO_COMPILE], ids=['import', 'compile'])
+def test_a_numba_that_fails_leaves_plain_python_and_a_note(run, trouble):
+    total, notes = run(1, trouble)
+    assert total == 'plain'
+    assert notes.count('This numba cannot compile the estimator') == 1
+    assert 'Traceback' not in notes

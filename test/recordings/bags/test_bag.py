@@ -6,7 +6,7 @@ import yaml
 from support.bags import DELAY_NS, Bag, storage_file
 from support.logs import ACC, COUNT, ELAPSED_NS, EPOCH_NS, GYR, MAG, G, assert_motion, read
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 
 STAMPS = (EPOCH_NS + ELAPSED_NS).tolist()
 
@@ -133,6 +133,20 @@ def test_split_bag_with_and_without_its_metadata(tmp_path):
     recording, samples = read(folder / 'metadata.yaml')
     assert_motion(samples, EPOCH_NS, keep=slice(-5))
     assert recording.warnings == ['metadata.yaml lists files that are missing: split_11.db3']
+
+
+@pytest.mark.parametrize(
+    'content',
+    ['a: !!int x', 'a: !!bool 0.0', 'a: &a [*a]', '[' * 5000],
+    ids=range(4),
+)
+def test_unreadable_metadata_costs_one_warning(tmp_path, content):
+    folder = Bag('mcap').motion().write(tmp_path)
+    (folder / 'metadata.yaml').write_text(content)
+    recording, samples = read(folder)
+    assert_motion(samples, EPOCH_NS)
+    (warning,) = recording.warnings
+    assert 'metadata.yaml is missing or unreadable' in warning
 
 
 def test_paths_that_hold_no_recording(tmp_path):

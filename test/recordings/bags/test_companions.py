@@ -11,7 +11,7 @@ from support.command import estimate_table
 from support.logs import ACC, COUNT, ELAPSED_NS, EPOCH_NS, GYR, MAG, assert_motion, read
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 
 STAMPS = (EPOCH_NS + ELAPSED_NS).tolist()
 MOUNT = Transform((0.5, 0.2, 0.3), Quaternion.from_rpy(0.4, -0.2, 1.3))

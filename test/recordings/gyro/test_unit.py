@@ -9,7 +9,7 @@ from support.logs import EPOCH_NS, G, read, rows, write
 
 from quat_attitude import estimate
 from quat_attitude.cli.main import main
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.recordings.gyro.check import LIKELY, GyroCheck
 from quat_attitude.simulation import simulate
 from quat_attitude.simulation.motions import MOTIONS
@@ -134,7 +134,8 @@ def real_recordings(folder):
         yield path.name, t, trial['imu_gyr'], trial['imu_acc']
     for path in sorted(folder.rglob('*.npz')):
         with np.load(path) as trial:
-            yield path.name, trial['t'], trial['gyr'], trial['acc']
+            if np.isfinite(trial['gyr']).all(axis=1).any():  # some have only a rate of turn
+                yield path.name, trial['t'], trial['gyr'], trial['acc']
     for path in sorted(folder.glob('logs/*')):
         samples = read(path)[1]
         yield path.name, samples.stamp_ns / 1e9, samples.gyr, samples.acc

@@ -20,7 +20,7 @@ from support.logs import (
     write,
 )
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 
 T = ELAPSED_NS / 1e9
 STAMPS = EPOCH_NS + ELAPSED_NS

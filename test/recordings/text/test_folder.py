@@ -6,7 +6,7 @@ from support.command import estimate_table, run_estimate
 from support.logs import ACC, ELAPSED_NS, EPOCH_NS, GYR, MAG, G, assert_motion, read, rows, write
 
 from quat_attitude import estimate
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text import lines as text_lines
 from quat_attitude.simulation import simulate
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.logs import ACC, COUNT, ELAPSED_NS, GYR, assert_motion, read, rows, write
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text import sensor_file
 
 T = ELAPSED_NS / 1e9

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from support.logs import ACC, ELAPSED_NS, GYR, G, assert_motion, read, rows, write
 
-from quat_attitude.recordings import RecordingError, open_recording
+from quat_attitude.recordings.opening import open_recording
+from quat_attitude.recordings.recording import RecordingError
 
 
 def log(folder, gyr=GYR, acc=ACC, unit=''):

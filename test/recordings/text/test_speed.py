@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.logs import ACC, COUNT, ELAPSED_NS, GYR, assert_motion, read, rows, write
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 
 SPEED = 1.0 + np.arange(COUNT) / 10
 FORWARD = np.column_stack([SPEED, np.full((COUNT, 2), np.nan)])

@@ -20,7 +20,7 @@ from support.logs import (
     write,
 )
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text import lines as text_lines
 from quat_attitude.recordings.text.header import MAX_COLUMNS, MAX_PREAMBLE
 

@@ -13,7 +13,7 @@ from support.logs import (
     write,
 )
 
-from quat_attitude.recordings import RecordingError
+from quat_attitude.recordings.recording import RecordingError
 
 EPOCH_S = EPOCH_NS // 10**9
 MILLISECONDS = (ELAPSED_NS // 10**6).tolist()
@@ -79,11 +79,31 @@ def test_step_that_fits_two_units_or_none_is_refused(tmp_path, step):
         '11/14/2023 22:13:20.{:03}',
         '14-Nov-2023 22:13:20.{:03}',
         'Nov 14, 2023 22:13:20.{:03}',
+        'Tuesday, November 14, 2023 at 22:13:20.{:03} PM',
+        '2023_11_14_23:13:20.{:03} GMT+01',
     ],
 )
 def test_dates(tmp_path, form):
     path = log(tmp_path, 'Date', [form.format(ms) for ms in MILLISECONDS])
     assert_motion(read(path)[1], EPOCH_S * 10**9)
+
+
+@pytest.mark.parametrize(
+    ('before', 'after'),
+    [
+        ('2023-11-30', '2023-12-01'),
+        ('30/11/2023', '01/12/2023'),
+        ('11/30/2023', '12/01/2023'),
+        ('30.11.2023', '1.12.2023'),
+    ],
+)
+def test_a_date_keeps_its_order_and_its_nanoseconds_into_the_next_month(tmp_path, before, after):
+    start_ns = 1_701_388_799_600_000_001  # 0.4 s before December 2023
+    times = [
+        f'{before} 23:59:59.{ns % 10**9:09}' if index < 40 else f'{after} 0:00:00.{ns % 10**9:09}'
+        for index, ns in enumerate((start_ns + ELAPSED_NS).tolist())
+    ]
+    assert_motion(read(log(tmp_path, 'Date', times))[1], start_ns)
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from support.rig import STEP_NS, Rig, announce
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform
 from quat_attitude.ros.attitude.texts import TEXTS
-from quat_attitude.simulation import Simulator
 from quat_attitude.simulation.motions import MOTIONS
+from quat_attitude.simulation.simulator import Simulator
 
 TOPIC = 'attitude/velocity'
 XYZ, RPY = [0.8, -0.3, 0.5], [0.4, -1.1, 2.0]  # the IMU on the base

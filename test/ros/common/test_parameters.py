@@ -6,7 +6,7 @@ from rclpy.qos import ReliabilityPolicy
 from support.messages import NORTH_AND_DOWN, UP, angle_between, frames_of, from_rpy, xyz_of
 from support.rig import Rig
 
-from quat_attitude.estimation import FilterSettings
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.ros.settings import NodeSettings
 
 

@@ -34,6 +34,13 @@ def test_a_domain_in_use_is_passed_over(graph, monkeypatch):
         assert isolate() != used
 
 
+def test_a_domain_that_another_process_has_claimed_is_passed_over_before_its_nodes_start():
+    with mock.patch.dict(os.environ):
+        domain = isolate()
+    code = f'from {processes.__name__} import _try_claim; print(_try_claim({domain}))'
+    assert subprocess.check_output([sys.executable, '-c', code], timeout=60).strip() == b'False'
+
+
 def test_a_child_that_ignores_ctrl_c_is_killed(graph, monkeypatch):
     monkeypatch.setattr(processes, 'STOP_TIMEOUT', 0.1)
     deaf = f'import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); {SLEEPER}'

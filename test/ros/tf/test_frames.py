@@ -5,8 +5,9 @@ import pytest
 from support.messages import from_rpy, matrix
 
 from quat_attitude import Quaternion, Transform
+from quat_attitude.robot.static_tree import StaticTree
 from quat_attitude.ros.settings import NodeSettings
-from quat_attitude.ros.tf.frames import StaticTree, place_imu
+from quat_attitude.ros.tf.frames import place_imu
 from quat_attitude.settings import SettingError
 
 A = (0.1, 0.2, 0.3), (0.4, -0.5, 0.6)
