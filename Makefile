@@ -3,20 +3,21 @@ PYTHON ?= python3
 VENV ?= .venv
 REQUIREMENTS ?= -e '.[ros,bags,plot,fast,test,bench,dev]'
 BIN = $(VENV)/bin
+KILTED = .venv-kilted
 HUMBLE = .venv-humble
-# Without numba the estimator is 100 times slower, so its long scenes are left out.
-HUMBLE_TESTS = $(wildcard test/test_*.py) test/geometry test/simulation test/robot test/recordings \
-	test/calibration test/cli/calibrate test/cli/estimate test/cli/test_main.py \
-	$(patsubst %,test/estimation/test_%.py,batch clock compiled filter integration samples saved) \
-	test/estimation/compiler test/estimation/smoother test/estimation/tilt/test_tilt.py \
-	test/estimation/heading/test_heading.py
+# What Python, numpy or scipy can change. The estimator's parts run on plain floats, so their
+# folders are left out.
+HUMBLE_TESTS = $(wildcard test/test_*.py test/estimation/test_*.py) test/geometry test/simulation \
+	test/robot test/recordings test/calibration test/cli/calibrate test/cli/estimate \
+	test/cli/test_main.py test/estimation/compiler test/estimation/smoother \
+	test/estimation/position/test_reckoned_pose.py
 
 # The venv brings its own ROS 2: keep out one that the shell has sourced, and another venv's.
 unexport AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # The tests start hundreds of processes, each of which would compile the package's source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-ordinary test-kilted test-humble lint setup clean
+.PHONY: demo test test-ordinary test-kilted test-humble lint setup setup-kilted clean
 
 demo: setup
 	$(BIN)/quat-attitude demo $(ARGS)
@@ -25,10 +26,13 @@ test: setup
 	$(BIN)/python -m pytest $(ARGS)
 
 test-ordinary: setup
-	QUAT_ATTITUDE_FAST_PATH=0 $(BIN)/python -m pytest test/ros $(ARGS)
+	QUAT_ATTITUDE_FAST_PATH=0 $(BIN)/python -m pytest test/ros -m rclpy $(ARGS)
 
-test-kilted:
-	$(MAKE) test VENV=.venv-kilted REQUIREMENTS='-r .ci/kilted.txt' ARGS='test/ros $(ARGS)'
+test-kilted: setup-kilted
+	$(KILTED)/bin/python -m pytest test/ros -m rclpy $(ARGS)
+
+setup-kilted:
+	@$(MAKE) --no-print-directory setup VENV=$(KILTED) REQUIREMENTS='-r .ci/kilted.txt'
 
 # An environment from micromamba would otherwise see the user's own packages.
 test-humble $(HUMBLE)/installed: export PYTHONNOUSERSITE = 1
@@ -65,4 +69,4 @@ $(HUMBLE)/installed: setup.py package.xml .ci/humble.txt .ci/humble-venv
 	fi
 
 clean:
-	rm -rf .venv .venv-kilted $(HUMBLE) build dist *.egg-info
+	rm -rf .venv $(KILTED) $(HUMBLE) build dist *.egg-info

@@ -3,11 +3,11 @@ import sys
 
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import noticed
 
 from quat_attitude import AttitudeFilter, estimate
 from quat_attitude.estimation import batch
-from quat_attitude.simulation import simulate
 
 FIELDS = ('wxyz', 'bias', 'variance')
 

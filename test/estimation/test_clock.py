@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import noticed, run, tilt, total
 
 from quat_attitude import estimate
 from quat_attitude.estimation import Outcome
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 RATE = 0.5  # rad/s about z
 T = 100.0 + np.arange(300) / 100

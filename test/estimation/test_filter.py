@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support.once import simulate
 from support.scenes import run, total
 
 from quat_attitude import AttitudeFilter, Quaternion
 from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 STILL, UP, FIELD = (0.0, 0.0, 0.0), (0.0, 0.0, 9.81), (0.0, 20.0, -44.0)
 MOUNT = (0.5, -0.8, 2.0)

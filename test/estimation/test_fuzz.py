@@ -5,10 +5,10 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from support import situations
+from support.once import simulate
 from support.scenes import run, tilt
 
 from quat_attitude import AttitudeFilter
-from quat_attitude.simulation import simulate
 
 MOTIONS = ['static', 'tumble']
 numbers = st.floats()

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from support import situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt, total, turning, yaw
 
 from quat_attitude import estimate
-from quat_attitude.simulation import simulate
 
 
 def test_a_slow_sampler_sees_a_whole_turn_in_one_reading_and_that_is_no_spike():

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support.once import simulate
 from support.scenes import run, total
 
 from quat_attitude import Quaternion, estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 KINDS = ['average', 'instant']
 

@@ -2,11 +2,11 @@ import logging
 
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import between, felt, noticed, run, tilt, total
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.estimation import Outcome
-from quat_attitude.simulation import simulate
 from quat_attitude.simulation.kinematics import GRAVITY
 from quat_attitude.simulation.motions import MOTIONS
 

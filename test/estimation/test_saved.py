@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import wheeled
+from support.once import simulate
 from support.scenes import total
 from support.scoring import Body
 
 from quat_attitude import AttitudeFilter, Quaternion
-from quat_attitude.simulation import simulate
 
 BIAS = np.radians([0.4, -0.7, 1.0])
 

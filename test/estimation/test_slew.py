@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.once import simulate
 from support.scenes import between, felt, run, total
 
 from quat_attitude import AttitudeFilter
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 MAGNET = np.array([25e-6, -5e-6, 15e-6])
 

@@ -3,11 +3,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import run, tilt
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 from quat_attitude.simulation.motions import MOTIONS
 
 # The largest median deviations of tilt and of heading, in degrees. A floor on coverage alone

@@ -212,6 +212,7 @@ def test_two_imus_on_one_topic_are_pointed_out(graph):
     assert 'two IMUs share' in rig.process.output
 
 
+@pytest.mark.rclpy
 def test_the_node_refuses_to_feed_on_its_own_output(graph):
     process = graph.start('attitude_node', '-r', 'imu/data_raw:=imu/data')
     assert graph.wait_for_exit(process) == 1
@@ -219,6 +220,7 @@ def test_the_node_refuses_to_feed_on_its_own_output(graph):
     assert 'Traceback' not in process.output
 
 
+@pytest.mark.rclpy
 def test_arbitrary_messages_give_only_finite_unit_outputs(graph):
     angles = graph.listen(Vector3Stamped, '/imu/rpy/raw')
     in_base = graph.listen(Imu, '/imu/data_base')
@@ -275,6 +277,7 @@ def test_a_clock_set_forward_keeps_the_attitude_and_one_set_back_starts_afresh(g
         graph.wait_for_log(rig.process, NOTICES[cause])
 
 
+@pytest.mark.rclpy
 def test_zero_stamps_give_way_to_arrival_time(graph):
     rig = Rig(graph, max_gap=60)
     start_ns = time.time_ns()
@@ -297,6 +300,7 @@ def test_constant_dt_overrides_stamps_and_arrival_time(graph):
     assert [yaw_of(data) for data in rig.data] == pytest.approx(0.1 * np.arange(6))
 
 
+@pytest.mark.rclpy
 def test_sim_time_from_zero_running_or_paused_changes_nothing(graph):
     clock = graph.publisher(Clock, '/clock', 1)
     rig = Rig(graph, use_sim_time=True)
@@ -314,6 +318,7 @@ def test_sim_time_from_zero_running_or_paused_changes_nothing(graph):
     rig.wait_for_status(lambda one: one.stamp == paused, 'diagnostics while the clock stands')
 
 
+@pytest.mark.rclpy
 def test_silence_is_an_error_that_names_the_topic_and_clears(graph):
     rig = Rig(graph, namespace='/robot')
     rig.feed(51, gyr=TURN)
@@ -326,6 +331,7 @@ def test_silence_is_an_error_that_names_the_topic_and_clears(graph):
     rig.feed_until(lambda: rig.status().level == DiagnosticStatus.OK, 'recovery')
 
 
+@pytest.mark.rclpy
 def test_the_node_waits_for_its_driver_and_outlives_its_restart(graph):
     data = graph.listen(Imu, '/imu/data')
     node = graph.start('attitude_node')

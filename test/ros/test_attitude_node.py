@@ -25,6 +25,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from quat_attitude import estimate
 from quat_attitude.simulation import simulate
 
+pytestmark = pytest.mark.rclpy
+
 RATE = np.array([0.3, -0.2, 0.5])
 
 

@@ -60,6 +60,7 @@ def test_a_mount_from_parameters_is_composed_and_broadcast(graph):
     np.testing.assert_allclose(matrix_of(broadcast), mount, atol=1e-12)
 
 
+@pytest.mark.rclpy
 def test_a_mount_announced_late_moves_tf_to_the_root(graph):
     base = from_rpy([0.2, -0.1, 0.0])
     mount = matrix_of(URDF[0]) @ matrix_of(URDF[1])
@@ -98,6 +99,7 @@ def test_a_late_mount_is_repeated_after_the_last_transform_that_contradicts_it(g
     assert matrix_of(static[-1].transforms[0])[:3, 3].tolist() == [1.0, 2.0, 3.0]
 
 
+@pytest.mark.rclpy
 def test_the_robots_own_mount_replaces_the_broadcast_one(graph):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
     rig = Rig(graph, base_frame='base_link', mount_xyz=[9, 9, 9])
@@ -154,6 +156,7 @@ def test_empty_and_slash_led_frame_ids_never_reach_tf(graph):
 
 
 @pytest.mark.parametrize('parent', ['odom', 'wheels'])
+@pytest.mark.rclpy
 def test_odometry_on_the_same_base_is_found_and_tf_is_left_alone_after(graph, parent):
     announce(graph, URDF)
     odometry = graph.publisher(TFMessage, '/tf')

@@ -1,6 +1,7 @@
 """The file that `quat-attitude calibrate` writes, in the real node."""
 
 import numpy as np
+import pytest
 from support.rig import Rig
 
 from bench.calibration.sensors import Readings, by_hand, cheap
@@ -9,6 +10,7 @@ from quat_attitude.cli.main import main
 from quat_attitude.simulation import simulate
 
 
+@pytest.mark.rclpy
 def test_the_node_loads_the_file_as_it_is(graph, tmp_path):
     faults, log, output = cheap(0), tmp_path / 'turns.csv', tmp_path / 'imu.yaml'
     table = np.column_stack(faults.spoil(by_hand(0, 60, rate=50)))

@@ -48,6 +48,7 @@ def stamped_angles(angles):
     return Vector3Stamped(header=HEADER, vector=vector(angles))
 
 
+@pytest.mark.rclpy
 def test_both_directions_keep_the_header_and_hold_at_the_poles(graph):
     converter = Converter(graph)
     angles = converter.to_euler(stamped(-3.0 * from_rpy(RPY).as_quat()))
@@ -82,6 +83,7 @@ def test_the_quaternions_sign_is_continuous_through_half_a_turn(graph):
 
 
 @pytest.mark.parametrize('input_type', ['imu', 'pose', 'odometry'])
+@pytest.mark.rclpy
 def test_other_messages_carry_the_quaternion(graph, input_type):
     orientation = quaternion(from_rpy(RPY).as_quat())
     pose = PoseStamped(header=HEADER)

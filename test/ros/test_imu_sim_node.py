@@ -45,6 +45,7 @@ def rotations_of(quaternions):
     return Rotation.concatenate([rotation_of(one) for one in quaternions])
 
 
+@pytest.mark.rclpy
 def test_the_topics_carry_the_librarys_simulation(graph):
     settings = {
         'motion': 'coning',
@@ -123,6 +124,7 @@ def assert_live_equals_offline(graph, tmp_path, recording, count, params, **play
     return live
 
 
+@pytest.mark.rclpy
 def test_the_live_node_agrees_with_the_estimate_command(graph, tmp_path):
     run = simulate(10.0, stamp_jitter=0.2, mag_rate=40.0, gyro_bias=(0.02, -0.01, 0.0))
     rows = np.column_stack([run.t, run.gyr, run.acc, run.mag])

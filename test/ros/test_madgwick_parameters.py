@@ -47,6 +47,7 @@ def at_rest(rotation):
     return {'acc': rotation.inv().apply(UP), 'mag': rotation.inv().apply(NORTH_AND_DOWN)}
 
 
+@pytest.mark.rclpy
 def test_a_file_with_every_parameter(graph, tmp_path):
     path = tmp_path / 'imu_filter.yaml'
     path.write_text(EVERY_PARAMETER)

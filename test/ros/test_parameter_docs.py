@@ -23,6 +23,7 @@ def test_the_page_is_current():
 
 
 @pytest.mark.parametrize('executable', ['attitude_node', 'euler_converter_node', 'imu_sim_node'])
+@pytest.mark.rclpy
 def test_the_page_lists_what_a_running_node_declares(graph, executable):
     section = page().split(f'\n## {executable}\n')[1].split('\n## ')[0]
     documented = re.findall(r'^\| `(\w+)`', section, re.MULTILINE)

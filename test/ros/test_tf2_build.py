@@ -11,6 +11,8 @@ from tf2_msgs.msg import TFMessage
 from quat_attitude.ros import tf2_build
 from quat_attitude.ros.tf2_build import RosSetupError, ensure_tf2_msgs
 
+pytestmark = pytest.mark.rclpy
+
 UPSTREAM_HASH = 'RIHS01_e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087'
 
 

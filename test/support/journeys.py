@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from support.once import once
 from support.scoring import Body
 
 
@@ -25,6 +26,7 @@ def _drive(body, speed, going, bend=2.0):
     body.rock(0.002 * going)
 
 
+@once
 def town(seed=0, speed=12.0, slope=0.0, seconds=150, **sensor):
     """A car waits 10 s and drives off, over hills whose RMS slope is `slope` rad."""
     body = Body(seed, seconds)
@@ -33,6 +35,7 @@ def town(seed=0, speed=12.0, slope=0.0, seconds=150, **sensor):
     return body.sense(**sensor)
 
 
+@once
 def skid(seed=0, speed=12.0, slip=3.0, **sensor):
     """That car slides sideways at up to `slip` m/s, from 60 s to 64 s."""
     body = Body(seed, 120)
@@ -42,6 +45,7 @@ def skid(seed=0, speed=12.0, slip=3.0, **sensor):
     return body.sense(**sensor)
 
 
+@once
 def picked_up(seed=0, speed=1.5, **sensor):
     """A rover drives, is carried about from 60 s to 100 s, and drives on from 110 s."""
     body = Body(seed, 160)
@@ -54,6 +58,7 @@ def picked_up(seed=0, speed=1.5, **sensor):
     return body.sense(**sensor)
 
 
+@once
 def omnidirectional(seed=0, speed=0.7, **sensor):
     """A robot on mecanum wheels moves any way, wherever it faces."""
     body = Body(seed, 120)
@@ -66,6 +71,7 @@ def omnidirectional(seed=0, speed=0.7, **sensor):
     return body.sense(**sensor)
 
 
+@once
 def boat(seed=0, speed=4.0, **sensor):
     """A boat rolls and heaves in a swell."""
     body = Body(seed, 150)

@@ -7,6 +7,7 @@ argument's name says so, and all else is SI.
 """
 
 import numpy as np
+from support.once import once
 from support.scoring import Body
 
 from quat_attitude.geometry import arrays
@@ -18,8 +19,7 @@ SITUATIONS = {}
 
 
 def situation(function):
-    SITUATIONS[function.__name__] = function
-    return function
+    return SITUATIONS.setdefault(function.__name__, once(function))
 
 
 # Healthy sensors

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from support.once import once
 from support.scenes import run
 from support.scoring import Body, Situation
 
@@ -76,12 +77,14 @@ def driven(body, turning, claimed=None, spun=0.0, gain=0.005, **sensor):
     return Drive(**vars(scene), twist=twist, yaw_rate=yaw_rate)
 
 
+@once
 def errands(seed=0, speed=0.6, seconds=120, **sensor):
     """Waits 10 s, then drives legs with turns between them."""
     body = Body(seed, seconds)
     return driven(body, SPOT_TURN * body.legs(10.0, speed), **sensor)
 
 
+@once
 def gentle_arc(seed=0, deg_s=0.5):
     """Waits 10 s, then holds a wide arc."""
     body = Body(seed, 300)
@@ -89,6 +92,7 @@ def gentle_arc(seed=0, deg_s=0.5):
     return driven(body, np.radians(deg_s) * body.rise(10, 2))
 
 
+@once
 def arc_from_the_start(seed=0, deg_s=1.5, bias=CALIBRATED):
     """Is switched on while it circles."""
     body = Body(seed, 300)
@@ -96,6 +100,7 @@ def arc_from_the_start(seed=0, deg_s=1.5, bias=CALIBRATED):
     return driven(body, np.full_like(body.t, np.radians(deg_s)), bias=bias)
 
 
+@once
 def wander(seed=0, bias=CALIBRATED, seconds=300):
     """Winds about at a changing speed, and never stops."""
     body = Body(seed, seconds)
@@ -103,6 +108,7 @@ def wander(seed=0, bias=CALIBRATED, seconds=300):
     return driven(body, body.sway(0.15, 0.01, 0.15), bias=bias)
 
 
+@once
 def engine_idles(seed=0, shake=1.0):
     """Waits 30 s and drives legs, shaken all the while at 12 to 45 Hz."""
     body = Body(seed, 300)
@@ -113,6 +119,7 @@ def engine_idles(seed=0, shake=1.0):
     return scene
 
 
+@once
 def warming_shift(seed=0, deg_s=0.3, **sensor):
     """Drives legs for half an hour, while the gyro's bias creeps by `deg_s`."""
     scene = errands(seed, seconds=1800, **sensor)
@@ -120,6 +127,7 @@ def warming_shift(seed=0, deg_s=0.3, **sensor):
     return scene
 
 
+@once
 def skid_steer(seed=0, factor=1.6):
     """Its wheels overstate each turn, by a factor that changes with the ground."""
     body = Body(seed, 300)
@@ -127,6 +135,7 @@ def skid_steer(seed=0, factor=1.6):
     return driven(body, turning, turning * (factor + body.sway(0.15, 0.01, 0.5)))
 
 
+@once
 def turned_by_hand(seed=0, deg_s=3.0):
     """From 55 to 85 s, between two drives, someone turns it while its wheels stand."""
     body = Body(seed, 150)
@@ -134,6 +143,7 @@ def turned_by_hand(seed=0, deg_s=3.0):
     return driven(body, np.radians(deg_s) * body.during(55, 85), 0.0 * body.t)
 
 
+@once
 def one_wheel_slips(seed=0, slip=0.3):
     """Holds its course, while every 30 s a wheel spins `slip` m/s too fast for 2 s."""
     body = Body(seed, 200)
@@ -142,6 +152,7 @@ def one_wheel_slips(seed=0, slip=0.3):
     return driven(body, 0.0 * body.t, spin / TRACK, spin / 2)
 
 
+@once
 def car_park_ramp(seed=0, slope_deg=8.0):
     """Climbs a ramp, turns round on the level, and climbs another."""
     body = Body(seed, 150)
@@ -150,6 +161,7 @@ def car_park_ramp(seed=0, slope_deg=8.0):
     return driven(body, np.radians(15) * body.during(65, 77))
 
 
+@once
 def driver_rezeroes_gyro(seed=0, deg_s=1.0):
     """Its driver takes a slow turn for the gyro's zero at 40 s, and then it stands."""
     body = Body(seed, 180)
@@ -159,6 +171,7 @@ def driver_rezeroes_gyro(seed=0, deg_s=1.0):
     return scene
 
 
+@once
 def legged_balancing(seed=0, sway_deg=0.3):
     """Stands on legs, swaying, and reports a twist of zero."""
     body = Body(seed, 180)
@@ -167,6 +180,7 @@ def legged_balancing(seed=0, sway_deg=0.3):
     return driven(body, swaying, 0.0 * body.t, arm=(0.0, 0.0, 0.3))
 
 
+@once
 def speed_held_after_stop(seed=0, top=0.8):
     """An emergency stop halts it from 40 to 100 s, and its twist keeps the last speed."""
     body = Body(seed, 140)
@@ -176,6 +190,7 @@ def speed_held_after_stop(seed=0, top=0.8):
     return scene
 
 
+@once
 def strafing(seed, top):
     """A holonomic base goes ahead, sideways and aslant by turns. Its twist is exact."""
     body = Body(seed, 120)
@@ -197,6 +212,7 @@ def _rattled(body, turning, shake):
     return Drive(**vars(scene), twist=None, yaw_rate=None)
 
 
+@once
 def rattles_from_the_start(seed=0, shake=1.0):
     """Weaves over a hard floor. At 20 Hz its rattle is white noise. It reports no wheels."""
     body = Body(seed, 120, rate=20)
@@ -204,6 +220,7 @@ def rattles_from_the_start(seed=0, shake=1.0):
     return _rattled(body, 0.2 * np.sin(body.t * np.pi / 20), shake)
 
 
+@once
 def parks_after_rattling(seed=0, shake=1.2):
     """The same at 12.5 Hz, on a circle from 4 s until it parks at 48 s."""
     body = Body(seed, 60, rate=12.5)
@@ -211,6 +228,7 @@ def parks_after_rattling(seed=0, shake=1.2):
     return _rattled(body, 1.25 * body.speed, shake)
 
 
+@once
 def booted_while_turning(seed=0, deg_s=11.0):
     """A boat with a magnetometer, whose driver zeroed the gyro in a turn. Scored from 30 s."""
     body = Body(seed, 180)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from support import situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt
-
-from quat_attitude.simulation import simulate
 
 
 @pytest.mark.parametrize(

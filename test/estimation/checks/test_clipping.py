@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.once import simulate
 from support.scenes import noticed, run
-
-from quat_attitude.simulation import simulate
 
 
 @pytest.mark.parametrize(

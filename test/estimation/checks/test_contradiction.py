@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from support import situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt, total
 
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.estimation.status import NOTICES
-from quat_attitude.simulation import simulate
 
 FIELD, GRAVITY = 'gyro_contradicts_field', 'gyro_contradicts_gravity'
 SWAPPED = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]])

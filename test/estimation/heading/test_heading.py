@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
 
 from quat_attitude import AttitudeFilter
-from quat_attitude.simulation import simulate
 from quat_attitude.simulation.sensor import EARTH_FIELD
 
 BIAS = (0.01, -0.02, 0.015)

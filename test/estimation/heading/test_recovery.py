@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import between, noticed
 
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 
 def across_a_gap(scene, start, end):

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from support import wheeled
+from support.once import simulate
 from support.scenes import between, noticed, run
 from support.scoring import Body
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform, estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.settings import SettingError
-from quat_attitude.simulation import simulate
 
 
 def speeds(scene, position):

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt, total
 
 from quat_attitude import AttitudeFilter, estimate
 from quat_attitude.estimation.smoother import passes
 from quat_attitude.geometry import arrays
-from quat_attitude.simulation import simulate
 
 BIAS = (0.02, -0.03, 0.015)
 CAR = journeys.late(journeys.town(0, 8.0, mount=(0.4, 2.0, -1.0), mag=True), 35.0, score=0.0)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt
 
 from quat_attitude import AttitudeFilter, Quaternion, Transform
-from quat_attitude.simulation import simulate
 
 MOUNT = (2.5, -0.6, 1.2)
 CAR = journeys.late(journeys.town(0, 8.0), 35.0)

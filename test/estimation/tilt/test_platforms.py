@@ -4,10 +4,10 @@ import itertools
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.once import simulate
 from support.scenes import noticed, run, tilt
 
 from quat_attitude import AttitudeFilter, Quaternion
-from quat_attitude.simulation import simulate
 
 MOUNTS = [(0.0, 0.0, 0.0), (2.9, 0.3, 0.8), (-1.2, -0.9, 1.6)]
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
+from support.once import simulate
 from support.scenes import between, felt, noticed, run, tilt, total, turning, yaw
-
-from quat_attitude.simulation import simulate
 
 FIVE_DEGREES = np.radians([(5, 0, 0), (0, 0, -5), (2.9, -2.9, 2.9), (5, 5, 5)])
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from sensor_msgs.msg import Imu
 from support.messages import UP, angle_between, from_rpy, imu, stamp_of, xyz_of
 from support.rig import Rig
@@ -10,6 +11,7 @@ from support.rig import Rig
 MOUNT = [0.4, -1.1, 2.0]
 
 
+@pytest.mark.rclpy
 def test_it_has_the_bases_orientation_and_corrected_readings(graph):
     received = graph.listen(Imu, '/imu/data_base')
     scales, offset = np.array([1.1, 0.9, -1.0]), np.array([0.2, -0.1, 0.3])

@@ -32,6 +32,7 @@ def test_a_field_is_turned_from_its_own_frame(graph, late):
     assert rig.settled_status().level == DiagnosticStatus.OK
 
 
+@pytest.mark.rclpy
 def test_acceleration_comes_from_its_own_topic_rate_and_frame(graph):
     announce(graph, [link('camera', 'imu_link'), link('camera', 'accel', rpy=ASKEW)])
     rig = Rig(graph, inputs={'imu/accel': Imu})

@@ -4,6 +4,8 @@ from support.messages import EPOCH_NS
 
 from quat_attitude.ros.attitude.loss import missing_samples
 
+pytestmark = pytest.mark.rclpy
+
 COUNT = 400
 
 

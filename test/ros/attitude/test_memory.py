@@ -28,6 +28,7 @@ def learned(**settings):
     return attitude.get_state()
 
 
+@pytest.mark.rclpy
 def test_a_restart_in_a_turn_keeps_the_bias(graph, tmp_path):
     path = tmp_path / 'robot' / 'state.json'
     first = Rig(graph, namespace='/first', state_file=str(path))

@@ -88,6 +88,7 @@ def test_the_topic_and_the_transform_carry_one_moving_pose_at_their_rate(graph):
     assert np.linalg.norm(points - (1, 4, 0), axis=1) == pytest.approx(2, abs=0.06)
 
 
+@pytest.mark.rclpy
 def test_the_path_is_bounded_and_keeps_its_start(graph):
     rover = Rover(graph, use_acc=False, odometry_rate=0.0)
     rover.drive(1200, 8.0)
@@ -126,6 +127,7 @@ def test_planar_on_a_slope_under_a_footprint(graph):
     )
 
 
+@pytest.mark.rclpy
 def test_set_pose_and_what_it_refuses(graph):
     rover = Rover(graph)
     before = position_of(rover.drive(20, 0.0))
@@ -156,6 +158,7 @@ def test_without_odometry_it_says_so_and_stays_put(graph):
 
 
 @pytest.mark.parametrize('fault', ['silent', 'no rate'])
+@pytest.mark.rclpy
 def test_when_the_imu_dies_the_pose_follows_the_wheels(graph, fault):
     rover = Rover(graph, use_acc=False)
     start = position_of(rover.drive(100, 0.5))[0]
@@ -197,6 +200,7 @@ def test_the_node_agrees_with_the_library(graph):
     assert position_of(last) == pytest.approx(scene.reckon().position[-1], abs=0.01)
 
 
+@pytest.mark.rclpy
 def test_it_refuses_to_read_its_own_odometry(graph):
     remaps = '-r', 'attitude/velocity:=odom', '-r', 'attitude/odometry:=odom'
     process = graph.start('attitude_node', *remaps, dead_reckoning=True)

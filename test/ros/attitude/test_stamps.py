@@ -33,6 +33,7 @@ def test_a_nanosec_past_a_second_names_constant_dt(graph):
 
 
 @pytest.mark.parametrize('cure', ['stamps', 'constant_dt'])
+@pytest.mark.rclpy
 def test_a_simulator_that_stamps_by_the_wall_clock_is_named_until_cured(graph, cure):
     clock = graph.publisher(Clock, '/clock', 1)
     rig = Rig(graph, use_sim_time=True)

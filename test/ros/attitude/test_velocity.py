@@ -61,6 +61,7 @@ def mounted(graph, kind=Odometry, **parameters):
         ('twist_with_covariance', TwistWithCovarianceStamped, '/base_link'),
     ],
 )
+@pytest.mark.rclpy
 def test_each_type_gives_the_librarys_result(graph, velocity_type, kind, frame_id):
     run = under_way('drive', 23.0)
     rig = mounted(graph, kind, velocity_type=velocity_type)
@@ -128,6 +129,7 @@ def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(
     assert rig.process.output.count(TEXTS[cause]) == 1
 
 
+@pytest.mark.rclpy
 def test_velocities_outlast_their_publisher_and_their_end_is_named(graph):
     run = under_way('drive', 23.0)
     rig = mounted(graph)
@@ -165,6 +167,7 @@ def test_a_slow_source_that_stops_is_named(graph):
     assert rig.settled_status().message == TEXTS['velocity_stopped']
 
 
+@pytest.mark.rclpy
 def test_a_topic_of_another_type_is_named(graph):
     graph.publisher(TwistStamped, f'/{TOPIC}')
     process = graph.start('attitude_node')

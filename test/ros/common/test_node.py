@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.rclpy
+
 NAMES = {
     'attitude_node': '/attitude',
     'euler_converter_node': '/euler_converter',

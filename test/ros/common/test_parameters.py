@@ -9,6 +9,8 @@ from support.rig import Rig
 from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.ros.settings import NodeSettings
 
+pytestmark = pytest.mark.rclpy
+
 
 def test_every_parameter_is_described_with_its_range(graph):
     rig = Rig(graph)

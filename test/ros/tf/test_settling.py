@@ -50,6 +50,7 @@ def test_nothing_is_said_of_the_base_before_its_links_have_come(graph, settings)
     rig.wait_for_status(lambda one: mount in one.values['mount'], 'the mount in the diagnostics')
 
 
+@pytest.mark.rclpy
 def test_with_no_links_all_that_waited_goes_out_though_the_samples_have_stopped(graph):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
     rig = Rig(graph, base_frame='base_link', mount_xyz=[1, 0, 0], mount_wait=3.0)

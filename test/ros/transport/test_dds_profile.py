@@ -8,6 +8,8 @@ from support.rig import Rig
 
 from quat_attitude.ros.transport.dds_profile import PROFILE_VARIABLES, library_name, writer_timings
 
+pytestmark = pytest.mark.rclpy
+
 VARIABLE = PROFILE_VARIABLES[library_name()]
 
 

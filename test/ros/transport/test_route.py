@@ -3,6 +3,7 @@
 import itertools
 import signal
 
+import pytest
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.serialization import serialize_message
 from std_srvs.srv import Trigger
@@ -11,6 +12,8 @@ from support.messages import EPOCH_NS, NORTH_AND_DOWN, UP, big_endian_imu, field
 from support.rig import STEP_NS, Rig
 
 from quat_attitude.ros.transport.route import QUEUE_DEPTH
+
+pytestmark = pytest.mark.rclpy
 
 
 def test_both_routes_give_the_same_messages(graph, monkeypatch):

@@ -14,6 +14,8 @@ from tf2_msgs.msg import TFMessage
 
 from quat_attitude.ros.transport import messages, wire
 
+pytestmark = pytest.mark.rclpy
+
 each_kind = pytest.mark.parametrize('kind', messages.FIELDS, ids=lambda kind: kind.__name__)
 frame_ids = st.text(st.characters(codec='utf-8', exclude_characters='\0'), max_size=40)
 seconds, nanoseconds = st.integers(-(2**31), 2**31 - 1), st.integers(0, 2**32 - 1)
