@@ -5,12 +5,12 @@ REQUIREMENTS ?= -e '.[ros,bags,plot,fast,test,bench,dev]'
 BIN = $(VENV)/bin
 KILTED = .venv-kilted
 HUMBLE = .venv-humble
-# What Python, numpy or scipy can change. The estimator's parts run on plain floats, so their
-# folders are left out.
-HUMBLE_TESTS = $(wildcard test/test_*.py test/estimation/test_*.py) test/geometry test/simulation \
-	test/robot test/recordings test/calibration test/cli/calibrate test/cli/estimate \
-	test/cli/test_main.py test/estimation/compiler test/estimation/smoother \
-	test/estimation/position/test_reckoned_pose.py
+# What Python, numpy or scipy can change. The estimator itself runs on plain floats, so only its
+# interfaces and the smoother are here.
+HUMBLE_TESTS = $(wildcard test/test_*.py) test/geometry test/simulation test/robot test/recordings \
+	test/calibration test/cli/calibrate test/cli/estimate test/cli/test_main.py \
+	$(patsubst %,test/estimation/test_%.py,batch clock compiled filter integration saved) \
+	test/estimation/compiler test/estimation/smoother
 
 # The venv brings its own ROS 2: keep out one that the shell has sourced, and another venv's.
 unexport AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE

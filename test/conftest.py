@@ -1,3 +1,4 @@
+import importlib.util
 import logging
 import os
 from pathlib import Path
@@ -28,7 +29,8 @@ def pytest_xdist_auto_num_workers(config):
     """A single file runs in this process, where it starts sooner and can be debugged."""
     if len(config.args) == 1 and '.py' in config.args[0]:
         return 0
-    return min(round(WORKERS_PER_CORE * os.cpu_count()), MAX_WORKERS)
+    per_core = WORKERS_PER_CORE if importlib.util.find_spec('rclpy') else 1
+    return min(round(per_core * os.cpu_count()), MAX_WORKERS)
 
 
 @pytest.fixture(scope='session')
