@@ -14,8 +14,6 @@ HUMBLE_TESTS = $(wildcard test/test_*.py) test/geometry test/simulation test/rob
 
 # The venv brings its own ROS 2: keep out one that the shell has sourced, and another venv's.
 unexport AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
-# The tests start hundreds of processes, each of which would compile the package's source again.
-unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-ordinary test-kilted test-humble lint setup setup-kilted clean
 

@@ -11,6 +11,8 @@ MAX_WORKERS = 12  # each of which collects all tests and loads the compiled esti
 
 # The workers and their nodes fill the cores already, so numpy's idle threads would only spin.
 os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
+# colcon sets this, and each of hundreds of child processes would compile the package's source.
+os.environ.pop('PYTHONDONTWRITEBYTECODE', None)
 
 settings.register_profile(
     'seeded',

@@ -4,7 +4,7 @@ import pytest
 
 from quat_attitude.estimation import batch, precompile
 
-MAX_PLAIN = 20_000  # samples that a test may ask of plain Python, which is 50 times slower
+MAX_PLAIN = 5000  # samples that a test may ask of plain Python: about 0.1 s
 
 
 @pytest.fixture(scope='session')
