@@ -273,7 +273,8 @@ def test_file_that_does_not_fit_is_named(log, tmp_path, options, name):
     pytest.importorskip('rosbags' if name == 'out.mcap' else 'matplotlib')
     limit = 20_000 if name == 'out.png' else 5000
     result = subprocess.run(
-        [sys.executable, '-m', 'quat_attitude.cli', 'estimate', log, *options],
+        # Under the limit Python would keep bytecode that is cut short, for other tests to load.
+        [sys.executable, '-B', '-m', 'quat_attitude.cli', 'estimate', log, *options],
         cwd=tmp_path,
         capture_output=True,
         text=True,
