@@ -22,8 +22,8 @@ class Simulation:
     wxyz: Array  # sensor to world
     base_wxyz: Array  # base to world
     bias: Array  # rad/s
-    velocity: Array | None = None  # m/s, of the base in its own axes; a Simulator always gives it
-    position: Array | None = None  # m, of the base in the world; likewise
+    velocity: Array  # m/s, of the base in its own axes
+    position: Array  # m, of the base in the world
     wheel_velocity: Array | None = None  # m/s, as the rover's imperfect wheels report it
     wheel_yaw_rate: Array | None = None  # rad/s, likewise
 

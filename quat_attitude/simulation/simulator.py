@@ -78,9 +78,14 @@ class Simulator:
         """Return the next `count` samples."""
         if count < 1:
             raise ValueError(f'count must be 1 or more, got {count}')
-        blocks = [self._block(min(_BLOCK, count - done)) for done in range(0, count, _BLOCK)]
-        columns = ([getattr(block, one.name) for block in blocks] for one in fields(Simulation))
-        return Simulation(*map(_joined, columns))
+        whole: dict[str, Any] = dict.fromkeys(field.name for field in fields(Simulation))
+        for start in range(0, count, _BLOCK):
+            for name, part in vars(self._block(min(_BLOCK, count - start))).items():
+                if part is not None:
+                    if start == 0:
+                        whole[name] = np.empty((count, *part.shape[1:]))
+                    whole[name][start : start + _BLOCK] = part
+        return Simulation(**whole)
 
     def _block(self, count: int) -> Simulation:
         settings = self.settings
@@ -88,9 +93,8 @@ class Simulator:
         jitter = settings.stamp_jitter * self._stamp_random.uniform(-1.0, 1.0, count)
         t = (index + jitter * (index > 0)) / settings.rate
         dt = np.diff(t, prepend=self._last_t)
-        gyro_noise, acc_noise, mag_noise, walk = self._random.normal(size=(count, 4, 3)).swapaxes(
-            0, 1
-        )
+        draws = self._random.normal(size=(count, 4, 3))
+        gyro_noise, acc_noise, mag_noise, walk = draws.swapaxes(0, 1)
         bias = self._bias + settings.gyro_bias_walk * np.cumsum(walk * np.sqrt(dt)[:, None], axis=0)
         self._count, self._last_t, self._bias = self._count + count, t[-1], bias[-1]
 
@@ -149,10 +153,6 @@ class Simulator:
 def _mean(at_nodes: Array) -> Array:
     """Return the mean over each step, from a row for each of its nodes."""
     return np.asarray(at_nodes.T.reshape(3, -1, len(_NODES)) @ (_WEIGHTS / 2)).T
-
-
-def _joined(parts: list[Any]) -> Any:
-    return None if parts[0] is None else np.ascontiguousarray(np.concatenate(parts))
 
 
 def simulate(duration: float, **settings: Any) -> Simulation:

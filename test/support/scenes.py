@@ -48,4 +48,5 @@ def turning(rates, axis=(0, 0, 1), bias=(0, 0, 0), rate=100.0):
     gyr = with_errors(gyr, bias, 2e-4, rate, draws[0])
     acc = with_errors(acc, 0.0, 2e-3, rate, draws[1])
     mag = with_errors(ideal_field(wxyz), 0.0, 3e-8, rate, draws[2])
-    return Simulation(np.arange(len(speed)) / rate, gyr, acc, mag, wxyz, wxyz, np.array(bias))
+    t, at_rest = np.arange(len(speed)) / rate, np.zeros((2, len(speed), 3))
+    return Simulation(t, gyr, acc, mag, wxyz, wxyz, np.array(bias), *at_rest)

@@ -49,8 +49,10 @@ class BagFile:
                 for connection in reader.connections:
                     self.counts[connection.topic, connection.msgtype] += connection.msgcount
                     self.definitions[connection.msgtype] = connection.msgdef.data
-                # An MCAP file without chunks has counts, but no index to sort its messages by.
-                has_index = self._format is not Format.MCAP or reader.storage.chunks
+                # An MCAP file may have counts, and yet no index that leads to its messages.
+                has_index = self._format is not Format.MCAP or any(
+                    chunk.channel_count for chunk in reader.storage.chunks
+                )
                 self._indexed = has_index and 0 < self.counts.total() == reader.message_count
         if not self._indexed:
             self.counts.clear()

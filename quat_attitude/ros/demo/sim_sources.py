@@ -116,7 +116,7 @@ class _WheelPose:
 
 def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -> Array | None:
     """Return the true twist at the samples where odometry is due, and NaN at the others."""
-    if not rate or block.velocity is None or settings.motion not in TRAVELLING:
+    if not rate or settings.motion not in TRAVELLING:
         return None
     twists = np.hstack([block.velocity, MOTIONS[settings.motion](block.t).rate])
     if block.wheel_velocity is not None:

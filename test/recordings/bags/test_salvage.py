@@ -141,9 +141,23 @@ def test_zeros_after_a_power_cut_are_a_cut_end(tmp_path, kind):
     assert count_of_right_samples(file) == 5000
 
 
-def test_sound_mcap_that_its_index_cannot_serve_is_read_whole(tmp_path):
+def without_message_index(data):
+    """Empty the map in the chunk's index record, as a recorder with noMessageIndex does."""
+    (start,) = struct.unpack_from('<Q', data, len(data) - 28)  # of the summary
+    while (head := struct.unpack_from('<BQ', data, start))[0] != 8:
+        start += 9 + head[1]
+    before, after = data[start + 9 : start + 41], data[start + 55 :]  # round a map of one channel
+    return data[:start] + struct.pack('<BQ', 8, head[1] - 10) + before + bytes(4) + after
+
+
+def of_another_profile(data):
+    return data.replace(b'ros2', b'mine', 1)
+
+
+@pytest.mark.parametrize('change', [without_message_index, of_another_profile])
+def test_sound_mcap_that_its_index_cannot_serve_is_read_whole(tmp_path, change):
     file = storage_file(Bag('mcap').motion().write(tmp_path))
-    file.write_bytes(file.read_bytes().replace(b'ros2', b'mine', 1))  # the profile
+    file.write_bytes(change(file.read_bytes()))
     recording, samples = read(file)
     assert_motion(samples, EPOCH_NS)
     assert recording.warnings == []
