@@ -71,7 +71,7 @@ setup(
         'plot': PLOT,
         'fast': ['numba>=0.59'],
         # pytest 7 brought the pythonpath setting; launch_testing's plugin crashes 9.1.
-        'test': ['hypothesis', 'pytest>=7,<9.1', 'pytest-xdist'],
+        'test': ['hypothesis', 'pytest>=7,<9.1', 'pytest-xdist>=3.2'],
         'bench': ['ahrs', 'imufusion', 'psutil', 'vqf'],
         'dev': [
             'mypy==2.5.0',
