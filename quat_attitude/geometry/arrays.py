@@ -31,7 +31,10 @@ def multiply(p: ArrayLike, q: ArrayLike) -> Array:
 
 
 def _product(a: Any, u: Any, b: Any, v: Any) -> Any:
-    """(a, u)(b, v) = (ab - u.v, a v + b u + u x v)"""
+    """(a, u)(b, v) = (ab - u.v, a v + b u + u x v)
+
+    `algebra.multiply` sums in another order, which would move smoothed results in the last bit.
+    """
     along = algebra.add_scaled(algebra.scale(v, a), u, b)
     return a * b - algebra.dot(u, v), *algebra.add(along, algebra.cross(u, v))
 

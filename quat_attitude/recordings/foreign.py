@@ -28,23 +28,19 @@ _FORMATS = {  # by a pattern for the file's start
 }
 
 
-def refuse_foreign(path: Path) -> None:
-    """Raise a RecordingError if the file is of a known format that is not read."""
-    head = _head(path)
+def refuse_foreign(path: Path) -> bytes:
+    """Raise a RecordingError for a known format that is not read; else return the file's start."""
+    with path.open('rb') as file:
+        head = file.read(_PROBE).removeprefix(b'\xef\xbb\xbf')
     for pattern, what in _FORMATS.items():
         if re.match(pattern, head, re.DOTALL):
             raise RecordingError(f'this is {what}')
+    return head
 
 
 def refuse_binary(path: Path) -> None:
     """Raise a RecordingError unless the file may be text."""
-    refuse_foreign(path)
-    head = _head(path)
+    head = refuse_foreign(path)
     controls = len(re.findall(rb'[\x01-\x08\x0e-\x19]', head)) > _MAX_CONTROLS * len(head)
     if (controls or head.startswith(b'\0\0')) and not head.startswith(_WIDE_TEXT):
         raise RecordingError('this is neither a text log nor a bag (MCAP, SQLite or ROS 1)')
-
-
-def _head(path: Path) -> bytes:
-    with path.open('rb') as file:
-        return file.read(_PROBE).removeprefix(b'\xef\xbb\xbf')

@@ -20,9 +20,8 @@ class Body:
         self.rate, self.step = rate, 1 / (rate * OVERSAMPLING)
         self.t: Array = self.step * np.arange(OVERSAMPLING * round(rate * seconds) + 1.0)
         self.roll, self.pitch, self.yaw, self.speed = np.zeros((4, len(self.t)))
-        self.world_velocity: Array = np.zeros(
-            (3, len(self.t))
-        ).T  # on top of `speed` along the nose
+        # On top of `speed` along the nose. It lies in memory by columns, as `rows` would give it.
+        self.world_velocity: Array = np.zeros((len(self.t), 3), order='F')
 
     def rise(self, start: float, seconds: float) -> Array:
         """Return a value that eases from 0 to 1, as 3 u^2 - 2 u^3."""

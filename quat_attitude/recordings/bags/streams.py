@@ -19,7 +19,7 @@ from rosbags.typesys.store import Typestore
 from quat_attitude.recordings.bags import messages
 from quat_attitude.recordings.bags.formats import Message
 from quat_attitude.recordings.bags.storage import BagFile, Key
-from quat_attitude.recordings.compression import ZSTD, DamageError, decompress
+from quat_attitude.recordings.compression import ZSTD, LimitError, decompress
 
 _NESTED = (messages.IMU, messages.FIELD, *messages.VELOCITIES)  # looked for in custom types
 _MENTION = re.compile('|'.join(rf'\b{kind.rpartition("/")[2]}\b' for kind in _NESTED))
@@ -88,15 +88,16 @@ def _decode(message: Message) -> Any:
     # A database's cell may be NULL, or of any type.
     if store is None or not isinstance(data, bytes) or not isinstance(message.time_ns, int):
         return None
-    with suppress(DamageError):
-        data = decompress(data, 'zstd') if not message.ros1 and data.startswith(ZSTD) else data
-    with suppress(
-        SerdeError, AssertionError, LookupError, ValueError, RecursionError, struct.error
-    ):
+    try:
+        if not message.ros1 and data.startswith(ZSTD):
+            data = decompress(data, 'zstd')
         return (store.deserialize_ros1 if message.ros1 else store.deserialize_cdr)(
             data, message.type
         )
-    return None
+    except LimitError:
+        raise
+    except (SerdeError, AssertionError, LookupError, ValueError, RecursionError, struct.error):
+        return None
 
 
 def _part(whole: Any, path: Sequence[str]) -> Any:

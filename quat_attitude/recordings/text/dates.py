@@ -10,8 +10,6 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from dateutil import parser
-
 from quat_attitude.recordings.recording import NS_PER_S
 from quat_attitude.recordings.text.clock import MAX_STAMP, NO_TIME
 
@@ -44,9 +42,12 @@ def form_of(cell: str) -> Form | None:
     if stamp['hour'] is None:
         return Form(HOUR_NS)
     date = stamp['date'] or ''
-    first, second = map(int, order.groups()) if (order := _YEAR_LAST.fullmatch(date)) else (13, 13)
-    # With dots, the day comes first everywhere.
-    if (max(first, second) <= 12 and '.' not in date) or _midnight(date, '', False) is None:
+    if _midnight(date, '', False) is None:
+        return Form(DAY_NS)
+    if (year_last := _YEAR_LAST.fullmatch(date)) is None:
+        return Form(0)
+    first, second = map(int, year_last.groups())
+    if max(first, second) <= 12 and '.' not in date:  # with dots, the day comes first everywhere
         return Form(DAY_NS)
     return Form(0, day_first=second <= 12)
 
@@ -69,6 +70,8 @@ def parse(cell: str, form: Form) -> int:
 @lru_cache(maxsize=16)
 def _midnight(date: str, zone: str, day_first: bool) -> int | None:
     """The seconds since 1970 at which a day begins; None if this is no date with a whole year."""
+    from dateutil import parser  # here, as most logs have no dates
+
     words = ' '.join(re.findall(r'\d+|[^\W\d_]+', date))
     try:
         start = parser.parse(f'{words} 00:00{zone.rstrip(":") or "Z"}', dayfirst=day_first)
