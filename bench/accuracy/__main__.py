@@ -7,7 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.accuracy import filters, partings, plot, position, robots, scores, smoothing, trials, yaw
+from bench.accuracy import (
+    days,
+    filters,
+    partings,
+    plot,
+    position,
+    robots,
+    scores,
+    smoothing,
+    trials,
+    yaw,
+)
 from bench.accuracy.trials import Trial
 from quat_attitude.estimation import batch
 from quat_attitude.recordings.recording import RecordingError
@@ -136,9 +147,12 @@ def main() -> None:
     parser.add_argument('--robots', type=Path, help='a folder of data sets; see robots.py')
     parser.add_argument('--wheeled', type=Path, help='a folder of data sets; see yaw.py')
     parser.add_argument('--yaw', action='store_true', help='score only yaw and position')
+    parser.add_argument('--days', type=int, metavar='N', help='only score so many random days')
     parser.add_argument('--real', action='store_true', help='leave the simulations out')
     parser.add_argument('--only', default='', metavar='TEXT', help='sets with this in their title')
-    parser.add_argument('--seed', type=int, default=0, help="of the cars' added errors and mounts")
+    parser.add_argument(
+        '--seed', type=int, default=0, help="of the cars' errors, and of the first day"
+    )
     parser.add_argument('--smooth', action='store_true', help='score the smoother on the real sets')
     parser.add_argument('--quick', action='store_true', help='compare with vqf only')
     parser.add_argument('--trials', action='store_true', help='list each real trial too')
@@ -149,6 +163,9 @@ def main() -> None:
     arguments = parser.parse_args()
     batch.precompile()  # hundreds of short runs repay the compiler too
     logging.getLogger('quat_attitude').setLevel(logging.ERROR)  # see report_warnings
+    if arguments.days:
+        show(days.summary(range(arguments.seed, arguments.seed + arguments.days)))
+        return
     try:
         if arguments.recording:
             print(*map(partings.describe, arguments.recording), sep='\n')

@@ -11,7 +11,7 @@ from quat_attitude.estimation.compiled import Accelerator
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.status import Outcome, Status
-from quat_attitude.geometry.algebra import ZERO
+from quat_attitude.geometry.algebra import ZERO, about_z, multiply
 from quat_attitude.geometry.checks import Array, as_array
 
 _NO_LOOP = np.empty((0, 4))
@@ -117,7 +117,8 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
         bias[i, 0], bias[i, 1], bias[i, 2] = output.bias
         variance[i, 0], variance[i, 1], variance[i, 2] = output.variance
         if len(loop) > 0:
-            own = estimator.led_on(estimator.loop.uncorrected())
+            turn = about_z(estimator.bridge.total + estimator.bridge.lead)
+            own = multiply(turn, estimator.loop.uncorrected())
             loop[i, 0], loop[i, 1], loop[i, 2], loop[i, 3] = own
         if len(track) > 0:
             track[i, 0], track[i, 1], track[i, 2] = estimator.position.xyz

@@ -1,13 +1,17 @@
 """The wiring: which part is asked what, and when. Start reading at `Estimator.step`."""
 
+import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation import frames
+from quat_attitude.estimation.bridge import Bridge
 from quat_attitude.estimation.checks.checks import Checks
+from quat_attitude.estimation.checks.wheels import LEAST_HOLD, MAX_HOLD
 from quat_attitude.estimation.heading.heading import Heading
-from quat_attitude.estimation.heading.stand_in import per_turn
+from quat_attitude.estimation.heading.states import TRACK
 from quat_attitude.estimation.output import Output
 from quat_attitude.estimation.position.position import Position
+from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.stateless import Stateless
@@ -45,6 +49,7 @@ class Estimator:
     steadiness: Steadiness = field(default_factory=Steadiness)
     tilt: Tilt = field(default_factory=Tilt)
     heading: Heading = field(default_factory=Heading)
+    bridge: Bridge = field(default_factory=Bridge)
     stateless: Stateless = field(default_factory=Stateless)
     output: Output = field(default_factory=Output)
     position: Position = field(default_factory=Position)
@@ -53,7 +58,7 @@ class Estimator:
         attitude = frames.initial_attitude(self.coefficients)
         self.loop.set_attitude(attitude)
         self.tilt.begin(self.coefficients, attitude)
-        self.heading.begin(self.coefficients)
+        self.heading.model.begin(self.coefficients)
         self.output.begin(self.coefficients, attitude)
         self.position.place(self.coefficients.origin, ZERO)
 
@@ -66,19 +71,20 @@ class Estimator:
             self._close_window()
         outcome = checks.admit(sample, coefficients, self.counts, loop)
         if outcome is not ACCEPTED or checks.clock.went_back:
-            if outcome is Outcome.BAD_RATE or self.position.outage.ahead > 0.0:
+            if outcome is Outcome.BAD_RATE or self.bridge.ahead > 0.0:
                 self.follow_wheels(sample)
             return outcome
         self.accepted += 1
         self._integrate()
-        step = self._rejoin_position() if coefficients.dead_reckoning else 0.0
         if coefficients.stateless:
             self._orient()
-        else:
-            self._gather(sample.yaw_rate)
+            self.output.advance(loop, checks.clock.dt, coefficients.latency)
+            return outcome
+        step = self._bridge(sample)
+        self._gather()
         self.output.advance(loop, checks.clock.dt, coefficients.latency)
-        if coefficients.dead_reckoning:
-            self._reckon(step, sample.yaw_rate)
+        if coefficients.dead_reckoning and (step > 0.0 or self.bridge.ahead == 0.0):
+            self._reckon(step)
         return outcome
 
     def miss(self) -> None:
@@ -95,14 +101,13 @@ class Estimator:
             self._publish_variance()
         loop.integrate(checks.rate, clock.dt, checks.bridging, self.coefficients.instant)
         if clock.skipped > 0.0:
-            loop.allow_for_gap(clock.skipped, self.position.outage.followed())
+            loop.allow_for_gap(clock.skipped)
             self.steadiness.interrupt()
-            self._publish_variance()
         elif checks.bridging:
             loop.allow_for_lost_samples(clock.dt)
             self._publish_variance()
 
-    def _gather(self, yaw_rate: float) -> None:
+    def _gather(self) -> None:
         """Add the other readings to the window. A sensor's first one sets what it can at once."""
         loop, checks = self.loop, self.checks
         if checks.has_acc:
@@ -114,10 +119,12 @@ class Estimator:
             if not self.heading.magnetic.present:
                 self._first_field(checks.mag)
             loop.window.add_field(checks.mag, loop.attitude)
-        if checks.has_velocity:
-            loop.window.add_velocity(checks.velocity)
-        if checks.has_yaw_rate:
-            loop.window.add_yaw_rate(yaw_rate)
+        if checks.wheels.has_velocity:
+            loop.window.add_velocity(checks.wheels.velocity)
+        if checks.wheels.has_rate:
+            self._become_aided()
+        if checks.wheels.rate:
+            loop.window.add_wheel_turn(checks.wheels.rate * checks.clock.dt)
         if checks.clock.steps == 0:
             loop.close_window()
             loop.window.clear(loop.attitude)
@@ -162,66 +169,72 @@ class Estimator:
         if not self.loop.aided:
             variance = self.loop.unaided_variance(self.coefficients)
             self.tilt.take_over(self.loop.window.start, variance)
-            self.heading.take_over(variance)
+            self.heading.model.set_yaw(0.0, self.heading.model.variance() + variance)
             self.loop.become_aided()
 
-    # Dead reckoning
+    # The wheels
 
     def follow_wheels(self, sample: Sample) -> bool:
         """Move the pose to a time at which the IMU gave no rate. Return whether it has moved on."""
-        coefficients, checks, position = self.coefficients, self.checks, self.position
-        if not coefficients.dead_reckoning:
+        coefficients, bridge, wheels = self.coefficients, self.bridge, self.checks.wheels
+        if not (coefficients.dead_reckoning or wheels.since_rate < math.inf):
             return False
-        step = position.run_ahead(checks.clock.since(coefficients, sample.whole, sample.fraction))
-        if step > 0.0:
-            checks.admit_wheels(
-                sample.has_velocity, sample.velocity, sample.yaw_rate, coefficients, self.counts
-            )
-            self.output.show(self.led_on(self.loop.attitude))
-            self._reckon(step, sample.yaw_rate)
-            if position.velocity.elapsed() >= PERIOD:
-                self._publish_variance()
+        step = bridge.reach(self.checks.clock.since(coefficients, sample.whole, sample.fraction))
+        if step == 0.0:
+            return False
+        self._read_wheels(sample, step)
+        bridge.run_ahead(wheels, step)
+        self.output.show(self.led_on(self.loop.attitude))
+        self._publish_variance()
+        if coefficients.dead_reckoning:
+            if step > MAX_HOLD:
+                self.position.skip(step - LEAST_HOLD)
+            self._reckon(step if step <= MAX_HOLD else LEAST_HOLD)
+            if self.position.elapsed >= PERIOD:
                 self._correct_position()
-        return step > 0.0
+        return True
 
     def led_on(self, attitude: Wxyz) -> Wxyz:
         """Return an attitude with the turn that the wheels have reported since the last sample."""
-        turn = self.position.outage.turn
-        return (
-            multiply(attitude, frames.about_base_z(self.coefficients, turn)) if turn else attitude
-        )
+        return multiply(about_z(self.bridge.lead), attitude) if self.bridge.lead else attitude
 
-    def _rejoin_position(self) -> float:
-        """Return the time that the position lacks. Where the gyro was dead, the wheels turn q."""
-        checks, loop, position = self.checks, self.loop, self.position
-        dt, skipped, frozen = checks.clock.dt, checks.clock.skipped, checks.gyro.frozen()
-        if position.outage.ahead == 0.0 and skipped == 0.0 and not frozen:
-            return dt
-        dead = frozen or (position.outage.ahead > 0.0 and (checks.bridging or skipped > 0.0))
-        step, turn, deviation = position.rejoin(dt, skipped)
-        if dead and position.outage.has_rate():
-            turn -= rotate(self.coefficients.mount, loop.history.rate)[2] * dt
-            turned = multiply(loop.attitude, frames.about_base_z(self.coefficients, turn))
-            loop.repair(turned, deviation * deviation, 0.0)
-        return step
+    def _read_wheels(self, sample: Sample, dt: float) -> None:
+        wheels = self.checks.wheels
+        wheels.read(sample, dt, self.steadiness.steady > 0.0, self.coefficients, self.counts)
+        if wheels.has_rate:
+            self.bridge.read(wheels.rate)
 
-    def _reckon(self, dt: float, yaw_rate: float) -> None:
-        checks, position = self.checks, self.position
-        if dt == 0.0 and position.outage.ahead > 0.0:  # a late sample, whose wheels it has had
-            return
-        position.velocity.wait(dt)
-        if checks.has_velocity:
-            position.read(checks.velocity, self.coefficients.mount)
-        if checks.has_yaw_rate:
-            position.outage.read(yaw_rate)
-        position.advance(self.output.wxyz, dt)
+    def _bridge(self, sample: Sample) -> float:
+        """Let the wheels give what the gyro did not measure. Return the time the pose lacks."""
+        checks, clock, bridge = self.checks, self.checks.clock, self.bridge
+        step = max(clock.dt + clock.skipped - bridge.ahead, 0.0)
+        self._read_wheels(sample, step)
+        most = checks.hidden_rate(sample.gyr, bridge.proved) * self.coefficients.gyro_scale
+        if most + bridge.ahead + clock.skipped + clock.undone <= 0.0 or clock.dt == 0.0:
+            return step
+        turn, unseen = bridge.cover(checks, self.loop, step, most)
+        self.output.turn(self.coefficients, turn)
+        if checks.deadband.band == math.inf and abs(bridge.total) > 0.5 and not checks.gyro.square:
+            self.counts.add_once(Cause.FROZEN)
+        if unseen != clock.undone and self.coefficients.dead_reckoning:
+            self.position.skip(unseen - clock.undone)
+        self._publish_variance()
+        return step - unseen
+
+    def _reckon(self, dt: float) -> None:
+        if self.checks.wheels.has_velocity:
+            self.position.read(self.checks.wheels, self.coefficients.mount)
+        self.position.advance(self.output.wxyz, dt)
 
     def _correct_position(self) -> None:
-        output, steady = self.output, self.steadiness.steady > 0.0
-        model = self.heading.model
-        self.position.outage.set_gain(self.heading.wheels.gain(model), per_turn(model))
+        output, has_imu = self.output, self.bridge.ahead < LEAST_HOLD
         self.position.correct(
-            self.coefficients, self.counts, self.tilt.odometry, output.wxyz, output.variance, steady
+            self.coefficients,
+            self.counts,
+            self.checks.wheels,
+            output.wxyz,
+            output.variance,
+            has_imu,
         )
 
     # A window
@@ -237,30 +250,29 @@ class Estimator:
         self.tilt.wait(dt)
         self.heading.magnetic.wait(dt)
         self.output.wait(dt)
-        acc = self._run_filters() if loop.aided else ZERO
-        checks.review(
-            self.counts, loop, acc, subtract(loop.bias, self.output.bias), self.tilt.bank.flying()
-        )
-        freeze, fault = checks.gyro.freeze, checks.angle_noise
-        loop.open_window(
-            fault, self.heading.bridge(loop, freeze.suspected(), freeze.standing, fault)
-        )
+        bridged = self.bridge.take(dt)
+        acc = self._run_filters(bridged) if loop.aided else ZERO
+        checks.review(self.counts, loop, acc, self.tilt.bank.flying())
+        loop.open_window(checks.angle_noise, checks.yaw_noise)
         self._publish_variance()
         if self.coefficients.dead_reckoning:
             self._correct_position()
 
-    def _run_filters(self) -> Vector:
+    def _run_filters(self, bridged: Vector) -> Vector:
         """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
         loop, tilt, heading = self.loop, self.tilt, self.heading
         noise = self.checks.measure_noise(self.coefficients, loop)
-        motion = loop.motion(self._acceleration_unit(), noise)
+        motion = loop.motion(self._acceleration_unit(), noise, self.checks.wheels.held())
         self.steadiness.watch(motion)
-        heading.predict(self.coefficients, motion)
+        in_use = tilt.in_use()
         if motion.has_force and tilt.needs_levelling():
             self._level(rotate(loop.attitude, motion.force))
         else:
             self._correct_tilt(motion)
-        self._correct_heading(motion)
+        record = tilt.record(motion, self.steadiness, in_use)
+        self._correct_heading(record, bridged)
+        if self.coefficients.dead_reckoning:
+            self.position.velocity.feel(record, self.coefficients.mount)
         self.output.aim(self.coefficients, loop, heading.angle())
         return motion.acc
 
@@ -282,25 +294,26 @@ class Estimator:
         return accelerometer.gravity.scale
 
     def _correct_tilt(self, motion: Motion) -> None:
-        loop, tilt, heading = self.loop, self.tilt, self.heading
-        evidence = heading.tilting.evidence
-        model = tilt.correct(self.coefficients, self.counts, motion, self.steadiness, evidence)
+        loop, tilt = self.loop, self.tilt
+        model = tilt.correct(self.coefficients, self.counts, motion, self.steadiness)
         loop.compensate(tilt.bias, tilt.delay)
         if loop.levelled:
             self._turn(
                 multiply(about_z(model.yaw_drift), frames.upright(rotate(loop.attitude, tilt.up)))
             )
-        at_rest = tilt.rest.at_rest and not heading.wheels.moving()
+        at_rest = tilt.rest.at_rest and not tilt.odometry.moving()
         if motion.has_force and self.checks.tilt_is_lost(motion, loop.attitude, at_rest):
             self._forget_sensor(tilt.bias_proved)
             self._level(self.checks.lean.rough)
 
-    def _correct_heading(self, motion: Motion) -> None:
-        heading, disputed = self.heading, self.tilt.odometry.disputed()
-        if heading.correct(self.coefficients, self.counts, motion, self.steadiness, disputed):
-            if heading.conclude(self.loop, motion, self.tilt.since_level, self.tilt.variance):
-                self.checks.agreement.new_field.note()
-            self.output.set_bias(heading.model.bias)
+    def _correct_heading(self, record: Record, bridged: Vector) -> None:
+        heading = self.heading
+        if heading.correct(self.coefficients, self.counts, record, self.loop, bridged):
+            self.checks.agreement.new_field.note()
+        self.output.set_bias(heading.model.bias)
+        k, source = heading.model.filter, heading.reference.source
+        gain = 0.0 if source.wrong else 1.0 + k.state[TRACK]
+        self.bridge.learn(gain, k.variance(TRACK), source.usable())
 
     def _level(self, level_acc: Vector) -> None:
         """Take the tilt from an acceleration in the level frame."""
@@ -319,7 +332,7 @@ class Estimator:
         self.tilt.forget_sensor()
         if not keep_bias:
             self.tilt.forget_bias(self.coefficients)
-            self.heading.forget_bias(self.coefficients)
+            self.heading.forget_bias(self.coefficients, 0.0)
 
     def _publish_variance(self) -> None:
         if self.coefficients.stateless:
@@ -336,7 +349,7 @@ class Estimator:
         drifts = self.loop.aided and not self.heading.magnetic.present
         tilt_faults += window.angle_noise
         yaw_faults += window.yaw_noise if drifts else window.angle_noise
-        yaw_faults += self.position.outage.deviation**2
+        yaw_faults += self.bridge.variance() if drifts else self.bridge.lead_deviation**2
         self.output.set_variance(self.coefficients, tilt + tilt_faults, yaw + yaw_faults)
 
     # Between samples
@@ -351,13 +364,12 @@ class Estimator:
         """Use a bias that the filters have been given from outside."""
         self.heading.model.conclude(False)
         self.output.set_bias(self.heading.model.bias)
-        self.loop.compensate(self.heading.model.bias, self.loop.delay)
 
     def set_yaw(self, yaw: float, variance: float) -> None:
         """Turn the world so that the base has this yaw now. Its drift counts from here."""
         self.show_now()
         self.heading.model.set_yaw(self.heading.model.angle(), variance)
-        self.position.outage.forget_deviation()
+        self.bridge.forget_deviation()
         self.output.set_yaw(self.coefficients, yaw)
         self._publish_variance()
         self.show_now()
@@ -398,4 +410,5 @@ class Estimator:
         self.steadiness = Steadiness()
         self.loop.reverse()
         self.checks.reverse()
-        self.position.reverse()
+        self.position = Position()
+        self.bridge = Bridge(self.bridge.gain, self.bridge.per_turn, self.bridge.proved)

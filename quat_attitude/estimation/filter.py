@@ -108,7 +108,7 @@ class AttitudeFilter(Readout):
     def follow_wheels(
         self, sec: float, nanosec: int, velocity: Vector | None, yaw_rate: float = math.nan
     ) -> bool:
-        """With `dead_reckoning`, take the wheels' readings while the IMU is silent.
+        """Take the wheels' readings while the IMU is silent.
 
         Return whether the pose has gone on to that time.
         """

@@ -55,6 +55,10 @@ class Output:
         """Show a change that came between samples."""
         self.wxyz = multiply(self.slew.offset, attitude)
 
+    def turn(self, coefficients: Coefficients, angle: float) -> None:
+        """Turn at once about the vertical, as the robot has."""
+        self.slew.turn(angle * rotate(coefficients.world_from_enu, (0.0, 0.0, 1.0))[2])
+
     def wait(self, dt: float) -> None:
         """Let time pass."""
         self.elapsed += dt

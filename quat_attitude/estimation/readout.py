@@ -3,7 +3,7 @@
 import math
 
 from quat_attitude.estimation.estimator import Estimator
-from quat_attitude.estimation.heading.model import BIAS
+from quat_attitude.estimation.heading.states import BIAS
 from quat_attitude.estimation.position import planar
 from quat_attitude.estimation.position.velocity import SOURCES
 from quat_attitude.estimation.settings import (
@@ -118,7 +118,7 @@ class Readout:
         """The base's angular velocity in its own axes, in rad/s; without the IMU, the wheels'."""
         estimator = self._estimator
         if self.on_wheels_alone:
-            return 0.0, 0.0, estimator.position.turn_rate()
+            return 0.0, 0.0, estimator.bridge.rate(estimator.checks.wheels)[0]
         rate = subtract(estimator.checks.rate, estimator.output.bias)
         return rotate(estimator.coefficients.mount, rate)
 
@@ -128,12 +128,13 @@ class Readout:
         estimator = self._estimator
         step = estimator.checks.clock.mean_step or PERIOD
         noise = max(estimator.checks.noise.in_samples, self._settings.gyro_noise**2) / step
-        return estimator.position.rate_variance(noise + max(self.bias_variance))
+        _, deviation = estimator.bridge.rate(estimator.checks.wheels)
+        return noise + max(self.bias_variance) + deviation**2 * self.on_wheels_alone
 
     @property
     def lead(self) -> float:
         """The time by which the wheels have taken the pose past the IMU's last sample, in s."""
-        return self._estimator.position.outage.ahead
+        return self._estimator.bridge.ahead
 
     @property
     def on_wheels_alone(self) -> bool:
@@ -194,7 +195,7 @@ class Readout:
             accepted=estimator.accepted,
             rate=1.0 / clock.mean_step if clock.mean_step > 0.0 else 0.0,
             jitter=math.sqrt(clock.step_variance),
-            at_rest=heading.rest.at_rest,
+            at_rest=heading.at_rest,
             magnetic_disturbance=using_mag and heading.magnetic.disturbance.notable(),
             using_acc=tilt.since_acc < IN_USE_FOR,
             using_mag=using_mag,

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quat_attitude.estimation.estimator import Estimator
-from quat_attitude.estimation.heading import model as yaw
-from quat_attitude.estimation.heading import wheel_rate
+from quat_attitude.estimation.heading import states as yaw
 from quat_attitude.estimation.kalman.filter import Kalman
 from quat_attitude.estimation.settings import PLATFORMS, Coefficients
 from quat_attitude.estimation.tilt import model as inertial
@@ -15,6 +14,7 @@ from quat_attitude.geometry.checks import Array
 
 VERSION = 1
 SAME_MOUNT = 0.01  # rad
+STALE = 0.1  # the probability that a saved bias no longer holds
 
 
 class _Entry(NamedTuple):
@@ -30,9 +30,9 @@ _BIAS = _Entry(yaw.BIAS, 3, 0.0025, 2.0)  # rad/s; the gyro may have cooled
 _OF_HEADING = {
     'gyro_bias': _BIAS,
     'gyro_vertical_scale': _Entry(yaw.SCALE, 1, 0.001, 1.0),
-    'wheel_track': _Entry(wheel_rate.TRACK, 1, 0.02, 10.0),
-    'wheel_unevenness': _Entry(wheel_rate.UNEVEN, 1, 0.001, 10.0),
-    'wheel_lag': _Entry(wheel_rate.LAG, 1, 0.02, 10.0),
+    'wheel_track': _Entry(yaw.TRACK, 1, 0.02, 10.0),
+    'wheel_unevenness': _Entry(yaw.UNEVEN, 1, 0.001, 10.0),
+    'wheel_lag': _Entry(yaw.LAG, 1, 0.02, 10.0),
 }
 _OF_TILT = {
     'acc_bias': _Entry(inertial.ACC_BIAS, 3, 0.02, 20.0),
@@ -94,17 +94,17 @@ def conflict(state: Mapping[str, Any], present: Mapping[str, Any]) -> str:
 def restore(estimator: Estimator, state: Mapping[str, Any]) -> None:
     """Replace what the estimator knows by a state that has passed `check`."""
     tilt, heading = estimator.tilt, estimator.heading
+    heading.forget_field()
     heading.model.set_yaw(heading.model.angle(), heading.model.variance())
     for name, entry in _OF_HEADING.items():
         _assign(heading.model.filter, entry, state[name])
+    heading.model.start_modes(STALE)
     for model in tilt.models():
-        _assign(model.filter, _BIAS._replace(first=inertial.BIAS), state['gyro_bias'])
         for name, entry in _OF_TILT.items():
             _assign(model.filter, entry, state[name])
     _assign(tilt.bank.free.model.filter, _GAIN, state['gyro_gain'])
     tilt.bank.expect(PLATFORMS.index(state['platform']))
     x, y, z = map(float, state['hard_iron'])
-    heading.forget_field()
     heading.magnetic.expect_iron((x, y, z))
     estimator.take_up_bias()
 

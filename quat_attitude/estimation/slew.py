@@ -78,6 +78,11 @@ class Slew:
         self.heading_time = self.drift = 0.0
         self.advance(0.0)
 
+    def turn(self, angle: float) -> None:
+        """Add to the heading, and leave what it is owed."""
+        self.heading += angle
+        self.advance(0.0)
+
     def advance(self, dt: float) -> None:
         """Turn the offset for one step."""
         self.remaining -= dt

@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from quat_attitude.estimation import lowpass
 from quat_attitude.geometry.algebra import ZERO, Vector, blend, dot
 
 STILL = 1e-4  # m/s and rad/s; less is a driver's rounding
-MEAN_TIME = 1.0  # s
-NOISE_TIME = 5.0  # s
+MAX_NOISE = 0.25  # m/s and rad/s; a larger reading is motion, or a spike
+MEMORY = (20, 100)  # readings in the mean, and in the noise
 SIGMAS = 5.0  # of the noise, from which one reading is motion
 
 
@@ -22,18 +21,16 @@ class Standstill:
     last: Vector = ZERO  # m/s or rad/s
     mean: Vector = ZERO
     noise: float = 0.0  # the variance
-    age: float = 0.0  # s for which the IMU has been steady
+    count: int = 0  # readings since the IMU has been steady
 
-    def holds(self, reading: Vector, dt: float, steady: bool) -> bool:
-        """Take a reading `dt` after the last, and return whether it stands for zero."""
-        square, reversal = dot(reading, reading), max(-dot(reading, self.last), 0.0)
-        self.last = reading
-        if not steady:
-            self.age = 0.0
-            return square <= STILL * STILL
-        self.mean = blend(self.mean, reading, lowpass.weight(dt, min(self.age, MEAN_TIME)))
-        weight = lowpass.weight(dt, min(self.age, NOISE_TIME))
-        self.noise += (math.tau * reversal - self.noise) * weight
-        self.age += dt
-        is_noise = dot(self.mean, self.mean) < self.noise and square < SIGMAS**2 * self.noise
-        return is_noise or square <= STILL * STILL
+    def holds(self, reading: Vector, steady: bool) -> bool:
+        """Take a reading, and return whether it stands for zero."""
+        square = dot(reading, reading)
+        if not (steady and STILL**2 < square < MAX_NOISE**2):
+            self.last, self.count = ZERO, self.count * (steady and square < MAX_NOISE**2)
+            return square <= STILL**2
+        last, self.last, self.count = self.last, reading, self.count + 1
+        self.mean = blend(self.mean, reading, 1.0 / min(self.count, MEMORY[0]))
+        reversal = max(-dot(reading, last), 0.0)
+        self.noise += (math.tau * reversal - self.noise) / min(self.count, MEMORY[1])
+        return dot(self.mean, self.mean) < self.noise and square < SIGMAS**2 * self.noise

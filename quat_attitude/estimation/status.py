@@ -69,6 +69,10 @@ class Counts:
         """Count one more."""
         self.totals[cause.value] += 1
 
+    def add_at(self, cause: Cause, limit: float, amount: float, step: float) -> None:
+        """Count one more if an amount passes a limit with its next step."""
+        self.totals[cause.value] += amount <= limit < amount + step
+
     def add_once(self, cause: Cause) -> None:
         """Count a cause that is a lasting property of the input."""
         self.totals[cause.value] = 1
@@ -93,7 +97,8 @@ NOTICES = {
     'one agrees. If samples really come this far apart, raise max_gap.',
     'gap': 'Skipped a gap longer than max_gap and kept the attitude; '
     'look for a stalled driver or a clock that was set forward.',
-    'restart': 'Time went back, as when a bag loops or a simulator resets; started afresh.',
+    'restart': 'Time went back, as when a bag loops or a clock is set; started afresh, unless '
+    'dead_reckoning could keep the pose.',
     'bad_acc': 'Ignored an acceleration that is zero, not finite or absurd, and used the gyro '
     'alone; check the driver, or set use_acc to false. If the driver sends acceleration on a topic '
     'of its own, remap imu/accel to it.',
@@ -108,8 +113,8 @@ NOTICES = {
     'choose a wider range in the driver.',
     'gyro_spike': 'Replaced an angular velocity that leapt for a single sample, as when a bit '
     'flips; check the wiring and the bus speed.',
-    'frozen': 'The IMU repeats one reading under fresh stamps, so the attitude is held and is '
-    'uncertain; restart the driver, and check the wiring and the power.',
+    'frozen': 'The IMU repeats one reading under fresh stamps, so the attitude is uncertain and '
+    'only the wheels turn it; restart the driver, and check the wiring and the power.',
     'acc_clipping': 'The accelerometer is clipping at the end of its range, so the tilt is less '
     'certain; damp the vibration, or choose a wider range in the driver.',
     'bunched_stamps': 'The samples are stamped in bunches, as they arrive, so their steps are '
@@ -127,8 +132,8 @@ NOTICES = {
     'velocity_mismatch': 'The velocity disagrees with the IMU and is left out meanwhile: wheels '
     'slip, or odometry is stuck or stays at zero. If this recurs, check its unit and the mount.',
     'velocity_stopped': 'The velocity stopped coming, so the IMU is used alone; check its source.',
-    'velocity_late': 'The velocity trails the IMU by over 50 ms, which is allowed for; '
-    'stamp it with the time of its measurement.',
+    'velocity_late': 'The velocity trails the IMU by many of its own intervals, which is allowed '
+    'for; stamp it with the time of its measurement.',
     'bad_velocity': 'Ignored a velocity that is infinite or absurd; check its source and its unit.',
     'velocity_in_world_axes': "The velocity's direction turns with the robot, so it is along the "
     "world's axes, and is left out; send it along the base's, as nav_msgs/Odometry asks.",
@@ -136,7 +141,7 @@ NOTICES = {
     'was believed; if this recurs, look for a worn tyre or a loose encoder.',
     'yaw_rate_mismatch': "The wheels' rate of turn stays at zero, or has the wrong sign or size, "
     'and is left out; check the track and the order of the wheels, or set use_yaw_rate to false.',
-    'bias_jumped': 'The gyro has read one rate for long while the wheels stood, so its zero has '
+    'bias_jumped': 'The gyro has long been off the wheels by one rate, so its zero has '
     'moved, and the turn was taken back; stop the driver from zeroing the gyro while it runs.',
     'no_odometry': 'There is no velocity for dead_reckoning, so the position stays where it is; '
     "give it the wheels' odometry.",

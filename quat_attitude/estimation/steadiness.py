@@ -33,6 +33,8 @@ class Steadiness:
     """A block is offered only once the next one agrees, so the start of a motion never is."""
 
     steady: float = 0.0  # s for which blocks have agreed
+    calm: float = BLOCK  # s since the readings last swung or shifted; they start as if at rest
+    swing: float = 0.0  # (rad/s)^2, the last window's from the mean
     offered: bool = False  # whether the last window has put a new block on offer
     rate: Vector = ZERO  # that block's, rad/s
     length: float = 0.0  # s
@@ -61,7 +63,9 @@ class Steadiness:
         acc_swing = square_distance(acc, self.smooth_acc)
         self.unrest += (rate_swing - self.unrest) * lowpass.weight(dt, UNREST_TIME)
         noise = SWING_PER_NOISE * min(motion.noise.level, MAX_NOISE**2) / dt
+        self.calm, self.swing = self.calm + dt, rate_swing * (self.smooth_acc != ZERO)
         if rate_swing > MAX_RATE_SWING**2 + noise or acc_swing > MAX_ACC_SWING**2:
+            self.calm *= self.smooth_acc == ZERO  # the first window has no means to swing from
             self.smooth_rate, self.smooth_acc = rate, acc
             self.interrupt()
             return
@@ -93,6 +97,7 @@ class Steadiness:
             < MAX_ACC_SHIFT * MAX_ACC_SHIFT + NOISE_ALLOWANCE * acc_noise
         )
         self.steady = self.steady + self.duration if agrees else 0.0
+        self.calm *= agrees or not self.has_last
         self.rate, self.rate_variance = self.last_rate, rate_noise / 3.0
         self.length, self.last_length = self.last_length, self.duration
         self.has_last, self.last_rate, self.acc = True, rate, acc

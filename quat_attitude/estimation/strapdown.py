@@ -1,10 +1,10 @@
 """The quaternion loop, which is the attitude's only writer."""
 
+import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation.integration import RateHistory
 from quat_attitude.estimation.settings import Coefficients
-from quat_attitude.estimation.status import MAX_VARIANCE
 from quat_attitude.estimation.window import MISSED_ACC, Densities, Motion, Window, missed_velocity
 from quat_attitude.geometry.algebra import (
     IDENTITY,
@@ -17,6 +17,7 @@ from quat_attitude.geometry.algebra import (
     conjugate,
     dot,
     from_rotvec,
+    length,
     multiply,
     normalize,
     rotate,
@@ -94,14 +95,16 @@ class Strapdown:
         self.attitude = attitude
         self.window.add_noise(angle_noise, angle_noise, velocity_noise)
 
-    def allow_for_gap(self, skipped: float, followed: float) -> None:
-        """Add the process noise of a time that was skipped, of which wheels `followed` a part."""
-        square, unseen = GAP_RATE**2 + dot(self.rate, self.rate), max(skipped - followed, 0.0)
+    def allow_for_gap(self, skipped: float) -> None:
+        """Add the process noise of a time that was skipped."""
+        angle = min((GAP_RATE**2 + dot(self.rate, self.rate)) * skipped**2, MAX_GAP_ANGLE**2)
+        self.window.add_noise(angle, 0.0, missed_velocity(skipped))
+
+    def turn_in_gap(self, duration: float) -> float:
+        """Return the deviation of the turn about the vertical, by the rates at a gap's edges."""
         before, after = rotate(self.attitude, self.last_mean_rate), rotate(self.attitude, self.rate)
-        turn = max(abs(before[2]), abs(after[2])) * min(unseen, TURN_TIME)
-        angle = min(square * skipped * skipped, MAX_GAP_ANGLE**2)
-        yaw = max(min(square * unseen * unseen, MAX_GAP_ANGLE**2), min(turn * turn, MAX_VARIANCE))
-        self.window.add_noise(angle, yaw, missed_velocity(skipped))
+        turn = max(abs(before[2]), abs(after[2])) * min(duration, TURN_TIME)
+        return max(min(math.hypot(GAP_RATE, length(self.rate)) * duration, MAX_GAP_ANGLE), turn)
 
     def allow_for_lost_samples(self, dt: float) -> None:
         """Add that of a long step which one sample had to stand for."""
@@ -118,13 +121,18 @@ class Strapdown:
             self.unaided_time += self.window.duration
             self.unaided_noise += self.window.angle_noise
 
-    def motion(self, unit: float, noise: Densities) -> Motion:
-        """Return its means. `unit` takes the acceleration to m/s^2, or is 0 for none of use."""
+    def motion(self, unit: float, noise: Densities, held: tuple[Vector, float, float]) -> Motion:
+        """Return its means. `unit` takes the acceleration to m/s^2, or is 0 for none of use.
+
+        `held` is what the wheels last said, and their interval.
+        """
         window = self.window
         level_axes = to_matrix(multiply(self.attitude, from_rotvec(scale(window.rate, -0.5))))
         to_sensor = to_matrix(conjugate(self.attitude))
         share = unit / window.acc_duration if unit > 0.0 else 0.0
         each = 1.0 / max(window.velocities, 1)
+        velocity = scale(window.velocity, each) if window.velocities else held[0]
+        yaw_rate = window.wheel_turn / window.duration + 0.0 * held[1]
         return Motion(
             dt=window.duration,
             turn=self.turn_in_window(),
@@ -144,9 +152,9 @@ class Strapdown:
             has_velocity=window.velocities > 0,
             velocity=window.mean_velocity(),
             velocity_age=window.duration - window.velocity_time * each,
-            has_yaw_rate=window.yaw_rates > 0,
-            yaw_rate=window.yaw_rate / max(window.yaw_rates, 1),
-            yaw_rate_age=window.duration - window.yaw_rate_time,
+            held_velocity=velocity,
+            yaw_rate=yaw_rate,
+            interval=held[2],
         )
 
     def turn_in_window(self) -> Wxyz:

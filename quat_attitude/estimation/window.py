@@ -23,6 +23,7 @@ NO_TIME = 1e-100  # s; too short to divide by
 MISSED_ACC = 2.0  # m/s^2 while there are no readings
 MAX_MISSED_SPEED = 5.0  # m/s
 DUST = 0.005  # m/s sideways or upwards; less is rounding, and no measurement
+CREEP = 0.012  # m/s; a simulator's parked robot may slide so fast
 
 _NO_SUM: Wxyz = (0.0, 0.0, 0.0, 0.0)
 
@@ -35,7 +36,7 @@ class Window:
     start: Wxyz = IDENTITY  # the attitude then
     rate: Vector = ZERO  # sensor frame, less the bias
     angle_noise: float = 0.0  # rad^2 that the integration of the rate may be off by
-    yaw_noise: float = 0.0  # the same about the vertical, where wheels can stand in
+    yaw_noise: float = 0.0  # the same without the outages that `Bridge` accounts for
     velocity_noise: float = 0.0  # m^2/s^2, likewise for the acceleration
     acc_duration: float = 0.0
     acc: Vector = ZERO  # sensor frame, in the driver's unit
@@ -47,9 +48,7 @@ class Window:
     velocities: int = 0
     velocity: Vector = ZERO  # base frame
     velocity_time: float = 0.0  # s from the start
-    yaw_rates: int = 0
-    yaw_rate: float = 0.0
-    yaw_rate_time: float = 0.0  # s from the start to the last
+    wheel_turn: float = 0.0  # rad, by the wheels' latest rate at each sample
 
     def add_step(self, rate: Vector, dt: float) -> None:
         """Take a step."""
@@ -83,11 +82,9 @@ class Window:
         self.velocity = add(self.velocity, velocity)
         self.velocity_time += self.duration
 
-    def add_yaw_rate(self, yaw_rate: float) -> None:
-        """Take the wheels' rate of turn."""
-        self.yaw_rates += 1
-        self.yaw_rate += yaw_rate
-        self.yaw_rate_time = self.duration
+    def add_wheel_turn(self, turn: float) -> None:
+        """Take the wheels' turn in a step."""
+        self.wheel_turn += turn
 
     def add_noise(self, angle: float, yaw: float, velocity: float) -> None:
         """Take the variances that a fault adds to the integrals."""
@@ -118,8 +115,8 @@ class Window:
         self.duration = self.angle_noise = self.yaw_noise = self.velocity_noise = 0.0
         self.rate = self.field = self.level_field = ZERO
         self.field_attitude = _NO_SUM
-        self.fields = self.velocities = self.yaw_rates = 0
-        self.yaw_rate = 0.0
+        self.fields = self.velocities = 0
+        self.wheel_turn = 0.0
         self.velocity, self.velocity_time = ZERO, 0.0
 
     def clear_acceleration(self) -> None:
@@ -153,14 +150,14 @@ class Motion(NamedTuple):
     delay: float  # s of the accelerometer's, which `force` allows for
     noise: Densities
     angle_noise: float  # rad^2 from faults
-    yaw_noise: float  # the same about the vertical, if there is no field to find it again
+    yaw_noise: float  # the same without outages
     velocity_noise: float  # m^2/s^2
     has_velocity: bool
     velocity: Vector  # m/s, the mean reading in the base's axes; NaN for what is not measured
     velocity_age: float  # s from then to the end
-    has_yaw_rate: bool
-    yaw_rate: float  # rad/s, the wheels' mean reading
-    yaw_rate_age: float  # s from the last to the end
+    held_velocity: Vector  # m/s, that or the last while it holds; otherwise NaN
+    yaw_rate: float  # rad/s by the wheels, likewise
+    interval: float  # s between their readings
 
 
 def mean_axes(total: Wxyz) -> Matrix:

@@ -24,6 +24,7 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 NS_PER_S = 10**9
+NO_SAMPLE = 0  # the position of a row that holds only the wheels' twist
 
 # Words for `Recording.count`, where ROS messages have a covariance of -1.
 MARKED_BUT_REAL = 'readings that a covariance of -1 marks absent are not zero, and are used: {}'
@@ -56,7 +57,7 @@ class Chunk(NamedTuple):
     acc: Floats | None  # (N, 3), m/s^2
     mag: Floats | None  # (N, 3), tesla where the file names a unit
     reference: Floats | None  # (N, 4), the recording's own orientation as wxyz
-    position: Integers  # each sample's line or message number, from 1
+    position: Integers  # each sample's line or message number from 1, or NO_SAMPLE
     velocity: Floats | None = None  # (N, 3), the base's in its own axes, m/s
     yaw_rate: Floats | None = None  # (N,), its rate of turn by its wheels, rad/s
 

@@ -65,8 +65,7 @@ class AttitudeNode(RoutedNode):
             self._settling.hold,
         )
         self._silence = Silence(self._filter, self._inputs.odometer, self._outputs.publish_odometry)
-        if reckons:
-            self.route.in_silence(self._silence.follow_wheels)
+        self.route.in_silence(self._silence.follow_wheels)
         self.create_service(Trigger, '~/reset', self._on_reset)
         self.create_service(Trigger, '~/zero_yaw', self._on_zero_yaw)
         self._imu = self.route.stream(Imu, 'imu/data_raw', self._on_imu)
@@ -121,14 +120,16 @@ class AttitudeNode(RoutedNode):
             self._on_dropped(now)
 
     def _on_dropped(self, now: float) -> None:
-        if self._reckoning:
-            self._silence.pass_dropped()
+        self._silence.pass_dropped()
         if now > self._warn_time:
             self._warn_time = now + _WARN_PERIOD
             self._warn()
 
     def _look(self, now: float) -> None:
         self._look_time = now + _LOOK_PERIOD
+        if self._reckoning and self._stamps.simulation_restarted():
+            self._filter.reset()
+            self._reckoning.forget_path()
         self._inputs.look()
         self._outputs.find_listeners()
         self._settle()

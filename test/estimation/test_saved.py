@@ -139,3 +139,27 @@ def test_what_is_no_state_is_refused():
 def test_a_state_of_version_1_is_read():
     state = json.loads(Path(__file__).with_name('state-1.json').read_text())
     assert restarted(state).bias == pytest.approx(BIAS, rel=0.1)
+
+
+@pytest.mark.parametrize('wheels', ['none', 'both'])
+@pytest.mark.parametrize('deg_s', [(0, 0, 1.2), (1.2, -1.2, 1.2), (0, 0, -0.5), (4, 0, -4)])
+def test_a_stale_bias_loses_to_the_first_readings(deg_s, wheels):
+    body = Body(0, 60)
+    scene = wheeled.driven(body, 0.0 * body.t, bias=0.0)
+    scene.gyr += BIAS + np.radians(deg_s)
+    given = {'velocity': scene.twist, 'yaw_rate': scene.yaw_rate} if wheels == 'both' else {}
+    attitude = restarted(state_after(parked(BIAS)))
+    stale, fresh = batch(attitude, scene, **given), batch(AttitudeFilter(), scene, **given)
+    assert total(stale, scene)[500:].max() < total(fresh, scene)[500:].max() + 0.2
+    assert not any(stale.status.counts.values())
+    saved = attitude.get_state()['gyro_bias']['mean']
+    assert saved == pytest.approx(BIAS + np.radians(deg_s), abs=5e-4)
+
+
+def test_the_scales_variance_settles_over_many_starts_with_a_field():
+    scene, state = simulate(3.0, motion='static'), AttitudeFilter().get_state()
+    for _ in range(8):
+        attitude = restarted(state)
+        batch(attitude, scene)
+        state = attitude.get_state()
+    assert state['gyro_vertical_scale']['covariance'][0][0] < 0.02**2

@@ -13,10 +13,10 @@ SOURCES = sorted(path for path in ROOT.rglob('*.py') if path.name != '__init__.p
 # Each may import only those on earlier lines.
 LAYERS = [
     'calibration field_queue frames integration lowpass sample settings slew status window',
-    'standstill steadiness',
+    'record standstill steadiness',
     'kalman strapdown',
     'checks tilt heading output compiler',
-    'position stateless',
+    'bridge position stateless',
     'estimator',
     'compiled readout saved',
     'batch',

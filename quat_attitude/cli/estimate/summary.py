@@ -17,7 +17,7 @@ from quat_attitude.estimation.status import DROPS, NOTICES, Status
 from quat_attitude.geometry.algebra import conjugate, multiply
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.recordings.output.attitudes import Attitudes
-from quat_attitude.recordings.recording import NS_PER_S, Chunk, Floats, Recording, Tally
+from quat_attitude.recordings.recording import NO_SAMPLE, NS_PER_S, Chunk, Floats, Recording, Tally
 from quat_attitude.robot.frames import Frames
 
 _USUAL_RATES = (9.5, 10_500.0)  # Hz: the filter's range, with room for a sensor's clock
@@ -37,7 +37,7 @@ class Summary:
         self._recording, self._settings, self._frames = recording, settings, frames
         is_text = recording.position_name == 'line'
         self._time_options = '--time-unit and --rate' if is_text else 'the stamps or --constant-dt'
-        self._read = 0
+        self._read = self._twists = 0  # samples, and rows of the wheels alone
         self._drops: dict[str, Tally] = defaultdict(Tally)
         self._last: Attitudes | None = None
         self._steps, self._stepped_time = 0, 0.0  # but for gaps
@@ -51,9 +51,12 @@ class Summary:
 
     def add(self, chunk: Chunk, estimate: Estimate, attitudes: Attitudes) -> None:
         """Take in a chunk, its estimate, and their accepted samples."""
-        self._read += len(chunk.stamp_ns)
+        is_sample = chunk.position != NO_SAMPLE
+        self._read += int(is_sample.sum())
+        self._twists += int((~is_sample).sum())
         for cause in DROPS:
-            self._drops[cause].add(chunk.position[estimate.outcome == Outcome[cause.upper()]])
+            dropped = is_sample & (estimate.outcome == Outcome[cause.upper()])
+            self._drops[cause].add(chunk.position[dropped])
         same = (chunk.gyr == np.vstack([self._last_read, chunk.gyr[:-1]])).all(axis=1)
         self._copies += int(np.sum(same & (estimate.outcome == Outcome.REPEATED_STAMP)))
         self._last_read = chunk.gyr[-1:]
@@ -119,6 +122,7 @@ class Summary:
         located = {**self._drops, 'gap': self._gaps, 'restart': self._restarts}
         counts = dict(status.counts)
         counts['bad_acc'] -= self._recording.without_acc  # NaN is the only way to leave one out
+        counts['bad_rate'] -= self._twists
         del counts['rate_in_degrees']  # the recording's own check sees all of it, and its units
         for cause, count in counts.items():
             if count > 0:

@@ -1,14 +1,17 @@
 """All the checks as one part."""
 
+import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation.checks.accelerometer import Accelerometer
 from quat_attitude.estimation.checks.agreement import Agreement
 from quat_attitude.estimation.checks.clock import LONG_STEP, Clock
+from quat_attitude.estimation.checks.deadband import Deadband
 from quat_attitude.estimation.checks.gyro import Gyro
 from quat_attitude.estimation.checks.lean import Lean
 from quat_attitude.estimation.checks.noise import Noise
-from quat_attitude.estimation.checks.side_sensors import usable_field, usable_velocity
+from quat_attitude.estimation.checks.side_sensors import usable_field
+from quat_attitude.estimation.checks.wheels import MAX_HOLD, Wheels
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.status import ACCEPTED, MAX_VARIANCE, Cause, Counts, Outcome
@@ -35,6 +38,8 @@ class Checks:
     gyro: Gyro = field(default_factory=Gyro)
     accelerometer: Accelerometer = field(default_factory=Accelerometer)
     agreement: Agreement = field(default_factory=Agreement)
+    wheels: Wheels = field(default_factory=Wheels)
+    deadband: Deadband = field(default_factory=Deadband)
     lean: Lean = field(default_factory=Lean)
     noise: Noise = field(default_factory=Noise)
 
@@ -44,19 +49,17 @@ class Checks:
     has_acc: bool = False  # the reading is the accelerometer's
     has_mag: bool = False
     mag: Vector = ZERO  # in the driver's unit
-    has_velocity: bool = False
-    velocity: Vector = ZERO  # m/s
-    has_yaw_rate: bool = False
 
     # The last review
     vibration: float = 0.0  # m/s^2 RMS
     angle_noise: float = 0.0  # rad^2 of process noise that the next window starts with
+    yaw_noise: float = 0.0  # the same without a freeze's
 
     def admit(
         self, sample: Sample, coefficients: Coefficients, counts: Counts, loop: Strapdown
     ) -> Outcome:
         """Judge a sample's rate and stamp, without which it is dropped; then the other readings."""
-        whole, fraction, gyr, has_acc, acc, has_mag, mag, has_velocity, velocity, yaw_rate = sample
+        whole, fraction, gyr, has_acc, acc, has_mag, mag, _, _, _ = sample
         clock, gyro, accelerometer = self.clock, self.gyro, self.accelerometer
         if not gyro.read(gyr, coefficients):
             counts.add(Cause.BAD_RATE)
@@ -82,28 +85,23 @@ class Checks:
             self.has_mag, self.mag = usable_field(mag, coefficients.mag_calibration)
             if not self.has_mag:
                 counts.add(Cause.BAD_MAG)
-        self.admit_wheels(has_velocity, velocity, yaw_rate, coefficients, counts)
         return outcome
 
-    def admit_wheels(
-        self,
-        has_velocity: bool,
-        velocity: Vector,
-        yaw_rate: float,
-        coefficients: Coefficients,
-        counts: Counts,
-    ) -> None:
-        """Judge a sample's velocity and rate of turn."""
-        self.has_velocity = False
-        if has_velocity and not coefficients.stateless:
-            self.has_velocity, self.velocity = usable_velocity(velocity, counts)
-        is_rate = abs(yaw_rate) <= coefficients.max_rate  # NaN fails
-        self.has_yaw_rate = is_rate and coefficients.use_yaw_rate
+    def hidden_rate(self, raw: Vector, has_fallback: bool) -> float:
+        """Return how fast a turn the last sample may hide, in the driver's unit.
+
+        That is zero if the gyro measured. Where wheels can take over, a freeze needs less proof.
+        """
+        gyro, dt = self.gyro, self.clock.dt
+        if gyro.scatter.held > 0 and (gyro.frozen() or (has_fallback and gyro.repeats(dt))):
+            return math.inf
+        return self.deadband.hides(raw, dt) if self.wheels.since_rate < MAX_HOLD else 0.0
 
     def measure_noise(self, coefficients: Coefficients, loop: Strapdown) -> Densities:
         """Return the noise that a full window shows, or that which the settings state."""
         window, noise, step = loop.window, self.noise, self.clock.mean_step
         up = rotate(conjugate(loop.attitude), AXES[2])
+        self.deadband.face(up)
         noise.follow(
             self.gyro.scatter, add(window.mean_rate(), loop.bias), up, step, window.duration
         )
@@ -114,13 +112,11 @@ class Checks:
         velocity = aliasing + coefficients.acc_noise**2
         return Densities(level, vertical, velocity, step)
 
-    def review(
-        self, counts: Counts, loop: Strapdown, acc: Vector, excess: Vector, flying: bool
-    ) -> None:
+    def review(self, counts: Counts, loop: Strapdown, acc: Vector, flying: bool) -> None:
         """Take a window that the filters have been through.
 
-        `acc` is its mean in m/s^2, or zero if it has none of use. `excess` is the loop's bias less
-        the best that is known. While it is `flying`, the acceleration is thrust and drag.
+        `acc` is its mean in m/s^2, or zero if it has none of use. While it is `flying`,
+        the acceleration is thrust and drag.
         """
         window, unit = loop.window, self.accelerometer.gravity.scale
         dt, rate = window.duration, window.mean_rate()
@@ -132,9 +128,11 @@ class Checks:
         if window.angle_noise > 0.0 or self.gyro.interrupted():
             self.agreement.interrupt()
         mag = scale(window.field, 1.0 / max(window.fields, 1))
-        turn = scale(add(rate, excess), dt)
-        if self.agreement.compare(counts, turn, ZERO if flying else acc, mag, dt):
-            self.angle_noise += MAX_VARIANCE  # nothing that the gyro led to meanwhile holds
+        turn = scale(rate, dt)
+        lifted = self.agreement.compare(counts, turn, ZERO if flying else acc, mag, dt)
+        self.yaw_noise = MAX_VARIANCE * lifted  # nothing that the gyro led to meanwhile holds
+        self.angle_noise += self.yaw_noise
+        self.wheels.review(counts)
         self.agreement.judge_unit(counts, rate, acc, dt)
         self.agreement.release_symptoms(counts, self.accelerometer.clipping.standing, dt)
 
@@ -156,4 +154,4 @@ class Checks:
         """Forget all but the accelerometer's unit: the rest describes the samples just past."""
         self.clock, self.gyro, self.agreement, self.lean = Clock(), Gyro(), Agreement(), Lean()
         self.accelerometer = Accelerometer(gravity=self.accelerometer.gravity)
-        self.noise, self.vibration = Noise(), 0.0
+        self.noise, self.vibration, self.wheels = Noise(), 0.0, Wheels()

@@ -15,6 +15,8 @@ USUAL_PAUSE = 0.4  # s
 USUAL_STEPS = 10.0  # mean steps
 LONG_STEP = 0.08  # s over the mean step ...
 LONG_SIGMAS = 6.0  # ... and times its jitter, from which samples must have been lost
+REORDERED = 5.0  # mean steps; beyond, late samples that go on coming are a pose's to follow
+RETURN_STEPS = 1.9  # mean steps, within which stamps are back on the line that they left
 STEP_MEMORY = 100  # samples over which the mean step and its jitter are taken
 
 
@@ -31,6 +33,9 @@ class Clock:
     dt: float = 0.0  # s to integrate for the accepted sample
     skipped: float = 0.0  # s before it that must not be integrated
     went_back: bool = False
+    jump: float = 0.0  # s by which the stamps last jumped, with `dead_reckoning`
+    undone: float = 0.0  # s of that, if the accepted sample has just jumped back again
+    first: float = 0.0  # s, the first stamp
     unconfirmed_whole: float = math.nan  # a far stamp that awaits a second one to agree with it
     unconfirmed_fraction: float = 0.0
     missed: int = 0  # samples dropped since the last accepted one
@@ -51,6 +56,10 @@ class Clock:
             counts.add(Cause.BAD_STAMP)
             return Outcome.BAD_STAMP
         elapsed = (whole - self.whole) + (fraction - self.fraction)
+        if self.jump != 0.0 and 0.0 < elapsed + self.jump < RETURN_STEPS * self.mean_step:
+            self._accept(whole, fraction, elapsed + self.jump, 0.0)
+            self.undone, self.jump = self.jump, 0.0
+            return ACCEPTED
         if self.steps < 0 or (
             0.0 < elapsed <= coefficients.max_gap
             and (
@@ -68,7 +77,8 @@ class Clock:
         if elapsed == 0.0:
             counts.add(Cause.REPEATED_STAMP)
             return Outcome.REPEATED_STAMP
-        if -MAX_LATENESS <= elapsed < 0.0:
+        lateness = REORDERED * self.mean_step if coefficients.dead_reckoning else MAX_LATENESS
+        if -lateness <= elapsed < 0.0:
             counts.add(Cause.LATE_STAMP)
             return Outcome.LATE_STAMP
         return self._judge_jump(coefficients, counts, whole, fraction, elapsed)
@@ -101,14 +111,20 @@ class Clock:
         )
         if not 0.0 < since_unconfirmed <= coefficients.max_gap:
             self.unconfirmed_whole, self.unconfirmed_fraction = whole, fraction
-            counts.add(Cause.STRAY_STAMP)
-            return Outcome.STRAY_STAMP
+            late = -MAX_LATENESS <= elapsed < 0.0
+            counts.add(Cause.LATE_STAMP if late else Cause.STRAY_STAMP)
+            return Outcome.LATE_STAMP if late else Outcome.STRAY_STAMP
+        step = since_unconfirmed + self.mean_step * coefficients.dead_reckoning
+        skips = elapsed < 0.0 or elapsed - since_unconfirmed > coefficients.max_gap
+        self.jump = (elapsed - step) * (skips and coefficients.dead_reckoning)
         if elapsed < 0.0:
             counts.add(Cause.RESTART)
-            self.went_back = True
-        elif elapsed - since_unconfirmed > coefficients.max_gap:
+            looped = abs(whole + fraction - self.first) <= coefficients.max_gap < -elapsed
+            self.went_back = looped or not coefficients.dead_reckoning
+            self._accept(whole, fraction, step, 0.0)
+        elif skips:
             counts.add(Cause.GAP)
-            self._accept(whole, fraction, since_unconfirmed, elapsed - since_unconfirmed)
+            self._accept(whole, fraction, step, elapsed - step)
         elif self.bunches.share > 0.0:
             self.missed += 1
             self._accept_bunched(counts, whole, fraction, elapsed)
@@ -133,7 +149,10 @@ class Clock:
         self.unconfirmed_whole = math.nan
         self.missed = 0
         self.steps += 1
-        if self.steps > 0:
+        self.undone = 0.0
+        if self.steps == 0:
+            self.first = whole + fraction
+        else:
             self.dt = dt
             self.skipped = skipped
             weight = 1.0 / self.steps if self.steps < STEP_MEMORY else 1.0 / STEP_MEMORY

@@ -23,10 +23,6 @@ class Freeze:
     after_noise: bool = False
     standing: bool = False
 
-    def suspected(self) -> bool:
-        """Return whether a real sensor's last window was all repeats."""
-        return self.after_noise and self.windows > 0
-
     def close_window(self, scatter: Scatter, blank: bool, counts: Counts, dt: float) -> float:
         """Bring the verdict up to date, before the scatter's sums are cleared.
 

@@ -13,6 +13,7 @@ from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.geometry.algebra import ZERO, Vector, square_distance
 
 _SLOW_SQUARE = NARROWEST_RANGE**2  # below it no gyro saturates
+SUSPECT = 0.11  # s of repeats, from which wheels are the better guess
 
 
 @dataclass(slots=True)
@@ -86,6 +87,10 @@ class Gyro:
     def frozen(self) -> bool:
         """Return whether the last reading was a stalled driver's repeat."""
         return self.blind and self.freeze.standing
+
+    def repeats(self, step: float) -> bool:
+        """Return whether it may have been one, `step` s after the last."""
+        return self.freeze.after_noise and self.scatter.held * step > SUSPECT
 
     def interrupted(self) -> bool:
         """Return whether it may be missing a turn."""

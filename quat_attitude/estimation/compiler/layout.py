@@ -5,7 +5,8 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import struct
-from operator import attrgetter
+from collections.abc import Callable
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numba.core import types
 from numba.extending import models, register_model
 from numpy.typing import NDArray
 
+_Getter = Callable[[Any], Any]  # from the state to a part of it
 _CACHE_LINE = 64  # bytes; a row that starts on one loads twice as fast
 _SCALARS = {bool: (types.boolean, '?7x'), int: (types.int64, 'q'), float: (types.float64, 'd')}
 
@@ -46,7 +48,7 @@ class Layout:
         self._fields: list[tuple[Any, str, Any, int]] = []  # owner's getter, name, type, length
         self._arrays: list[tuple[Any, slice]] = []  # getter, place among the buffer's floats
         self.kinds: dict[type, type[_Record]] = {}  # each dataclass's own kind of record
-        self.record = self._add_record(example, ())
+        self.record = self._add_record(example, lambda state: state)
         self._struct = struct.Struct(self._format)
 
     def pack(self, state: Any) -> NDArray[np.float64]:
@@ -71,32 +73,38 @@ class Layout:
         for array, place in self._arrays:
             array(state).ravel()[:] = buffer[place]
 
-    def _add_record(self, value: Any, path: tuple[str, ...]) -> _Record:
+    def _add_record(self, value: Any, getter: _Getter) -> _Record:
         start, members = self._size, []
         for field in dataclasses.fields(value):
             part = getattr(value, field.name)
-            if dataclasses.is_dataclass(part) or isinstance(part, np.ndarray):
+            if not isinstance(part, (bool, int, float, tuple)):
                 self._skip(-self._size % _CACHE_LINE)
             offset = self._size - start
             members.append(
-                (field.name, {'type': self._add(part, path, field.name), 'offset': offset})
+                (field.name, {'type': self._add(part, getter, field.name), 'offset': offset})
             )
+        self._skip(-self._size % _CACHE_LINE)  # so that those of a list are all of one size
         owner = type(value)
         if owner not in self.kinds:
             self.kinds[owner] = type(owner.__name__, (_Record,), {})
             register_model(self.kinds[owner])(models.RecordModel)
         return self.kinds[owner](members, self._size - start)
 
-    def _add(self, value: Any, path: tuple[str, ...], name: str) -> Any:
+    def _add(self, value: Any, owner: _Getter, name: str) -> Any:
+        getter = _then(owner, attrgetter(name))
         if dataclasses.is_dataclass(value):
-            return self._add_record(value, (*path, name))
+            return self._add_record(value, getter)
         if isinstance(value, np.ndarray):
             place = slice(self._size // 8, self._size // 8 + value.size)
-            self._arrays.append((attrgetter('.'.join((*path, name))), place))
+            self._arrays.append((getter, place))
             self._skip(value.nbytes)
             return types.NestedArray(types.float64, value.shape)
         length = len(value) if isinstance(value, (tuple, list)) else 0
-        owner = attrgetter('.'.join(path)) if path else lambda state: state
+        if length and dataclasses.is_dataclass(value[0]):
+            kinds = [
+                self._add_record(value[i], _then(getter, itemgetter(i))) for i in range(length)
+            ]
+            return types.NestedArray(kinds[0], (length,))
         self._fields.append((owner, name, type(value), length))
         self._size += 8 * (length or 1)
         kind, code = _SCALARS[type(value[0] if length else value)]
@@ -108,3 +116,7 @@ class Layout:
     def _skip(self, count: int) -> None:
         self._size += count
         self._format += f'{count}x'
+
+
+def _then(first: _Getter, second: _Getter) -> _Getter:
+    return lambda state: second(first(state))

@@ -160,3 +160,16 @@ def copy(target: Any, source: Any) -> None:
     """See `dense.copy`."""
     for i in range(len(target)):
         _store(target, i, _load(source, i))
+
+
+def blend(covariance: Any, state: Any, other: Any, mean: Any, apart: Any, share: float) -> None:
+    """See `dense.blend`."""
+    row = _add_scaled(_load(mean, 0), _load(state, 0), -1.0)
+    _store(apart, 0, row)
+    _store(state, 0, _add_scaled(_load(state, 0), row, share))
+    for i in range(len(apart)):
+        own = _load(covariance, i)
+        towards = _add_scaled(
+            _add_scaled(_load(other, i), own, -1.0), row, apart[i] * (1.0 - share)
+        )
+        _store(covariance, i, _add_scaled(own, towards, share))

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.heading.model import BIAS, Yaw
+from quat_attitude.estimation.heading.model import Yaw
+from quat_attitude.estimation.heading.modes import MODES
+from quat_attitude.estimation.heading.states import BIAS
 from quat_attitude.estimation.kalman.evidence import BiasEvidence
-from quat_attitude.estimation.window import Motion
+from quat_attitude.estimation.record import Record
 from quat_attitude.geometry.algebra import ZERO, Vector, blend, dot, length, scale, square_distance
 
 MEAN_TIME = 7.5  # s of the vertical's mean
@@ -31,14 +33,18 @@ class Tilting:
     """
 
     evidence: BiasEvidence = field(default_factory=BiasEvidence)  # since the last step
+    speed: float = 0.0  # m/s, as the last record has it
+    has_gain: bool = True  # likewise
     age: float = 0.0  # s
     mean_up: Vector = ZERO  # the vertical's recent mean, in the sensor's axes
     spread: float = 0.0  # rad^2, how far it has lately been from that
     agility: float = 0.0  # (rad/s)^2, the recent mean square of the rate
     axis: Vector = ZERO  # about which the evidence is held back
 
-    def follow(self, motion: Motion) -> None:
+    def follow(self, record: Record) -> None:
         """Take a window."""
+        motion, self.speed, self.has_gain = record.motion, record.speed, record.has_gain
+        self.evidence.add(record.information, record.weighted, 1.0)
         up, dt = motion.level_axes[2], motion.dt
         weight = lowpass.weight(dt, min(self.age, MEAN_TIME))
         self.agility += (dot(motion.rate, motion.rate) - self.agility) * weight
@@ -51,12 +57,22 @@ class Tilting:
         return 1.0 / (1.0 + (self.spread / PLANAR**2) ** 2)
 
     def observe(self, model: Yaw, beside_a_field: bool) -> None:
-        """Take in the evidence."""
-        evidence = self.evidence
-        telling = (self.spread / TELLING_TILT**2) ** 4 + (evidence.speed / TELLING_SPEED) ** 6
+        """Give the evidence to each mode, or to the merged filter that a field corrects."""
+        telling = (self.spread / TELLING_TILT**2) ** 4 + (self.speed / TELLING_SPEED) ** 6
         # An axis that followed every tremor would let a little through, and mostly noise.
         if square_distance(self.axis, self.mean_up) > NEW_AXIS**2:
             self.axis = scale(self.mean_up, 1.0 / max(length(self.mean_up), 1e-9))
-        evidence.weaken(self.axis, dot(self.axis, model.bias), telling / (1.0 + telling))
-        distrust = 1.0 if evidence.has_gain else 1.0 + (self.agility / AGILE**2) ** 2
-        evidence.give(model.filter, BIAS, DISTRUST_BESIDE_A_FIELD if beside_a_field else distrust)
+        self.evidence.weaken(self.axis, dot(self.axis, model.bias), telling / (1.0 + telling))
+        distrust = 1.0 if self.has_gain else 1.0 + (self.agility / AGILE**2) ** 2
+        for axis in range(3):
+            weights, value, precision = self.evidence.take(axis)
+            for mode in range(1 if beside_a_field else MODES):
+                k = model.filter if beside_a_field else model.modes.filters[mode]
+                if precision > 0.0 and (beside_a_field or model.modes.probability[mode] > 0.0):
+                    k.gradient(BIAS, weights)
+                    residual = value - dot(weights, k.vector(BIAS))
+                    if beside_a_field:
+                        k.observe(residual, DISTRUST_BESIDE_A_FIELD / precision)
+                    else:
+                        model.modes.observe(mode, residual, distrust / precision)
+        self.evidence.clear()

@@ -3,6 +3,8 @@
 numba would allocate for these, so compiled code takes those of `compiler.rows` in their place.
 """
 
+import numpy as np
+
 from quat_attitude.geometry.checks import Array
 
 
@@ -50,3 +52,17 @@ def scale_states(covariance: Array, first: int, count: int, factor: float) -> No
 def copy(target: Array, source: Array) -> None:
     """Overwrite a matrix."""
     target[:] = source
+
+
+def blend(
+    covariance: Array,
+    state: list[float],
+    other: Array,
+    mean: list[float],
+    apart: Array,
+    share: float,
+) -> None:
+    """Make a Gaussian that of a mixture in which another has this share. `apart` is scratch."""
+    np.subtract(mean, state, apart)
+    state[:] = (apart * share + state).tolist()
+    covariance += share * (other - covariance + apart[:, None].dot(apart[None] * (1.0 - share)))

@@ -7,13 +7,11 @@ from quat_attitude.geometry.algebra import (
     ZERO,
     Matrix,
     Vector,
-    add,
     add_scaled,
     apply,
     cross,
     dot,
     scale,
-    subtract,
 )
 
 NOTHING = 0.01  # (s/rad)^2 of information; less is rounding
@@ -34,28 +32,17 @@ class BiasEvidence:
     z: Vector = ZERO
     vector: Vector = ZERO
 
-    # How the filter stood, at the last
-    speed: float = 0.0  # m/s, the least that the sensor may have had
-    has_gain: bool = True  # whether it allows for the gyro's errors of scale
+    def add(self, matrix: Matrix, vector: Vector, factor: float) -> None:
+        """Take in other evidence, or with a factor of -1 take it out."""
+        self.x = add_scaled(self.x, matrix[0], factor)
+        self.y = add_scaled(self.y, matrix[1], factor)
+        self.z = add_scaled(self.z, matrix[2], factor)
+        self.vector = add_scaled(self.vector, vector, factor)
 
-    def add(self, before: tuple[Vector, Matrix], after: tuple[Vector, Matrix]) -> None:
-        """Take the `information` of a filter on both sides of some measurements."""
-        (old_vector, old), (vector, (x, y, z)) = before, after
-        self.x = add(self.x, subtract(x, old[0]))
-        self.y = add(self.y, subtract(y, old[1]))
-        self.z = add(self.z, subtract(z, old[2]))
-        self.vector = add(self.vector, subtract(vector, old_vector))
-
-    def qualify(self, speed: float, has_gain: bool) -> None:
-        """Note how the filter stands."""
-        self.speed, self.has_gain = speed, has_gain
-
-    def remove(self, weights: Vector, value: float) -> None:
-        """Take out a measurement of unit variance which said that `weights . b` is `value`."""
-        self.x = add_scaled(self.x, weights, -weights[0])
-        self.y = add_scaled(self.y, weights, -weights[1])
-        self.z = add_scaled(self.z, weights, -weights[2])
-        self.vector = add_scaled(self.vector, weights, -value)
+    def add_measurement(self, weights: Vector, value: float, precision: float) -> None:
+        """Take in that `weights . b` is `value`. A negative precision takes it out."""
+        square = scale(weights, weights[0]), scale(weights, weights[1]), scale(weights, weights[2])
+        self.add(square, scale(weights, value), precision)
 
     def weaken(self, direction: Vector, value: float, share: float) -> None:
         """Keep `share` of each weight along a unit vector, and take b for `value` in the rest."""
@@ -67,31 +54,27 @@ class BiasEvidence:
         self.y = add_scaled(add_scaled(self.y, half, direction[1]), direction, half[1])
         self.z = add_scaled(add_scaled(self.z, half, direction[2]), direction, half[2])
 
-    def give(self, k: Kalman, first: int, distrust: float) -> None:
-        """Let a filter whose b begins at `first` take it, at `distrust` times its variance.
+    def take(self, axis: int) -> tuple[Vector, float, float]:
+        """Return the weights, value and precision of a measurement, and take that out.
 
-        Gaussian elimination splits it into three independent measurements.
+        For each axis in turn, this is Gaussian elimination into three independent ones.
         """
-        for i in range(3):
-            row = (self.x, self.y, self.z)[i]
-            if row[i] > NOTHING:
-                weights, value = scale(row, 1.0 / row[i]), self.vector[i] / row[i]
-                k.gradient(first, weights)
-                k.observe(value - dot(weights, k.vector(first)), distrust / row[i])
-                self.y = add_scaled(self.y, weights, -row[1])
-                self.z = add_scaled(self.z, weights, -row[2])
-                self.vector = add_scaled(self.vector, row, -value)
-        self.clear()
+        row = (self.x, self.y, self.z)[axis]
+        if not row[axis] > NOTHING:
+            return ZERO, 0.0, 0.0
+        weights, value = scale(row, 1.0 / row[axis]), self.vector[axis] / row[axis]
+        self.add_measurement(weights, value, -row[axis])
+        return weights, value, row[axis]
 
     def clear(self) -> None:
         """Drop all of it."""
         self.x = self.y = self.z = self.vector = ZERO
 
 
-def information(k: Kalman, first: int, walk: float) -> tuple[Vector, Matrix]:
-    """Return B^-1 m and B^-1 for the b at `first`, once its variance has grown by `walk`."""
+def information(k: Kalman, first: int, walk: float) -> tuple[Matrix, Vector]:
+    """Return B^-1 and B^-1 m for the b at `first`, once its variance has grown by `walk`."""
     (xx, xy, xz), (_, yy, yz), (_, _, zz) = k.block(first)
     a, b, c = (xx + walk, xy, xz), (xy, yy + walk, yz), (xz, yz, zz + walk)
     each = 1.0 / max(dot(a, cross(b, c)), 1e-200)
     inverse = (scale(cross(b, c), each), scale(cross(c, a), each), scale(cross(a, b), each))
-    return apply(inverse, k.mean(first)), inverse
+    return inverse, apply(inverse, k.mean(first))

@@ -81,6 +81,13 @@ class Kalman:
             self.covariance[i, i] = prior
             self.state[i] = self.error[i] = 0.0
 
+    def forget_twins(self, first: int, second: int, prior: float) -> None:
+        """Do that for two vectors, which are the same as yet."""
+        self.forget(first, 3, prior)
+        self.forget(second, 3, prior)
+        for i in range(3):
+            self.covariance[first + i, second + i] = self.covariance[second + i, first + i] = prior
+
     def replace(self, first: int, mean: Array, covariance: Array) -> None:
         """Give some states a new mean and covariance, independent of all others."""
         states = slice(first, first + len(mean))
@@ -103,6 +110,15 @@ class Kalman:
         for i in range(len(self.state)):
             self.state[i] = source.state[i]
             self.error[i] = source.error[i]
+
+    def blend(self, other: Kalman, share: float) -> None:
+        """Take the mean and covariance of a mixture with another. Both must be committed."""
+        if share < 1.0:
+            dense.blend(
+                self.covariance, self.state, other.covariance, other.state, self.link, share
+            )
+        else:
+            self.copy(other)
 
     # Prediction
 

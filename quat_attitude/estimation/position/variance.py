@@ -1,5 +1,6 @@
 """The position's covariance."""
 
+import math
 from dataclasses import dataclass
 
 from quat_attitude.geometry.algebra import ZERO, Vector, add, length
@@ -35,12 +36,13 @@ class Covariance:
     path: float = 0.0  # m
     climb: float = 0.0  # m, tilt's deviation
     unknown: float = 0.0  # m, the doubt's
+    gap: float = 0.0  # m of that from the last gap
     start: Vector = ZERO  # m^2, as `set_pose` gave it
 
     def begin(self, start: Vector) -> None:
         """Begin from a position of these variances."""
         self.xx = self.yy = self.x_yaw = self.y_yaw = self.yaw = 0.0
-        self.path = self.climb = self.unknown = 0.0
+        self.path = self.climb = self.unknown = self.gap = 0.0
         self.moved, self.start = ZERO, start
 
     def move(self, step: Vector, tilt: float, yaw: float) -> None:
@@ -48,7 +50,7 @@ class Covariance:
         distance = length(step)
         if distance == 0.0:
             return
-        yaw *= DRIFT
+        yaw = -2.0 * math.expm1(-0.5 * DRIFT * yaw)  # the chord's mean square
         if yaw < self.yaw:
             kept = (yaw / self.yaw) ** 0.5
             self.x_yaw, self.y_yaw = kept * self.x_yaw, kept * self.y_yaw
@@ -65,6 +67,11 @@ class Covariance:
     def lose(self, distance: float) -> None:
         """Take a distance that may have been made in any direction."""
         self.unknown += distance
+
+    def skip(self, distance: float) -> None:
+        """The same for a gap in the stamps. A step back undoes as much of the last."""
+        distance = max(distance, -self.gap)
+        self.unknown, self.gap = self.unknown + distance, max(distance, 0.0)
 
     def diagonal(self, owed: Vector) -> Vector:
         """Return the variances along the world's axes, while a correction is still `owed`."""

@@ -20,9 +20,10 @@ def smooth_pose(
 ) -> None:
     """Smooth the outputs and the track in place. The position keeps the forward pass's variance."""
     wxyz, _, _, outcome = outputs
-    forward = wxyz.copy() if len(track) else wxyz
+    follows_wheels = len(track) + len(inputs[6]) > 0
+    forward = wxyz.copy() if follows_wheels else wxyz
     passes.smooth(estimator, inputs, outputs)
-    if not len(track) or not len(good := np.flatnonzero(outcome == ACCEPTED)):
+    if not follows_wheels or not len(good := np.flatnonzero(outcome == ACCEPTED)):
         return
     # A row without a rate has turned with the wheels since the last good one.
     dropped = good[0] + np.flatnonzero(outcome[good[0] :] != ACCEPTED)
@@ -38,4 +39,4 @@ def smooth_pose(
             middle = slice(start + 1 + stretches.shape[1] // 2, end + 1, stride)
             turn = arrays.multiply(wxyz[middle], arrays.conjugate(forward[middle]))
             stretches[:] = stretches @ arrays.rotate(turn[:, None], np.eye(3))
-    track[1:, :3] = track[0, :3] + np.cumsum(steps, axis=0)
+    track[1:, :3] = track[:1, :3] + np.cumsum(steps, axis=0)

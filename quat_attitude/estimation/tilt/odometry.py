@@ -17,9 +17,9 @@ from quat_attitude.estimation.tilt.aids.non_holonomic import MEASURED_PER_ROCKIN
 from quat_attitude.estimation.tilt.aids.straight_road import StraightRoad
 from quat_attitude.estimation.tilt.aids.velocity import GATE, NOISE_FLOOR, MeasuredVelocity
 from quat_attitude.estimation.tilt.hypothesis import STRUGGLING, Hypothesis
-from quat_attitude.estimation.tilt.model import MOUNT, VELOCITY, Inertial, Kinematics
+from quat_attitude.estimation.tilt.model import Inertial, Kinematics
 from quat_attitude.estimation.tilt.world_axes import WorldAxes
-from quat_attitude.estimation.window import Motion, measured_part
+from quat_attitude.estimation.window import CREEP, Motion, measured_part
 from quat_attitude.geometry.algebra import (
     AXES,
     ZERO,
@@ -39,7 +39,8 @@ COAST = 5.0  # s for which it outlasts its last good reading
 SLIP_TIME = 0.3  # s of refused readings that are reported
 INHERITED_TILT = 0.03  # rad by which the bank may be further off than it knows
 MAX_SCALE = 0.25  # more is a wrong unit or gearing
-MAX_LAG = 0.046  # s; diff_drive_controller smooths over 45 ms. More is reported ...
+ROLLING_MEAN = 6.0  # readings by which diff_drive_controller trails, as it sends the mean of ten
+MAX_LAG = 0.046  # s beyond that. More is reported ...
 LATE_TIME = 15.0  # s; ... once it has held so long, as other faults pass for a lag at first
 PROBATION = 0.25  # of its speed: the change that a source which has failed must follow
 AGREEMENT = 0.8  # cosine down to which two axes may be the same
@@ -69,7 +70,6 @@ class Odometry:
     declared: bool = False  # whether the settings' mount is taken as it is
     cost: float = 0.0  # as a hypothesis's
     alignment: Vector = ZERO  # u in the sensor's axes, times the evidence for it
-    inertial: Vector = ZERO  # m/s, the base's velocity by the model, on the axes that are measured
 
     # How the source has behaved
     trusted: bool = False
@@ -79,7 +79,6 @@ class Odometry:
     fastest: float = 0.0
     last: Vector = (math.nan, math.nan, math.nan)  # m/s, the latest reading
     since_reading: float = 0.0  # s
-    silence: float = math.inf  # s without any, of use or not
     since_passed: float = 0.0  # s
     refused: float = 0.0  # s for which readings have been
     late: float = 0.0  # s for which they have trailed the IMU
@@ -95,9 +94,6 @@ class Odometry:
         before, has_reading = self.last, motion.has_velocity and motion.has_force
         self.since_reading += motion.dt
         self.since_passed += motion.dt
-        self.silence = 0.0 if motion.has_velocity else self.silence + motion.dt
-        if self.silence - motion.dt <= COAST < self.silence:
-            counts.add(Cause.VELOCITY_STOPPED)
         self.world_axes.follow(dot(motion.level_axes[2], motion.rate) * motion.dt)
         if has_reading:
             self.world_axes.note(motion.velocity)
@@ -118,8 +114,6 @@ class Odometry:
         if motion.has_force:
             self._constrain(now, leader.model.platform != FIXED_WING)
         self._review(counts, motion)
-        (x, y, z), (_, last_y, last_z) = self.model.carrier_velocity(now), self.last
-        self.inertial = x, 0.0 if math.isnan(last_y) else y, 0.0 if math.isnan(last_z) else z
         sound = self.awake and self.fastest > 0.0 and not self.failed
         self.trusted = sound and self.refused == 0.0
 
@@ -127,32 +121,19 @@ class Odometry:
         """Return whether the accelerometer speaks against the source."""
         return self.failed or self.refused > 0.0 or self.world_axes.found
 
+    def moving(self) -> bool:
+        """Return whether it is believed to say that the robot moves."""
+        return self.believed() and length(measured_part(self.last)) > CREEP
+
     def believed(self) -> bool:
         """Return whether it is trusted, or has only ever said that the robot stands."""
         return self.awake and not self.disputed()
 
-    def has_inertial(self) -> bool:
-        """Return whether `inertial` has followed the last window."""
-        return self.awake and self.model.age > 0.0
-
-    def inertial_deviation(self) -> float:
-        """Return its standard deviation, in m/s."""
-        return math.sqrt(max(self.model.filter.variance(VELOCITY), 0.0))
-
-    def unreported(self, speed: float) -> float:
-        """Return how much of the motion a reading of this speed may miss, in m/s."""
+    def unreported(self) -> float:
+        """Return how much of the motion the readings may miss, in m/s."""
         if self.world_axes.suspected:
-            return speed
+            return length(measured_part(self.last))
         return math.sqrt(max(self.wheels.slip - VAGUE_SLIP**2, 0.0)) if self.awake else 0.0
-
-    def scale_error(self) -> float:
-        """Return the share by which the readings are plainly too large."""
-        return self.velocity.plain_scale(self.model)
-
-    def way_ahead(self, mount: Wxyz) -> tuple[Vector, Vector]:
-        """Return the direction of travel in the base's axes, and the variances of its parts."""
-        _, pitch, yaw = self.model.filter.variances(MOUNT)
-        return rotate(mount, self.model.forward()), (0.0, yaw, pitch)
 
     def lag(self) -> float:
         """Return the time by which the readings trail the IMU's, in s."""
@@ -205,7 +186,10 @@ class Odometry:
             self.proved = self.proved or self.velocity.knows_scale(self.model) or not self.failed
             self.failed = not self.proved
         # A reading waits for the IMU's next sample, by half a step on average.
-        late = self.velocity.least_lag(self.model) > MAX_LAG + 0.5 * motion.noise.step
+        late = (
+            self.velocity.least_lag(self.model)
+            > MAX_LAG + 0.5 * motion.noise.step + ROLLING_MEAN * motion.interval
+        )
         self.late = self.late + motion.dt if late and self.proved and not self.failed else 0.0
         if self.late > LATE_TIME:
             counts.add_once(Cause.VELOCITY_LATE)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation.kalman.evidence import BiasEvidence, information
-from quat_attitude.estimation.kalman.rest_gate import RestGate
-from quat_attitude.estimation.settings import FREE, Coefficients
+from quat_attitude.estimation.record import Record
+from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY, Coefficients
 from quat_attitude.estimation.status import Counts
 from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.tilt.aids import rest
@@ -13,6 +13,7 @@ from quat_attitude.estimation.tilt.bank import Bank
 from quat_attitude.estimation.tilt.hidden_bend import HiddenBend
 from quat_attitude.estimation.tilt.model import ACC_BIAS, BIAS, DELAY, Inertial
 from quat_attitude.estimation.tilt.odometry import Odometry
+from quat_attitude.estimation.tilt.rest_gate import RATE_NOISE_ACROSS, RestGate
 from quat_attitude.estimation.tilt.variance import published
 from quat_attitude.estimation.window import Motion
 from quat_attitude.geometry.algebra import (
@@ -20,14 +21,16 @@ from quat_attitude.geometry.algebra import (
     Vector,
     Wxyz,
     add_scaled,
+    apply,
+    dot,
     length,
     scale,
+    subtract,
     to_matrix,
 )
 
 START_TILT = 0.26  # rad that one window's acceleration may be off the vertical
 MAX_STDDEV = 0.5  # rad of tilt up to which the filters' linear model serves
-MEASURED = 4.0  # times as much as a guessed speed, a measured one shows of the vertical bias
 FAVOUR = 2.0  # times the bank's variance, at which the odometry's model counts as much as the bank
 FAVOUR_BEFORE_REST = 10.0  # as a bank that has started in motion is too sure of itself
 MAX_PAUSE = 0.5  # s without acceleration after which the velocity is unknown
@@ -50,6 +53,7 @@ class Tilt:
     odometry: Odometry = field(default_factory=Odometry)
     rest: RestGate = field(default_factory=RestGate)
     bend: HiddenBend = field(default_factory=HiddenBend)
+    evidence: BiasEvidence = field(default_factory=BiasEvidence)  # of the last window
     void: bool = False  # whether the next window's acceleration is to give the tilt anew
     bias_proved: bool = False  # by a rest since the tilt was last lost
     since_level: float = math.inf  # s since tilt was taken from gravity
@@ -128,6 +132,7 @@ class Tilt:
         """Let time pass."""
         self.since_level += dt
         self.since_acc += dt
+        self.evidence.clear()
 
     def correct(
         self,
@@ -135,24 +140,22 @@ class Tilt:
         counts: Counts,
         motion: Motion,
         steady: Steadiness,
-        evidence: BiasEvidence,
     ) -> Inertial:
-        """Run the filters on a window. Return the model that was in use through it.
-
-        `evidence` is given what that model's aids have seen of the bias.
-        """
+        """Run the filters on a window. Return the model that was in use through it."""
         if motion.has_force:
             self._resume(coefficients, motion.dt)
         in_use = self.in_use()
         age = in_use.age
-        before = information(in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt)
+        before, weighted_before = information(
+            in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt
+        )
         self.bank.step(coefficients, motion, self.rest.at_rest)
         self.odometry.step(self.bank.leader(), coefficients, counts, motion)
         if in_use.age > age:
-            evidence.add(before, information(in_use.filter, BIAS, 0.0))
-            evidence.remove(in_use.assumed, in_use.assumed_value)
-            speed = in_use.least_speed() * (MEASURED if self.odometry.trusted else 1.0)
-            evidence.qualify(speed, in_use.platform == FREE)
+            after, weighted = information(in_use.filter, BIAS, 0.0)
+            self.evidence.add(after, weighted, 1.0)
+            self.evidence.add(before, weighted_before, -1.0)
+            self.evidence.add_measurement(in_use.assumed, in_use.assumed_value, -1.0)
         leader = self.bank.leader().model
         self.rest.watch(steady, leader.filter, BIAS, to_matrix(leader.attitude), motion.dt)
         self.bias_proved = self.bias_proved or self.rest.due
@@ -161,11 +164,40 @@ class Tilt:
         self._conclude(steady, motion.dt)
         if self.rest.due:
             self.rest.spend()
+            precision = 1.0 / (steady.rate_variance + RATE_NOISE_ACROSS**2)
+            for axis in motion.level_axes[:2]:
+                self.evidence.add_measurement(axis, dot(axis, steady.rate), precision)
         if motion.has_force:
             self.bank.judge(self.rest.at_rest)
         self.bend.follow(motion)
         self._average()
         return in_use
+
+    def record(self, motion: Motion, steady: Steadiness, in_use: Inertial) -> Record:
+        """Return what the other parts are told of a window, which `in_use` has been through."""
+        evidence, odometry = self.evidence, self.odometry
+        force = subtract(motion.force, apply(motion.axes, self.acc_bias))
+        ahead = odometry.model.forward() if odometry.trusted else ZERO
+        return Record(
+            motion=motion,
+            up=self.up,
+            variance=self.variance,
+            since_level=self.since_level,
+            acceleration=add_scaled(force, self.up, -STANDARD_GRAVITY),
+            information=(evidence.x, evidence.y, evidence.z),
+            weighted=evidence.vector,
+            speed=in_use.least_speed(),
+            has_gain=in_use.platform == FREE,
+            calm=steady.calm,
+            moved=steady.calm < self.since_level,
+            swing=steady.swing,
+            at_rest=self.rest.at_rest,
+            bias_disproved=self.rest.disproves_bias,
+            disputed=odometry.disputed(),
+            lag=odometry.lag(),
+            ahead=ahead,
+            unreported=odometry.unreported(),
+        )
 
     def _resume(self, coefficients: Coefficients, dt: float) -> None:
         if self.since_acc > dt + MAX_PAUSE:

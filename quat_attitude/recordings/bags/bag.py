@@ -23,6 +23,7 @@ from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import (
     MARKED_BUT_REAL,
     NO_RATE,
+    NO_SAMPLE,
     Chunk,
     Recording,
     RecordingError,
@@ -32,6 +33,7 @@ from quat_attitude.robot.pairing import NO_TWIST
 from quat_attitude.robot.static_tree import locate
 
 _CHUNK = 20_000  # samples: a fifth of a second's work, and a few megabytes
+_NO_IMU = (np.nan,) * 13  # a row's rate, acceleration, orientation and field
 _COMPANIONS: dict[str, Callable[[Recording, Stream], Companion]] = {
     'accelerometer': Accelerations,
     'magnetometer': Fields,
@@ -105,13 +107,24 @@ class Bag(Recording):
                     stamp = time_ns
                     name = self._imu.name
                     self.warn(f"the stamps on {name} are zero, so the bag's times are used")
+                for between, (velocity, yaw_rate) in self._wheels_alone(stamp, position, others):
+                    numbers.append((between, NO_SAMPLE))
+                    values.append((*_NO_IMU, *velocity, yaw_rate))
                 numbers.append((stamp, position))
                 values.append(self._sample(message, stamp, position, others))
-            if len(numbers) == _CHUNK:
+            if len(numbers) >= _CHUNK:
                 yield self._chunk(numbers, values)
                 numbers, values = [], []
         if numbers:
             yield self._chunk(numbers, values)
+
+    def _wheels_alone(
+        self, stamp: int, position: int, others: Mapping[str, Companion]
+    ) -> list[tuple[int, Any]]:
+        """The twists in pauses of the IMU. Each gets a row, as the filter follows them."""
+        if 'velocity' not in others or self.filter_settings.constant_dt:
+            return []
+        return others['velocity'].in_pause(stamp, position)
 
     def _sample(
         self, imu: Any, stamp: int, position: int, others: Mapping[str, Companion]

@@ -32,9 +32,7 @@ class Companion(ABC):
 
     def take(self, stamp_ns: int, position: int) -> Any:
         """The reading that goes with an IMU sample."""
-        while self.arrived:
-            message = self.arrived.popleft()
-            self._push(messages.stamp_ns(message) or stamp_ns, message, position)
+        self._collect(stamp_ns, position)
         queue = self._pairing.queue
         reading = queue.take(stamp_ns)
         stale, queue.stale = queue.stale, 0
@@ -42,6 +40,18 @@ class Companion(ABC):
             self._ignore("their stamps far from the IMU's", [position] * stale)
         self._last_ns = stamp_ns
         return reading
+
+    def in_pause(self, stamp_ns: int, position: int) -> list[tuple[int, Any]]:
+        """The stamps and readings since the IMU's last sample, if it has paused until this one."""
+        if self._last_ns is None or stamp_ns - self._last_ns < _PAUSE_NS:
+            return []
+        self._collect(stamp_ns, position)
+        return [one for one in self._pairing.queue.after(self._last_ns) if one[0] < stamp_ns]
+
+    def _collect(self, stamp_ns: int, position: int) -> None:
+        while self.arrived:
+            message = self.arrived.popleft()
+            self._push(messages.stamp_ns(message) or stamp_ns, message, position)
 
     @abstractmethod
     def _push(self, stamp_ns: int, message: Any, position: int) -> None: ...

@@ -22,6 +22,7 @@ class Stamps:
         self._zero_since: int | None = None  # arrival of the first in a run of zero stamps, ns
         self._window = array('q')  # stamps not yet searched for gaps, ns
         self._zero = self._overflowing = self._missing = 0
+        self._simulated_ns = 0  # /clock at the last look
         self._shed = 0  # as the middleware counted when the window began
 
     def read(self, sec: int, nanosec: int) -> tuple[int, int, int, int]:
@@ -34,6 +35,13 @@ class Stamps:
         else:
             self._overflowing += not self._filter.settings.constant_dt
         return sec, nanosec, sec, nanosec
+
+    def simulation_restarted(self) -> bool:
+        """Return whether a simulator's /clock has gone back since the last call."""
+        if not self._node.get_clock().ros_time_is_active:
+            return False
+        before, self._simulated_ns = self._simulated_ns, self._node.now_ns()
+        return self._simulated_ns < before - NS_PER_S
 
     def review(self, shed: int) -> dict[str, str]:
         """Look for gaps that `shed`, the middleware's count, does not explain; return problems."""

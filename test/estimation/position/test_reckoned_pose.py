@@ -134,7 +134,7 @@ def test_with_no_odometry_it_says_so_and_stays_put():
     assert scene.covered(result) == 1.0
 
 
-def test_when_the_odometry_stops_it_coasts_briefly_and_then_holds():
+def test_when_the_odometry_stops_it_coasts_for_10_s_and_then_holds():
     scene = wheeled.wander(0, seconds=60)
     scene.twist[3000:] = np.nan
     result = scene.reckon('speed')
@@ -142,7 +142,7 @@ def test_when_the_odometry_stops_it_coasts_briefly_and_then_holds():
     assert speeds(scene, result.position)[3000:3100] == pytest.approx(
         scene.speed[3000:3100], abs=0.04
     )
-    assert not np.ptp(result.position[3200:], axis=0).any()
+    assert not np.ptp(result.position[4030:], axis=0).any()
     assert np.all(np.diff(result.position_variance[3200::100], axis=0) > 0)
     assert scene.covered(result) >= 0.95
     assert result.status.position_source == 'none'

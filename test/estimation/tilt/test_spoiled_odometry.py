@@ -59,11 +59,11 @@ def test_a_strafe_that_is_reported_is_no_fault(seed):
 
 @seeds
 @pytest.mark.parametrize('count', [5, 10])
-def test_a_speed_that_is_a_rolling_mean(seed, count):
+def test_a_speed_that_is_a_rolling_mean_is_no_fault(seed, count):
     scene = wheeled.errands(seed, 1.2)
     speed = scene.twist[::5, 0]
     speed[:] = np.convolve(speed, np.ones(count) / count)[: len(speed)]
-    assert causes_at_no_cost(scene, scene.twist) == {'velocity_late'}
+    assert causes_at_no_cost(scene, scene.twist) == set()
 
 
 @seeds

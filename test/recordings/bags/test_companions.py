@@ -5,7 +5,7 @@ import shlex
 
 import numpy as np
 import pytest
-from support import wheeled
+from support import mishaps, wheeled
 from support.bags import Bag
 from support.command import estimate_table
 from support.logs import ACC, COUNT, ELAPSED_NS, EPOCH_NS, GYR, MAG, assert_motion, read
@@ -154,3 +154,21 @@ def test_odometry_that_starts_before_the_imu_is_not_stale(tmp_path):
     for stamp in range(EPOCH_NS - 2 * 10**9, STAMPS[-1], 10**8):
         bag.twist('/odom', stamp, (1, 0, 0))
     assert read(bag.write(tmp_path), velocity_topic='/odom')[0].warnings == []
+
+
+@pytest.mark.parametrize('options', [[], ['--dead-reckoning'], ['--smooth']], ids=str)
+def test_the_wheels_bridge_a_pause_of_the_imu(tmp_path, options):
+    run = mishaps.route(0, mishaps.LAPS[:6])
+    stamps = np.array([EPOCH_NS + round(t * 1e9) for t in run.t.tolist()])
+    kept = (run.t < 17.5) | (run.t > 22.5)  # a whole turn is lost
+    bag = Bag('mcap').motion(stamps=stamps[kept], gyr=run.gyr[kept], acc=run.acc[kept])
+    for row in mishaps.readings(run):
+        twist = (run.twist[row, 0], 0, 0), (0, 0, run.yaw_rate[row])
+        bag.twist('/odom', int(stamps[row]), *twist, 'imu', time=int(stamps[row]) - 1)
+    table, said = estimate_table(
+        bag.write(tmp_path), tmp_path, '--velocity-topic', '/odom', *options
+    )
+    assert len(table) == kept.sum() - 1  # the first stamp after a gap is dropped
+    assert np.degrees(Quaternion(*table[-1, 1:5]).angle_to(Quaternion(*run.wxyz[-1]))) < 3.0
+    assert 'and 1 dropped' in str(said)
+    assert 'bad rate' not in str(said)

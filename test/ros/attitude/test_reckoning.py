@@ -1,10 +1,14 @@
 """The node with dead_reckoning."""
 
+import time
+
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry, Path
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 from support import wheeled
 from support.messages import (
     EPOCH_NS,
@@ -43,6 +47,9 @@ class Rover(Rig):
             self.wheels(speed, yaw_rate)
             self.feed(5, gyr=(0, 0, yaw_rate), acc=acc)
         return self.latest(self.stamp_ns - 2 * STEP_NS)
+
+    def start_afresh(self):
+        self.graph.call(Trigger, f'{self.name}/reset')
 
     def latest(self, stamp_ns):
         self.graph.wait(lambda: stamp_of(self.odometry[-1]) >= stamp_ns, 'odometry')
@@ -109,8 +116,7 @@ def test_planar_on_a_slope_under_a_footprint(graph):
     rover.feed_until(
         lambda: rover.transforms[-1].child_frame_id == 'base_footprint', 'links', acc=UP
     )
-    rover.stamp_ns = EPOCH_NS - 10**10  # time goes back, and so it starts afresh
-    rover.publish(acc=UP)
+    rover.start_afresh()
     rover.odometry.clear()
     rover.feed_until(lambda: rover.odometry, 'odometry', acc=slope.inv().apply(UP))
     last = rover.drive(300, 1.0, acc=slope.inv().apply(UP))
@@ -188,8 +194,7 @@ def test_when_the_imu_dies_the_pose_follows_the_wheels(graph, fault):
 def test_the_node_agrees_with_the_library(graph):
     scene = wheeled.wander(0, seconds=6)
     rover = Rover(graph, odometry_rate=0.0)
-    rover.stamp_ns = EPOCH_NS - 10**11
-    rover.publish(acc=UP)  # dropped; the next starts afresh
+    rover.start_afresh()
     for gyr, acc, (speed, *_), rate in zip(
         scene.gyr, scene.acc, scene.twist, scene.yaw_rate, strict=True
     ):
@@ -206,3 +211,50 @@ def test_it_refuses_to_read_its_own_odometry(graph):
     process = graph.start('attitude_node', *remaps, dead_reckoning=True)
     assert graph.wait_for_exit(process) == 1
     assert 'are both /odom' in process.output
+
+
+@pytest.mark.parametrize('simulated', [False, True])
+@pytest.mark.rclpy
+def test_stamps_that_go_back_keep_the_pose_unless_a_simulators_clock_does_too(graph, simulated):
+    clock = graph.publisher(Clock, '/clock')
+    rover = Rover(graph, use_acc=False, use_sim_time=simulated)
+
+    def stand_for_a_while():
+        for _ in range(10):
+            clock.publish(Clock(clock=header(rover.stamp_ns, '').stamp))
+            rover.wheels(0.0)
+            rover.feed(5)
+            time.sleep(0.01)  # the node looks at /clock 50 times a second
+
+    if simulated:
+        graph.connect(rover.name, '/clock')
+    rover.drive(200, 0.5)
+    stand_for_a_while()
+    rover.stamp_ns -= 3600 * 10**9
+    rover.publish()  # the first stamp after a jump is dropped
+    stand_for_a_while()
+    last = graph.wait(
+        lambda: stamp_of(rover.odometry[-1]) < EPOCH_NS and rover.drive(5, 0.0), 'a pose'
+    )
+    assert position_of(last)[0] == pytest.approx(0.0 if simulated else 1.0, abs=0.05)
+
+
+def test_without_dead_reckoning_the_wheels_bridge_the_imus_silence_too(graph):
+    rig = Rig(graph, inputs={'attitude/velocity': Odometry}, use_acc=False, base_frame='imu_link')
+
+    def wheels(yaw_rate):
+        rig.inputs['attitude/velocity'].publish(
+            velocity(rig.stamp_ns, (0, 0, 0), (0, 0, yaw_rate), 'imu_link')
+        )
+
+    for _ in range(20):
+        wheels(0.0)
+        rig.feed(5)
+    for _ in range(40):
+        wheels(0.5)
+        rig.stamp_ns += 5 * STEP_NS
+        time.sleep(0.005)
+    wheels(0.0)
+    time.sleep(0.1)
+    rig.publish()  # the first stamp after a gap is dropped
+    assert rotation_of(rig.feed(5).orientation).as_rotvec()[2] == pytest.approx(1.0, abs=0.06)

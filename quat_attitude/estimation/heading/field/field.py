@@ -8,9 +8,11 @@ from quat_attitude.estimation.heading.field.disturbance import Disturbance
 from quat_attitude.estimation.heading.field.iron_fit import IronFit, Verdict
 from quat_attitude.estimation.heading.field.recovery import Recovery
 from quat_attitude.estimation.heading.field.slow_turn import SlowTurn
-from quat_attitude.estimation.heading.model import BIAS, FIELD, MAGNETOMETER, SCALE, Drift, Yaw
+from quat_attitude.estimation.heading.model import START_SCALE, Drift, Yaw
+from quat_attitude.estimation.heading.states import BIAS, FIELD, MAGNETOMETER, SCALE
 from quat_attitude.estimation.kalman.consistency import Consistency
 from quat_attitude.estimation.kalman.filter import Kalman
+from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.estimation.window import mean_axes
 from quat_attitude.geometry.algebra import (
@@ -38,7 +40,7 @@ LAG = MAGNETOMETER + 3  # s by which the magnetometer trails the gyro
 START_FIELD = 0.3  # so wide that the first readings are simply averaged
 START_IRON = 0.001  # so narrow that iron is learned only on evidence, or it would absorb any error
 START_LAG = 0.017  # s
-SCALE_ROOM = 3.3  # times the gyro's scale's: a field can correct all that a data sheet allows
+SCALE_ROOM = 2.66  # times the gyro's scale's: a field can correct all that a data sheet allows
 TURN_STDDEV = 0.3  # of a slow turn's rate, as first measured
 
 # Noise densities of the model
@@ -108,7 +110,8 @@ class Field:
         k.forget(IRON, 3, START_IRON**2)
         k.set_vector(IRON, self.fit.known_iron)
         k.forget(LAG, 1, START_LAG**2)
-        k.add_noise(SCALE, 1, k.variance(SCALE) * (SCALE_ROOM**2 - 1.0))
+        widened = min(k.variance(SCALE), START_SCALE**2) * SCALE_ROOM**2
+        k.add_noise(SCALE, 1, max(widened - k.variance(SCALE), 0.0))
         self._realign(k, rotate(attitude, mag), attitude)
 
     def _realign(self, k: Kalman, reading: Vector, attitude: Wxyz) -> None:
@@ -169,18 +172,16 @@ class Field:
         noise = FIELD_PER_ERROR * self.disturbance.field_error()
         k.add_noise(FIELD, 3, (FIELD_NOISE**2 + noise * noise) * drift.dt)
 
-    def follow_rest(self, model: Yaw, at_rest: bool, due: bool) -> None:
+    def follow_rest(self, model: Yaw, stands: bool) -> None:
         """Watch a rest that begins with the vertical bias unknown: it may be a slow turn."""
-        if due:
+        if stands:
             self.slow_turn.note_rest()
-        if self.slow_turn.at_rest and not at_rest:
+        if self.slow_turn.at_rest and not stands:
             self.slow_turn.restart(False)
-        elif due and not (self.shows_scale(model) or self.slow_turn.misled):
+        elif stands and not (self.shows_scale(model) or self.slow_turn.misled):
             self.slow_turn.restart(True)
 
-    def correct(
-        self, model: Yaw, loop: Strapdown, rate: Vector, since_level: float, tilt_variance: float
-    ) -> bool:
+    def correct(self, model: Yaw, loop: Strapdown, record: Record) -> bool:
         """Use the window's mean field, if any. Return whether the old one was given up for it."""
         k, window, new_field = model.filter, loop.window, False
         if not self.present or window.fields == 0:
@@ -188,13 +189,13 @@ class Field:
         reading = scale(window.level_field, 1.0 / window.fields)
         axes = mean_axes(window.field_attitude)
         span, self.since_reading = self.since_reading, 0.0
-        if since_level < SETTLING or (span > MAX_PAUSE and own_variance(k) > MAX_STDDEV**2):
+        if record.since_level < SETTLING or (span > MAX_PAUSE and own_variance(k) > MAX_STDDEV**2):
             self._realign(k, reading, loop.attitude)
         elif self.recovery.active():
-            self._recover(k, reading, axes, tilt_variance, span)
+            self._recover(k, reading, axes, record.variance, span)
         else:
             self.recovery.end()
-            new_field = self._observe(k, reading, axes, rate, span)
+            new_field = self._observe(k, reading, axes, record.motion.rate, span)
         excess = self.slow_turn.watch(reading, span)
         if excess != 0.0:
             k.set_vector(BIAS, add_scaled(k.vector(BIAS), axes[2], -excess))

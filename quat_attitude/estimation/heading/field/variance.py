@@ -1,7 +1,8 @@
 """From the field filter's own variance to one that covers the errors on real recordings."""
 
 from quat_attitude.estimation.heading.field.field import LAG, START_LAG, Field, own_variance
-from quat_attitude.estimation.heading.model import FIELD, Yaw
+from quat_attitude.estimation.heading.model import Yaw
+from quat_attitude.estimation.heading.states import FIELD
 from quat_attitude.estimation.status import MIN_VARIANCE
 
 # Shares of its own variance, fitted to those errors

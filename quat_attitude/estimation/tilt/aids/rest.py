@@ -1,9 +1,9 @@
 """Rest: a steady rate is the gyro's bias, and a steady acceleration is gravity."""
 
-from quat_attitude.estimation.kalman.rest_gate import RATE_NOISE_ACROSS, RATE_NOISE_UP, SIGMAS
 from quat_attitude.estimation.settings import FREE, STANDARD_GRAVITY
 from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.tilt.model import ACC_BIAS, ANGLE, BIAS, Inertial
+from quat_attitude.estimation.tilt.rest_gate import RATE_NOISE_ACROSS, RATE_NOISE_UP, SIGMAS
 from quat_attitude.geometry.algebra import apply, scale, subtract, to_matrix
 
 ACC_NOISE = 0.025  # m/s^2

@@ -1,0 +1,133 @@
+"""The wheels' turn in place of a gyro that does not measure: silent, frozen, or reading zero."""
+
+import math
+from dataclasses import dataclass
+
+from quat_attitude.estimation.checks.checks import Checks
+from quat_attitude.estimation.checks.wheels import LEAST_HOLD, MAX_HOLD, Wheels
+from quat_attitude.estimation.status import MAX_VARIANCE
+from quat_attitude.estimation.strapdown import Strapdown
+from quat_attitude.estimation.window import NO_TIME, measured_part
+from quat_attitude.geometry.algebra import length, rotate
+
+# Standard deviations
+PER_TURN = 0.2  # of a turn that only the wheels have seen, at least
+PER_METRE = 0.01  # rad/m
+UNREPORTED = 0.5  # rad/s, of a rate that nothing measures
+
+LEAP = 2.5  # rad/s from one reading to the next, which the reading after it must confirm
+CALM = 0.5  # s of measurements that end an outage
+
+
+@dataclass(slots=True)
+class Bridge:
+    """The turn goes to heading, so the quaternion loop and tilt know nothing of it.
+
+    While the IMU is silent, the pose runs `ahead` of the loop. Samples that were only held up then
+    count as ever, and those that were lost give way to the wheels' turn. The errors of one outage
+    add up in line.
+    """
+
+    # What is known of the wheels
+    gain: float = 1.0  # the true turn over theirs; zero if they are wrong
+    per_turn: float = PER_TURN  # its deviation
+    proved: bool = False  # whether their rate is their own, and not the IMU's again
+    reading: float = 0.0  # rad/s, the latest that is believed
+    last: float = 0.0  # rad/s, the latest
+
+    # Since the IMU's last sample
+    ahead: float = 0.0  # s
+    lead: float = 0.0  # rad
+    lead_deviation: float = 0.0  # rad
+    far: float = math.nan  # s, the `ahead` of a far stamp that awaits a second one
+
+    # Since heading last took them
+    missed: float = 0.0  # s
+    turn: float = 0.0  # rad
+    deviation: float = 0.0  # rad, of the outage so far
+    calm: float = 0.0  # s since then
+    total: float = 0.0  # rad of all turns, for the smoother
+
+    def learn(self, gain: float, variance: float, proved: bool) -> None:
+        """Take what heading has learned of the wheels."""
+        self.gain, self.per_turn, self.proved = gain, max(math.sqrt(variance), PER_TURN), proved
+
+    def read(self, rate: float) -> None:
+        """Take a rate of turn."""
+        if min(abs(rate - self.last), abs(rate - self.reading)) < LEAP:
+            self.reading = rate
+        self.last = rate
+
+    def rate(self, wheels: Wheels) -> tuple[float, float]:
+        """Return the robot's rate of turn and its standard deviation, in rad/s."""
+        if wheels.since_rate > wheels.hold():
+            return 0.0, UNREPORTED
+        rate, speed = self.gain * self.reading, length(measured_part(wheels.velocity))
+        stands = self.reading == 0.0 == speed and wheels.since_velocity < wheels.hold()
+        known = self.proved or stands
+        return rate, self.per_turn * abs(rate) + PER_METRE * speed if known else UNREPORTED
+
+    def reach(self, ahead: float) -> float:
+        """Return the step to this time after the IMU's last sample, or zero if there is none."""
+        step, far = ahead - self.ahead, self.far
+        self.far = ahead if step > MAX_HOLD else math.nan
+        return step if step > 0.0 and (step <= MAX_HOLD or 0.0 < ahead - far <= MAX_HOLD) else 0.0
+
+    def run_ahead(self, wheels: Wheels, step: float) -> None:
+        """Turn through it."""
+        rate, deviation = self.rate(wheels)
+        self.ahead += step
+        self.lead += rate * min(step, MAX_HOLD)
+        self.lead_deviation += deviation * step if step <= MAX_HOLD else UNREPORTED * step
+
+    def cover(
+        self, checks: Checks, loop: Strapdown, step: float, most: float
+    ) -> tuple[float, float]:
+        """Take a sample that is `step` s past the pose, and may hide a rate of up to `most`.
+
+        Return the turn that the loop lacks, and the time of which nothing is known.
+        """
+        dt, skipped, followed = checks.clock.dt, checks.clock.skipped, self.ahead > 0.0
+        unseen = 0.0 if followed and step <= LEAST_HOLD else max(step - dt, 0.0)
+        self.run_ahead(checks.wheels, step - unseen)
+        share = min((dt + skipped - unseen) / max(self.ahead, NO_TIME), 1.0)
+        turn, deviation = share * self.lead, share * self.lead_deviation
+        self.ahead, self.far = (
+            max(self.ahead - (dt + skipped - unseen), 0.0) * (step == 0.0),
+            math.nan,
+        )
+        self.lead, self.lead_deviation = self.lead - turn, self.lead_deviation - deviation
+        if followed and (checks.bridging or skipped > 0.0):
+            most = math.inf
+            if not self.proved:
+                deviation = min(deviation, loop.turn_in_gap(dt + skipped))
+        if most > 0.0:
+            turn = (
+                min(max(turn, -most * dt), most * dt)
+                - rotate(loop.attitude, loop.history.rate)[2] * dt
+            )
+            self.missed, self.turn, self.total = (
+                self.missed + dt,
+                self.turn + turn,
+                self.total + turn,
+            )
+            self.deviation += min(deviation, most * dt)
+        self.deviation = (self.deviation + loop.turn_in_gap(unseen)) * (checks.clock.undone <= 0.0)
+        self.calm *= most == 0.0 == unseen
+        return turn * (most > 0.0), unseen
+
+    def take(self, dt: float) -> tuple[float, float, float]:
+        """End a window. Return its missed time, its turn, and an ended outage's variance."""
+        self.calm += dt
+        ended = self.deviation if self.calm > CALM else 0.0
+        result = self.missed, self.turn, min(ended * ended, MAX_VARIANCE)
+        self.missed, self.turn, self.deviation = 0.0, 0.0, self.deviation - ended
+        return result
+
+    def variance(self) -> float:
+        """Return that of the present outage, in rad^2."""
+        return (self.deviation + self.lead_deviation) ** 2
+
+    def forget_deviation(self) -> None:
+        """Note that the yaw has been given."""
+        self.deviation = self.lead_deviation = 0.0
