@@ -207,9 +207,12 @@ class Estimator:
     def _bridge(self, sample: Sample) -> float:
         """Let the wheels give what the gyro did not measure. Return the time the pose lacks."""
         checks, clock, bridge = self.checks, self.checks.clock, self.bridge
-        step = max(clock.dt + clock.skipped - bridge.ahead, 0.0)
-        self._read_wheels(sample, step)
-        most = checks.hidden_rate(sample.gyr, bridge.proved) * self.coefficients.gyro_scale
+        step, most = clock.dt + clock.skipped - bridge.ahead, 0.0
+        step = step if step > 0.0 else 0.0
+        if checks.wheels.present or sample.has_velocity or sample.yaw_rate == sample.yaw_rate:
+            self._read_wheels(sample, step)
+        if checks.wheels.present or checks.gyro.scatter.held > 0:
+            most = checks.hidden_rate(sample.gyr, bridge.proved) * self.coefficients.gyro_scale
         if most + bridge.ahead + clock.skipped + clock.undone <= 0.0 or clock.dt == 0.0:
             return step
         turn, unseen = bridge.cover(checks, self.loop, step, most)

@@ -21,6 +21,7 @@ INTERVAL_TIME = 2.0  # s over which those are averaged
 class Wheels:
     """The noise in a parked robot's twist is taken out."""
 
+    present: bool = False  # whether there has ever been a reading
     has_velocity: bool = False  # whether the last sample had one
     velocity: Vector = ZERO  # m/s; NaN for an x that is not measured
     since_velocity: float = math.inf  # s
@@ -56,6 +57,7 @@ class Wheels:
         self.has_rate = abs(sample.yaw_rate) <= coefficients.max_rate and coefficients.use_yaw_rate
         if self.has_rate:
             self.rate, self.since_rate = sample.yaw_rate, 0.0
+        self.present |= self.has_rate or self.has_velocity
 
     def _read_velocity(self, velocity: Vector, steady: bool, counts: Counts) -> bool:
         x, y, z = velocity

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.heading.model import Yaw
 from quat_attitude.estimation.heading.modes import (
     BLIND,
@@ -19,6 +20,7 @@ from quat_attitude.geometry.algebra import dot, subtract
 
 PROVED, OVER = 0.6, 0.05  # the probabilities from which a mode is named, and under which it ends
 SLIP_ANGLE = 0.05  # rad by which a slip must exceed the turn itself, as tyres scrub in any turn
+TRAILING = 1.0  # s for which smoothed wheels may still report that turn
 DEAD_TIME = 10.0  # s of being shaken and turned, after which wheels that never rolled are named
 USUAL_JUMP = 0.03  # rad/s; few drivers take a faster turn for rest
 JUMP_SHARE = 0.45  # of a slow, even turn's square, as the variance that it is a jump
@@ -32,6 +34,7 @@ class Alarms:
     unseen: float = 0.0  # s of the last stretch of BLIND steps
     lost: float = 0.0  # rad^2 by jumps at unknown times within such stretches
     even: float = 0.0  # rad of the present even turn, which may yet prove to be a jump
+    turning: float = 0.0  # rad/s, the gyro's recent most
     slipped: float = 0.0  # rad of the present slip
     shaken: float = 0.0  # s
 
@@ -52,7 +55,8 @@ class Alarms:
         rate = filters[TURNED].state[SLIP]
         self.even = (self.even + rate * dt / (1.0 + (rate / USUAL_JUMP) ** 4)) * (p[TURNED] > 0.5)
 
-        slip = max(abs(filters[SLIPPING].state[SLIP]) - abs(step.rate), 0.0) * dt
+        self.turning = lowpass.follow(self.turning, abs(step.rate), dt, 0.0, TRAILING)
+        slip = max(abs(filters[SLIPPING].state[SLIP]) - self.turning, 0.0) * dt
         slip *= p[SLIPPING] > PROVED and column == ROLLING
         counts.add_at(Cause.WHEEL_SLIP, SLIP_ANGLE, self.slipped, slip)
         self.slipped = (self.slipped + slip) * (p[SLIPPING] > OVER)

@@ -99,7 +99,9 @@ class Heading:
         """
         model, magnetic, motion = self.model, self.magnetic, record.motion
         missed, turn, fault = bridged
-        if record.bias_disproved and self.compared == STILL:
+        if record.bias_disproved and magnetic.slow_turn.misled:  # the field has known that for long
+            magnetic.slow_turn.forget()
+        elif record.bias_disproved and self.compared == STILL:
             self.forget_bias(coefficients, (dot(model.up, model.bias) * self.tilting.age) ** 2)
         self.tilting.follow(record)
         fault = motion.angle_noise if magnetic.present else motion.yaw_noise + fault
@@ -144,7 +146,7 @@ class Heading:
             mixture.spread(model.filter)
         unseen = self.unseen * (column != BLIND)
         self.unseen = (self.unseen + step.duration) * (column == BLIND)
-        fineness = self.wheels.fineness() if rolling else 1.0
+        fineness = self.wheels.fineness if rolling else 1.0
         if column == STILL:  # the heavy tails of the innovation are not a jump's
             fineness = math.exp(-0.5 * (step.rate / modes.JUMP) ** 2)
         modes.mix(mixture, column, step.duration, unseen, model.up, fineness)

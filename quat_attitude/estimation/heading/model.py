@@ -32,15 +32,15 @@ from quat_attitude.geometry.algebra import (
 )
 
 # Priors, as standard deviations
-START_SCALE = 0.0062  # as most gyros have it
+START_SCALE = 0.0065  # as most gyros have it
 START_TRACK = 0.35  # skid steering loses a third of the turn or more
 START_UNEVEN = 0.008  # rad/m, as 0.3 % between the wheels of a small robot gives
 START_LAG = 0.1  # s
 CALIBRATED = 5e-5  # rad/s, the narrowest of the bias's
 BESIDE_A_FIELD = 0.01  # rad/s, likewise; that will soon tell, and the bias stands for its errors
 
-YAW_PER_RATE = 0.007  # sqrt(s), for the gyro's errors that grow with the rate
-WALK_SHARE = 0.5  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
+YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
+WALK_SHARE = 0.65  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
 SHARPNESS = 2.0  # see `Mixture.merge`
 
 

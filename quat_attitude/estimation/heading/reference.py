@@ -14,6 +14,7 @@ from quat_attitude.estimation.window import CREEP, measured_part
 from quat_attitude.geometry.algebra import dot, length
 
 CLIMB = 0.1  # m/s upwards, from which a twist is a flight's, whose z is not the vertical
+MAX_SURGE = 6.0  # m/s^2
 SIGMAS = 4.0  # of the bias, within which the gyro may not be turning
 SWAY = 0.002  # rad, the standard deviation of the yaw of a robot that stands and shakes
 MAX_BEND = 0.06  # rad by which its yaw may leave a straight line
@@ -30,6 +31,7 @@ class Reference:
 
     source: RateSource = field(default_factory=RateSource)
     no_turn: Standstill = field(default_factory=Standstill)
+    speed: float = 0.0  # m/s ahead, without spikes
     rolled: bool = False  # whether the wheels ever have
     since_turn: float = 0.0  # s since they did, or the gyro's yaw left its line
     stood_turn: float = 0.0  # rad of the gyro's since then, with its bias
@@ -41,7 +43,6 @@ class Reference:
     wheel_turn: float = 0.0  # rad
     forward: float = 0.0  # m
     path: float = 0.0  # m along any axis, of more than a creep
-    slowest: float = math.inf  # m/s
     rate: float = 0.0  # rad/s in the last window, by the gyro less its bias
     change: float = 0.0  # rad/s by which that differs from the last step's
 
@@ -59,9 +60,9 @@ class Reference:
         self.loop_turn += turn
         self.raw_turn += raw if measured else math.nan
         self.wheel_turn += math.nan if abs(velocity[2]) > CLIMB else reading * dt
-        self.forward += velocity[0] * dt
+        self.speed += min(max(velocity[0] - self.speed, -MAX_SURGE * dt), MAX_SURGE * dt)
+        self.forward += self.speed * dt
         self.path += speed * dt * (speed > CREEP) + known
-        self.slowest = min(self.slowest, speed)
         self.change, self.rate = self.change + raw / dt - bias - self.rate, raw / dt - bias
 
     def choose(self, model: Yaw, record: Record, counts: Counts) -> int:
@@ -106,4 +107,3 @@ class Reference:
         """Begin the next step."""
         self.duration = self.loop_turn = self.raw_turn = self.wheel_turn = 0.0
         self.forward = self.path = self.change = 0.0
-        self.slowest = math.inf

@@ -14,7 +14,7 @@ from quat_attitude.estimation.record import Record
 # add up from step to step, and the others do not.
 NOISES = (
     (0.006, 0.001),  # for each sqrt(m)
-    (0.035, 0.001),  # for each sqrt(rad)
+    (0.07, 0.001),  # for each sqrt(rad)
     (5e-4, 1e-4),  # of ticks, while they roll
     (0.02, 0.02),  # for each rad/s by which the rate changes, as a lag is never plain
     (0.004, 1e-4),  # of the sway of a robot that stands and shakes
@@ -22,16 +22,17 @@ NOISES = (
 LEARNING = (0.45, 0.4, 36.0)  # the lasting gain, the first one, and the steps that halve that
 MAX_NIS = 12.0  # that counts towards a noise
 
-LEAST_NOISE = 3e-5  # rad
+LEAST_NOISE = 5e-5  # rad
 PER_SKID = 0.2  # sqrt(s), times the track and the rate of turn, as the ground varies
-ROUGH = 0.03  # 1/m: how far the unevenness walks, for each rad of the noise that adds up
+ROUGH = 0.05  # 1/m: how far the unevenness walks, for each rad of the noise that adds up
 TRACK_WALK = 0.0001  # 1/sqrt(rad)
 
 # Times the IMU's swing by which a steady one may turn, and the seconds in which that fades
 JOLTED = (20.0, 1.5)  # after a motion
-ROCKING = (0.6, 60.0)
+ROCKING = (0.4, 60.0)
 
 FINE = 0.001  # rad/sqrt(m) of noise, beyond which they soon cannot tell a jump of the bias
+FINE_TIME = 8.0  # s for which it must have been, as a learned noise dips by chance
 TELLING = 0.3  # of the gyro's turn that the wheels must report, for it to show the track
 DISTINCT = 0.005  # rad/s, the least such turn, and the least change of it
 FAST = 5.0  # m/s, from which the track is a car's, ...
@@ -56,11 +57,9 @@ class Wheels:
     seen: list[float] = field(default_factory=lambda: [0.0] * len(NOISES))  # sums of the shares
     parts: list[float] = field(default_factory=lambda: [0.0] * len(NOISES))  # rad^2 in this step
     telling: float = 0.0  # rad/s, the derivative by the track
+    fine: float = 0.0  # 0 to 1, how far their noise has lately been under FINE
+    fineness: float = 0.0  # 0 to 1, how fit they are to prove a jump of the bias while they roll
     wide: bool = False  # whether the robot has gone as fast as only a car does
-
-    def fineness(self) -> float:
-        """Return how fit they are to prove a jump of the bias while they roll, from 0 to 1."""
-        return 1.0 / (1.0 + (self.variances[0] / FINE**2) ** 4)
 
     def prepare(self, step: Reference, gain: float, bias: float, rolling: bool) -> None:
         """Take a step's sums, the wheels' `gain` and the gyro's `bias`, before the prediction.
@@ -68,6 +67,9 @@ class Wheels:
         Noise in the derivative by the track would pass for turns, which show it. So only a turn
         that both sensors see counts, and only its larger changes.
         """
+        fine = 1.0 / (1.0 + (self.variances[0] / FINE**2) ** 4)
+        self.fine += (fine - self.fine) * step.duration / FINE_TIME * rolling
+        self.fineness = fine * min(self.fine, 1.0) ** 4
         seen = (step.raw_turn / step.duration - bias) / max(gain, 0.3)
         both = abs(seen) > DISTINCT and step.wheel_turn / step.duration / seen > TELLING
         if rolling and abs(seen * both - self.telling) > DISTINCT:
@@ -98,7 +100,7 @@ class Wheels:
             brief = JOLTED[0] * math.exp(-record.calm / JOLTED[1]) * record.moved
             rocks = brief + ROCKING[0] * math.exp(-record.calm / ROCKING[1])
             hidden = rocks * record.swing * record.motion.dt * dt
-        widens = rolling and step.slowest > FAST and not self.wide
+        widens = rolling and step.speed > FAST and not self.wide
         self.wide |= widens
         total = excess = inverse = 0.0
         for mode in range(MODES):

@@ -86,12 +86,12 @@ class Slip:
             self.inertial = add_scaled(self.inertial, subtract(reading, inertial), weight)
             return reading
         counts.add_at(Cause.VELOCITY_MISMATCH, NAMED, self.age, dt)
-        stalled = length(inertial) < min(LEAST_STEP + 0.05 * speed, 0.5 * speed)
+        stalled = length(inertial) < min(LEAST_STEP + 0.05 * length(self.smooth), 0.5 * speed)
         if stalled and self.age > NAMED:
             self.inertial = scale(self.inertial, 1.0 - weight)
             return ZERO
         self.age += dt
-        return self.within(self.smooth if apart > IMPOSSIBLE + length(inertial) else reading)
+        return self.within(reading)
 
     def _learn(self, change: float, apart: float, dt: float) -> None:
         self.scatter += (apart * apart - self.scatter) * lowpass.weight(dt, SCATTER_TIME)

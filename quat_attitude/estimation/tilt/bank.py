@@ -94,18 +94,21 @@ class Bank:
             self.leader().model.inherit(self.free.model)
         self.leader().wake(coefficients.mount, True, 0.0)
 
-    def step(self, coefficients: Coefficients, motion: Motion, at_rest: bool) -> None:
-        """Wake those that are due, and take all through a window."""
+    def step(self, coefficients: Coefficients, motion: Motion, at_rest: bool, idle: bool) -> None:
+        """Wake those that are due, and take all through a window.
+
+        It is `idle` at rest, which tells no platform from another, and once wheels confirm it.
+        """
         self.age += motion.dt
         if coefficients.platform == AUTO and motion.has_force:
             self.force = blend(self.force, motion.acc, motion.dt / min(self.age, RETRY))
             for member in self.members():
-                if not member.awake and self._due(member, at_rest):
+                if not member.awake and self._due(member, idle):
                     self._wake(member, coefficients)
         for member in self.members():
             member.step(coefficients, motion, at_rest)
 
-    def judge(self, at_rest: bool) -> None:
+    def judge(self, idle: bool) -> None:
         """Follow the odds: who leads, and who sleeps."""
         members = self.members()
         for index in range(len(members)):
@@ -118,8 +121,8 @@ class Bank:
             member = members[index]
             if member.awake:
                 member.rebase(top, -MAX_ODDS)
-                if at_rest and index != self.lead and member.kind != FREE:
-                    member.sleep(member.log_odds, RETRY)  # rest tells no platform from another
+                if idle and index != self.lead and member.kind != FREE:
+                    member.sleep(member.log_odds, RETRY)
                 elif member.log_odds == -MAX_ODDS and member.cost > least_cost + HOPELESS:
                     member.sleep(-RETRY_ODDS, 0.0)
         along, across = self.along, self.across
@@ -131,11 +134,11 @@ class Bank:
             loser = along if along.log_odds < across.log_odds or self.lead == _ACROSS else across
             loser.sleep(-RETRY_ODDS, 0.0)
 
-    def _due(self, member: Hypothesis, at_rest: bool) -> bool:
+    def _due(self, member: Hypothesis, idle: bool) -> bool:
         if member.kind == FREE and self.leader().cost > STRUGGLING:
             return True
         rested = member.asleep_for >= min(RETRY_SHARE * self.age, RETRY)
-        return rested and (member.kind == FREE or not at_rest)
+        return rested and (member.kind == FREE or not idle)
 
     def _wake(self, member: Hypothesis, coefficients: Coefficients) -> None:
         forward = rotate(conjugate(coefficients.mount), AXES[0])

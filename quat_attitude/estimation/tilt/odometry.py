@@ -44,6 +44,7 @@ MAX_LAG = 0.046  # s beyond that. More is reported ...
 LATE_TIME = 15.0  # s; ... once it has held so long, as other faults pass for a lag at first
 PROBATION = 0.25  # of its speed: the change that a source which has failed must follow
 AGREEMENT = 0.8  # cosine down to which two axes may be the same
+SAME = 0.998  # cosine from which they are
 PROOF = 2.0  # m^2/s^3 of `alignment` from which it outweighs the mount
 VAGUE_SLIP = 0.03  # m/s that the model's own errors leave across the track
 
@@ -120,6 +121,11 @@ class Odometry:
     def disputed(self) -> bool:
         """Return whether the accelerometer speaks against the source."""
         return self.failed or self.refused > 0.0 or self.world_axes.found
+
+    def confirms(self, leader: Hypothesis) -> bool:
+        """Return whether it is trusted, and the bank has found the same vehicle."""
+        alike = abs(dot(leader.model.forward(), self.model.forward())) > SAME
+        return self.trusted and leader.kind == WHEELED and alike
 
     def moving(self) -> bool:
         """Return whether it is believed to say that the robot moves."""

@@ -149,7 +149,8 @@ class Tilt:
         before, weighted_before = information(
             in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt
         )
-        self.bank.step(coefficients, motion, self.rest.at_rest)
+        relieved = self.odometry.confirms(self.bank.leader())
+        self.bank.step(coefficients, motion, self.rest.at_rest, self.rest.at_rest or relieved)
         self.odometry.step(self.bank.leader(), coefficients, counts, motion)
         if in_use.age > age:
             after, weighted = information(in_use.filter, BIAS, 0.0)
@@ -168,7 +169,7 @@ class Tilt:
             for axis in motion.level_axes[:2]:
                 self.evidence.add_measurement(axis, dot(axis, steady.rate), precision)
         if motion.has_force:
-            self.bank.judge(self.rest.at_rest)
+            self.bank.judge(self.rest.at_rest or relieved)
         self.bend.follow(motion)
         self._average()
         return in_use
