@@ -14,6 +14,7 @@ from quat_attitude.geometry.algebra import length, rotate
 PER_TURN = 0.2  # of a turn that only the wheels have seen, at least
 PER_METRE = 0.01  # rad/m
 UNREPORTED = 0.5  # rad/s, of a rate that nothing measures
+BOTH_ZERO = 0.002  # rad/s, of one that the gyro and the wheels both give as zero
 
 LEAP = 2.5  # rad/s from one reading to the next, which the reading after it must confirm
 CALM = 0.5  # s of measurements that end an outage
@@ -101,6 +102,8 @@ class Bridge:
             most = math.inf
             if not self.proved:
                 deviation = min(deviation, loop.turn_in_gap(dt + skipped))
+        if checks.deadband.since_zero == 0.0 == self.reading and not followed:
+            deviation = min(deviation, BOTH_ZERO * dt)
         if most > 0.0:
             turn = (
                 min(max(turn, -most * dt), most * dt)

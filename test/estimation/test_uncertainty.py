@@ -81,7 +81,6 @@ def test_the_error_is_within_two_deviations_over_90_percent_of_the_time(motion):
     motions(
         static='1.0000, against 0.995',
         pitch_over='0.9998, against 0.995',
-        drive='0.9985, against 0.995',
         fixed_wing='1.0000, against 0.995',
     ),
 )

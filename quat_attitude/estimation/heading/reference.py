@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from quat_attitude.estimation.heading.model import Yaw
 from quat_attitude.estimation.heading.modes import BLIND, PARKED, ROLLING, STILL
 from quat_attitude.estimation.heading.rate_source import RateSource
-from quat_attitude.estimation.heading.states import BIAS
 from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.standstill import Standstill
 from quat_attitude.estimation.status import Counts
@@ -85,11 +84,8 @@ class Reference:
             if source.judge(counts, reading, rate, doubt, dt):
                 return ROLLING
         if math.isnan(self.path):  # a smooth road is as steady for a moment, but not at the bias
-            variance = (
-                model.prior
-                if record.calm > SETTLING
-                else model.filter.variance_along(BIAS, model.up)
-            )
+            settled = record.calm > SETTLING or not record.moved
+            variance = model.prior if settled else model.bias_variance(model.up)
             steady = record.calm > CALM and record.motion.has_force
             return STILL if steady and rate * rate < SIGMAS**2 * (variance + SWAY**2) else BLIND
         # A rate that does not hold may still be a turn, and a dead encoder reads zero too.

@@ -18,6 +18,7 @@ NEW_AXIS = 0.1  # rad by which the mean must move to be followed
 # From which they see the bias about the vertical too
 TELLING_TILT = 0.055  # rad
 TELLING_SPEED = 1.5  # m/s
+ASTRAY = 0.02  # rad/s from yaw's own, and four deviations, where they have taken a turn for bias
 
 # Its variance is taken as it is, as the tilt filters' noises are wide already. But:
 AGILE = 1.0  # rad/s RMS that double it, where errors of scale can pass for bias
@@ -35,6 +36,7 @@ class Tilting:
     evidence: BiasEvidence = field(default_factory=BiasEvidence)  # since the last step
     speed: float = 0.0  # m/s, as the last record has it
     has_gain: bool = True  # likewise
+    bias: Vector = ZERO  # rad/s, theirs
     age: float = 0.0  # s
     mean_up: Vector = ZERO  # the vertical's recent mean, in the sensor's axes
     spread: float = 0.0  # rad^2, how far it has lately been from that
@@ -45,7 +47,7 @@ class Tilting:
         """Take a window."""
         motion, self.speed, self.has_gain = record.motion, record.speed, record.has_gain
         self.evidence.add(record.information, record.weighted, 1.0)
-        up, dt = motion.level_axes[2], motion.dt
+        up, dt, self.bias = motion.level_axes[2], motion.dt, motion.bias
         weight = lowpass.weight(dt, min(self.age, MEAN_TIME))
         self.agility += (dot(motion.rate, motion.rate) - self.agility) * weight
         self.mean_up = blend(self.mean_up, up, weight)
@@ -59,6 +61,9 @@ class Tilting:
     def observe(self, model: Yaw, beside_a_field: bool) -> None:
         """Give the evidence to each mode, or to the merged filter that a field corrects."""
         telling = (self.spread / TELLING_TILT**2) ** 4 + (self.speed / TELLING_SPEED) ** 6
+        apart = dot(model.up, self.bias) - dot(model.up, model.bias)
+        allowed = ASTRAY**2 + 16.0 * model.bias_variance(model.up)
+        telling *= apart * apart < allowed
         # An axis that followed every tremor would let a little through, and mostly noise.
         if square_distance(self.axis, self.mean_up) > NEW_AXIS**2:
             self.axis = scale(self.mean_up, 1.0 / max(length(self.mean_up), 1e-9))

@@ -20,6 +20,7 @@ NOISES = (
     (0.004, 1e-4),  # of the sway of a robot that stands and shakes
 )
 LEARNING = (0.45, 0.4, 36.0)  # the lasting gain, the first one, and the steps that halve that
+MAX_GROWTH = 1.5  # of the logarithm in a step
 MAX_NIS = 12.0  # that counts towards a noise
 
 LEAST_NOISE = 5e-5  # rad
@@ -31,7 +32,7 @@ TRACK_WALK = 0.0001  # 1/sqrt(rad)
 JOLTED = (20.0, 1.5)  # after a motion
 ROCKING = (0.4, 60.0)
 
-FINE = 0.001  # rad/sqrt(m) of noise, beyond which they soon cannot tell a jump of the bias
+FINE = 0.004  # rad/sqrt(m) of noise, beyond which they soon cannot tell a jump of the bias
 FINE_TIME = 8.0  # s for which it must have been, as a learned noise dips by chance
 TELLING = 0.3  # of the gyro's turn that the wheels must report, for it to show the track
 DISTINCT = 0.005  # rad/s, the least such turn, and the least change of it
@@ -69,7 +70,7 @@ class Wheels:
         """
         fine = 1.0 / (1.0 + (self.variances[0] / FINE**2) ** 4)
         self.fine += (fine - self.fine) * step.duration / FINE_TIME * rolling
-        self.fineness = fine * min(self.fine, 1.0) ** 4
+        self.fineness = min(self.fine, 1.0) ** 4
         seen = (step.raw_turn / step.duration - bias) / max(gain, 0.3)
         both = abs(seen) > DISTINCT and step.wheel_turn / step.duration / seen > TELLING
         if rolling and abs(seen * both - self.telling) > DISTINCT:
@@ -125,5 +126,5 @@ class Wheels:
             excess, inverse = excess + weight * (min(nis, MAX_NIS) - 1.0), inverse + weight
         for i in range(len(NOISES)):
             gain = LEARNING[0] + LEARNING[1] / (1.0 + self.seen[i] / LEARNING[2])
-            self.variances[i] *= math.exp(min(gain * parts[i] * excess / total, 1.5))
+            self.variances[i] *= math.exp(min(gain * parts[i] * excess / total, MAX_GROWTH))
             self.seen[i] += parts[i] * inverse / total

@@ -64,7 +64,7 @@ def mounted(graph, kind=Odometry, **parameters):
 @pytest.mark.rclpy
 def test_each_type_gives_the_librarys_result(graph, velocity_type, kind, frame_id):
     run = under_way('drive', 23.0)
-    rig = mounted(graph, kind, velocity_type=velocity_type)
+    rig = mounted(graph, kind, velocity_type=velocity_type, use_yaw_rate=False)  # it has none
     wxyz = live(rig, run, lambda ns, i: velocity(ns, run.velocity[i], frame_id=frame_id, kind=kind))
     expected = library(run, aided=True)
     np.testing.assert_allclose(wxyz, expected.wxyz, atol=1e-9)
