@@ -1,6 +1,7 @@
 import importlib.util
 import logging
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile('seeded')
+# Newer versions also draw the literals of whatever source is imported, so that a test's examples
+# would change with its neighbours. There is no setting for that.
+if providers := sys.modules.get('hypothesis.internal.conjecture.providers'):
+    providers._get_local_constants = lambda: providers._local_constants
 
 # Under colcon, pytest has imported `launch`, after which no new logger propagates to caplog.
 logging.getLogger('quat_attitude').propagate = True

@@ -16,6 +16,12 @@ plausible = st.floats(-20.0, 20.0)
 vectors = st.tuples(numbers, numbers, numbers) | st.tuples(plausible, plausible, plausible)
 steps = st.floats() | st.floats(0.0, 0.3)
 bursts = st.tuples(st.integers(1, 30), steps, vectors, st.none() | vectors, st.none() | vectors)
+WILD = [  # bursts: their count, step, rate and acceleration
+    (24, 0.0855, (0.045, 0.0, 0.0), None),
+    (20, 0.06276, (-18.28015, 18.37753, 17.01954), None),
+    (25, 0.2475, (16.53919, 9.72392, 6.31181), (-8.57747, 9.4635, -4.36254)),
+    (25, 0.13206, (np.inf, 0.0, 0.0), None),
+]
 
 
 def good(motion, sampling='average'):
@@ -47,6 +53,16 @@ def test_any_floats_give_unit_quaternions_and_tilt_recovers(garbage, sampling, m
             t = stamp if abs(stamp) < 1e9 else t
             assert_sound(attitude.update(stamp, *sample).wxyz, attitude.variance, attitude.bias)
     assert_recovers(attitude, t + 0.05, good(motion, sampling))
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason='1.06 deg, against 1')
+def test_tilt_recovers_from_seconds_of_a_wild_rate_beside_a_fixed_acceleration():
+    attitude, t = AttitudeFilter(), 0.0
+    for count, step, *sample in WILD:
+        for _ in range(count):
+            t += step
+            attitude.update(t, *sample)
+    assert_recovers(attitude, t + 0.05, good('tumble'))
 
 
 @pytest.mark.parametrize('seed', range(12))

@@ -21,7 +21,7 @@ PROVED, OVER = 0.6, 0.05  # the probabilities from which a mode is named, and un
 SLIP_ANGLE = 0.05  # rad by which a slip must exceed the turn itself, as tyres scrub in any turn
 TRAILING = 1.0  # s for which smoothed wheels may still report that turn
 DEAD_TIME = 10.0  # s of being shaken and turned, after which wheels that never rolled are named
-LEAST_JUMP = 0.003  # rad/s that are named; warming gives less
+LEAST_JUMP = 0.005  # rad/s that are named; warming gives less
 USUAL_JUMP = 0.03  # rad/s; few drivers take a faster turn for rest
 JUMP_SHARE = 0.45  # of a slow, even turn's square, as the variance that it is a jump
 

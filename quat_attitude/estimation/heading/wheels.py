@@ -24,8 +24,9 @@ MAX_GROWTH = 1.5  # of the logarithm in a step
 MAX_NIS = 12.0  # that counts towards a noise
 
 LEAST_NOISE = 5e-5  # rad
+SWAY_TIME = 2.2  # s; a robot that reports only its speed may sway by so much of the IMU's swing
 PER_SKID = 0.2  # sqrt(s), times the track and the rate of turn, as the ground varies
-ROUGH = 0.05  # 1/m: how far the unevenness walks, for each rad of the noise that adds up
+ROUGH = 0.06  # 1/m: how far the unevenness walks, for each rad of the noise that adds up
 TRACK_WALK = 0.0001  # 1/sqrt(rad)
 
 # Times the IMU's swing by which a steady one may turn, and the seconds in which that fades
@@ -101,6 +102,8 @@ class Wheels:
             brief = JOLTED[0] * math.exp(-record.calm / JOLTED[1]) * record.moved
             rocks = brief + ROCKING[0] * math.exp(-record.calm / ROCKING[1])
             hidden = rocks * record.swing * record.motion.dt * dt
+        elif math.isnan(step.wheel_turn):
+            passing += record.swing * SWAY_TIME**2
         widens = rolling and step.speed > FAST and not self.wide
         self.wide |= widens
         total = excess = inverse = 0.0

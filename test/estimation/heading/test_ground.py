@@ -276,9 +276,9 @@ def test_a_first_stop_after_a_long_drive_costs_a_calibrated_gyro_nothing(seconds
     ('seconds', 'wheels'),
     [
         (120, 'none'),
-        missed('4.6 times, against 1.1', 120, 'speed'),
+        (120, 'speed'),
         missed('1.20 times, against 1.1', 400, 'none'),
-        missed('1.23 times, against 1.1', 400, 'speed'),
+        (400, 'speed'),
     ],
 )
 def test_nor_does_it_widen_the_deviation(seconds, wheels):

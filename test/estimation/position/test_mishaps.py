@@ -47,13 +47,16 @@ TOO_FAR = {
     ('pirouette_from_the_start', -0.04): "3.1 deg, against 2: the rate may be the IMU's own",
     ('noisy_vertical_speed', 0.004): '9.5 deg, against 4: the lap hardly tells bias from wheels',
 }
-TOO_SURE = {}
+TOO_SURE = {
+    ('pushes_at_a_wall', 0.15): '3.0 m off at a deviation of 0.56',
+    ('slow_encoders', 8): '0.92 m off at a deviation of 0.16',
+}
 TOO_WIDE = {  # these wheels are exact, and nothing has shown that
-    ('deadband', 0.008): 'FIG',
-    ('deadband', -0.004): 'FIG',
-    ('deadband', 0.014): 'FIG',
-    ('gyro_reads_zero', 0.0): 'FIG',
-    ('imu_out_in_a_turn', 20.0): 'FIG',
+    ('deadband', 0.008): '9.3 m for an error of 0.01',
+    ('deadband', -0.004): '6.8 m for an error of 0.09',
+    ('deadband', 0.014): '9.7 m for an error of 0.09',
+    ('gyro_reads_zero', 0.0): '1.9 m for an error of 0.02',
+    ('imu_out_in_a_turn', 20.0): '1.8 m for an error of 0.01',
 }
 
 
