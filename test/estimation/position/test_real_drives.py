@@ -15,7 +15,7 @@ MISSED = {
     'turtlebot, wheels': 0.71,
     'warthog, wheels': 1.62,
     'kitti, speed': 1.01,
-    'kitti, cheap, speed': 3.13,
+    'kitti, cheap, speed': 3.04,
 }
 
 
