@@ -157,7 +157,7 @@ def test_after_mixed_faults_tilt_is_right_within_ten_seconds_or_the_variance_say
 
 
 DWARFED = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason='147 deg, against 5 times an RMS error of 0.47'
+    strict=True, raises=AssertionError, reason='147 deg, against 5 times an RMS error of 0.42'
 )
 
 

@@ -155,7 +155,7 @@ def test_a_declared_car_beats_vqf(bench, robots):
         pytest.param(
             'kitti, cheap, wheeled',
             marks=pytest.mark.xfail(
-                strict=True, raises=AssertionError, reason='0.9967, against 0.995'
+                strict=True, raises=AssertionError, reason='0.9978, against 0.995'
             ),
         ),
         'kitti, cheap, speed',

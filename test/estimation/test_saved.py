@@ -39,7 +39,7 @@ def parked(bias):
 @pytest.mark.parametrize(
     ('deg_s', 'rocking'),
     [
-        missed('16 deg, against 0.5: so smooth a turn looks like a stale state', 2.0, 0.0),
+        missed('23 deg, against 0.5: so smooth a turn looks like a stale state', 2.0, 0.0),
         (2.0, 0.005),
         (-20.0, 0.0),
         (-20.0, 0.005),

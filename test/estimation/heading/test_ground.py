@@ -56,9 +56,9 @@ WITH_WHEELS = [
 
 # No sensor here shows the gyro's scale, whose error grows with the net turn.
 MISSED = {
-    ('engine_idles', 1.0): '1.95 deg, against 1.5; the scale alone costs 1.0',
-    ('engine_idles', 2.5): '2.15 deg, against 1.5; the scale alone costs 1.0',
-    ('warming_shift', 0.3): '6.0 deg, against 4; the scale alone costs 5.2',
+    ('engine_idles', 1.0): '1.96 deg, against 1.5; the scale alone costs 1.0',
+    ('engine_idles', 2.5): '2.16 deg, against 1.5; the scale alone costs 1.0',
+    ('warming_shift', 0.3): '6.5 deg, against 4; the scale alone costs 5.2',
 }
 
 

@@ -104,7 +104,7 @@ def test_a_start_in_motion_raises_no_notice_and_is_roughly_right(speed, seed):
     assert np.degrees(np.linalg.norm(result.bias[-1] - scene.bias)) < 1.0
 
 
-@pytest.mark.parametrize(('speed', 'seed'), starts({(20.0, 1): '1.57 deg, against 1.5'}))
+@pytest.mark.parametrize(('speed', 'seed'), starts({(20.0, 1): '1.65 deg, against 1.5'}))
 def test_a_start_in_motion_finds_the_tilt(speed, seed):
     scene, result = start_in_motion(speed, seed)
     assert scene.tilt_rms(result) < 1.5
@@ -112,7 +112,7 @@ def test_a_start_in_motion_finds_the_tilt(speed, seed):
 
 @pytest.mark.parametrize(
     ('speed', 'seed'),
-    starts({(8.0, 1): '0.60 deg/s, against 0.5'}),
+    starts({(8.0, 1): '0.61 deg/s, against 0.5'}),
 )
 def test_a_start_in_motion_does_not_become_a_bias(speed, seed):
     scene, result = start_in_motion(speed, seed)
