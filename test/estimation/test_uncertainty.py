@@ -174,3 +174,11 @@ def test_a_gap_in_a_turn_widens_every_variance_however_well_the_filters_did_befo
     assert deviation.min() > 10.0
     assert deviation[:2].max() < 20.0
     assert error / 3.0 < deviation[2] < error
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason='43 deg for an error of 83, against 20'
+)
+def test_a_gap_in_a_turn_leaves_every_deviation_small():
+    deviation, _ = after_a_gap_in_a_turn()
+    assert deviation.max() < 20.0

@@ -85,10 +85,12 @@ def test_a_late_velocity_of_a_car_is_allowed_for():
     assert CAR.tilt_rms(run(CAR, velocity=np.roll(odometry(CAR), 6, axis=0))) < 0.15
 
 
-@pytest.mark.parametrize(('samples', 'causes'), [(6, {}), (30, {'velocity_late': 1})])
-def test_a_late_velocity_is_allowed_for_and_named_if_a_rolling_mean_is_not_as_late(samples, causes):
+@pytest.mark.parametrize(
+    ('rate', 'samples', 'causes'), [(20, 6, {}), (50, 6, {}), (50, 30, {'velocity_late': 1})]
+)
+def test_a_late_velocity_is_allowed_for_and_named_if_later_than_a_mean(rate, samples, causes):
     scene = SCENES['rover']
-    result = run(scene, velocity=np.roll(odometry(scene, 50), samples, axis=0))
+    result = run(scene, velocity=np.roll(odometry(scene, rate), samples, axis=0))
     assert noticed(result) == causes
     assert scene.tilt_rms(result) < scene.tilt_rms(run(scene))
 
