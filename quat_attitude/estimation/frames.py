@@ -12,7 +12,6 @@ from quat_attitude.geometry.algebra import (
     Wxyz,
     about_z,
     conjugate,
-    from_rotvec,
     length,
     multiply,
     normalize,
@@ -42,11 +41,6 @@ def world_from_enu(coefficients: Coefficients) -> Wxyz:
 def base_yaw(coefficients: Coefficients, world_sensor: Wxyz) -> float:
     """Return the yaw of the base that carries this sensor."""
     return to_rpy(multiply(world_sensor, conjugate(coefficients.mount)))[2]
-
-
-def about_base_z(coefficients: Coefficients, angle: float) -> Wxyz:
-    """Return a turn about the base's z, in the sensor's axes."""
-    return from_rotvec(rotate(conjugate(coefficients.mount), (0.0, 0.0, angle)))
 
 
 def heading_to_match(coefficients: Coefficients, attitude: Wxyz, reference: Wxyz) -> float:

@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support.missed import missed
 from support.once import simulate
 from support.scenes import run, tilt
 
@@ -62,11 +63,7 @@ def with_offset(motion):
 
 def motions(**misses):
     """Every motion; the keywords give the figures of those that are known to fail."""
-    xfail = functools.partial(pytest.mark.xfail, strict=True, raises=AssertionError)
-    return [
-        pytest.param(motion, marks=xfail(reason=misses[motion]) if motion in misses else ())
-        for motion in MOTIONS
-    ]
+    return [missed(misses[motion], motion) if motion in misses else motion for motion in MOTIONS]
 
 
 @pytest.mark.parametrize('motion', MOTIONS)
@@ -177,7 +174,7 @@ def test_a_gap_in_a_turn_widens_every_variance_however_well_the_filters_did_befo
 
 
 @pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason='43 deg for an error of 83, against 20'
+    strict=True, raises=AssertionError, reason='43 deg for an error of 88, against 20'
 )
 def test_a_gap_in_a_turn_leaves_every_deviation_small():
     deviation, _ = after_a_gap_in_a_turn()

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 
-from quat_attitude.estimation.heading import model as yaw
 from quat_attitude.estimation.heading import modes
 from quat_attitude.estimation.heading.alarms import Alarms
 from quat_attitude.estimation.heading.field import variance
@@ -28,6 +27,7 @@ from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.geometry.algebra import Wxyz, dot
 
 STEP = 0.45  # s over which windows are summed for the modes
+SHARPNESS = 2.0  # see `Mixture.merge`
 
 
 @dataclass(slots=True)
@@ -146,7 +146,7 @@ class Heading:
             mixture.spread(model.filter)
         unseen = self.unseen * (column != BLIND)
         self.unseen = (self.unseen + step.duration) * (column == BLIND)
-        fineness = self.wheels.fineness if rolling else 1.0
+        fineness = self.wheels.fineness() if rolling else 1.0
         if column == STILL:  # the heavy tails of the innovation are not a jump's
             fineness = math.exp(-0.5 * (step.rate / modes.JUMP) ** 2)
         modes.mix(mixture, column, step.duration, unseen, model.up, fineness)
@@ -162,7 +162,7 @@ class Heading:
             self.tilting.observe(model, False)
         if column != BLIND:
             self.wheels.observe(mixture, step, record, rolling)
-        mixture.merge(model.filter, yaw.SHARPNESS)
+        mixture.merge(model.filter, SHARPNESS)
         self.alarms.review(model, counts, step, column, shaken, unseen)
         self.at_rest &= mixture.probability[SLIPPING] + mixture.probability[TURNED] < 0.5
 

@@ -41,7 +41,6 @@ BESIDE_A_FIELD = 0.01  # rad/s, likewise; that will soon tell, and the bias stan
 
 YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
 WALK_SHARE = 0.65  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
-SHARPNESS = 2.0  # see `Mixture.merge`
 
 
 class Drift(NamedTuple):

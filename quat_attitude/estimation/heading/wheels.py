@@ -60,8 +60,11 @@ class Wheels:
     parts: list[float] = field(default_factory=lambda: [0.0] * len(NOISES))  # rad^2 in this step
     telling: float = 0.0  # rad/s, the derivative by the track
     fine: float = 0.0  # 0 to 1, how far their noise has lately been under FINE
-    fineness: float = 0.0  # 0 to 1, how fit they are to prove a jump of the bias while they roll
     wide: bool = False  # whether the robot has gone as fast as only a car does
+
+    def fineness(self) -> float:
+        """Return how fit they are to prove a jump of the bias while they roll, from 0 to 1."""
+        return min(self.fine, 1.0) ** 4
 
     def prepare(self, step: Reference, gain: float, bias: float, rolling: bool) -> None:
         """Take a step's sums, the wheels' `gain` and the gyro's `bias`, before the prediction.
@@ -71,7 +74,6 @@ class Wheels:
         """
         fine = 1.0 / (1.0 + (self.variances[0] / FINE**2) ** 4)
         self.fine += (fine - self.fine) * step.duration / FINE_TIME * rolling
-        self.fineness = min(self.fine, 1.0) ** 4
         seen = (step.raw_turn / step.duration - bias) / max(gain, 0.3)
         both = abs(seen) > DISTINCT and step.wheel_turn / step.duration / seen > TELLING
         if rolling and abs(seen * both - self.telling) > DISTINCT:

@@ -27,9 +27,8 @@ def smooth(
     accepted = outcome == ACCEPTED
     # Without stamps, only a dropped row's place shows that time has passed.
     used = accepted | (estimator.coefficients.constant_dt > 0.0)
-    if estimator.coefficients.dead_reckoning or len(
-        inputs[6]
-    ):  # the wheels bridge the rows that have no rate
+    has_yaw_rate = len(inputs[6]) > 0
+    if estimator.coefficients.dead_reckoning or has_yaw_rate:  # the wheels bridge rows with no rate
         used |= (outcome == Outcome.BAD_RATE) & np.logical_or.accumulate(accepted[::-1])[::-1]
     rows = np.flatnonzero(used)
     if len(rows) < 2 or not estimator.loop.aided or estimator.coefficients.stateless:

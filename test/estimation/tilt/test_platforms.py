@@ -4,6 +4,7 @@ import itertools
 import numpy as np
 import pytest
 from support import journeys, situations
+from support.missed import missed
 from support.once import simulate
 from support.scenes import noticed, run, tilt
 
@@ -89,11 +90,8 @@ def start_in_motion(speed, seed):
 
 def starts(misses):
     """Every speed and seed; `misses` has the figures of those that are known to fail."""
-    xfail = functools.partial(pytest.mark.xfail, strict=True, raises=AssertionError)
-    return [
-        pytest.param(*case, marks=xfail(reason=misses[case]) if case in misses else ())
-        for case in itertools.product([2.0, 8.0, 20.0], range(3))
-    ]
+    cases = itertools.product([2.0, 8.0, 20.0], range(3))
+    return [missed(misses[case], *case) if case in misses else case for case in cases]
 
 
 @pytest.mark.parametrize(('speed', 'seed'), starts({}))

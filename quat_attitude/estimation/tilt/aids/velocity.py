@@ -16,7 +16,7 @@ STILL_NOISE = 0.012  # m/s
 SLOW_NOISE = 0.1  # of the speed
 NOISE_PER_SPEED = 0.0044  # of the speed
 NOISE_PER_ACC = 0.022  # s; tyres creep under load
-JITTER = 0.5
+JITTER = 0.5  # of the readings' mean square change, the least variance that they are given
 GATE = 4.0  # standard deviations of the innovation, from which a reading is refused
 NOISE_PER_LAG = 1.0  # of the lag times the recent acceleration, as a mean is no plain delay
 
