@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 from rclpy.time_source import CLOCK_TOPIC
+from rclpy.utilities import try_shutdown
 
 from quat_attitude.ros.common.parameters import Parameters
 from quat_attitude.ros.transport.dds_profile import writer_timings
@@ -85,7 +86,7 @@ def run(make_node: Callable[[], RoutedNode], *user_errors: type[Exception]) -> N
         _ignore_signals()
         if node is not None:
             node.destroy_node()
-        rclpy.try_shutdown()
+        try_shutdown()  # Kilted's `rclpy.try_shutdown` restores the default handlers for a moment
 
 
 def _init_ros() -> None:
