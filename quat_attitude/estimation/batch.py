@@ -114,7 +114,7 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
         if estimator.checks.clock.went_back:
             return i
         wxyz[i, 0], wxyz[i, 1], wxyz[i, 2], wxyz[i, 3] = output.wxyz
-        bias[i, 0], bias[i, 1], bias[i, 2] = output.bias
+        bias[i, 0], bias[i, 1], bias[i, 2] = estimator.heading.model.bias
         variance[i, 0], variance[i, 1], variance[i, 2] = output.variance
         if len(loop) > 0:
             turn = about_z(estimator.bridge.total + estimator.bridge.lead)

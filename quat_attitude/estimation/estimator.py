@@ -76,12 +76,12 @@ class Estimator:
             return outcome
         self.accepted += 1
         self._integrate()
+        step = 0.0
         if coefficients.stateless:
             self._orient()
-            self.output.advance(loop, checks.clock.dt, coefficients.latency)
-            return outcome
-        step = self._bridge(sample)
-        self._gather()
+        else:
+            step = self._bridge(sample)
+            self._gather()
         self.output.advance(loop, checks.clock.dt, coefficients.latency)
         if coefficients.dead_reckoning and (step > 0.0 or self.bridge.ahead == 0.0):
             self._reckon(step)
@@ -154,7 +154,7 @@ class Estimator:
             if self.output.starting():
                 self.output.jump(coefficients, self.heading.angle())
             else:
-                self.output.aim(coefficients, loop, self.heading.angle())
+                self._aim()
 
     def _first_field(self, mag: Vector) -> None:
         self._become_aided()
@@ -162,7 +162,7 @@ class Estimator:
         if self.output.starting() and not self.position.has_moved():
             self.output.jump_heading(self.coefficients, self.heading.angle())
         else:
-            self.output.aim(self.coefficients, self.loop, self.heading.angle())
+            self._aim()
             self._publish_variance()
 
     def _become_aided(self) -> None:
@@ -230,7 +230,7 @@ class Estimator:
         self.position.advance(self.output.wxyz, dt)
 
     def _correct_position(self) -> None:
-        output, has_imu = self.output, self.bridge.ahead < LEAST_HOLD
+        output, has_imu = self.output, self.bridge.ahead == 0.0
         self.position.correct(
             self.coefficients,
             self.counts,
@@ -263,7 +263,7 @@ class Estimator:
 
     def _run_filters(self, bridged: Vector) -> Vector:
         """Return the window's mean acceleration in m/s^2, or zero if it has none of use."""
-        loop, tilt, heading = self.loop, self.tilt, self.heading
+        loop, tilt = self.loop, self.tilt
         noise = self.checks.measure_noise(self.coefficients, loop)
         motion = loop.motion(self._acceleration_unit(), noise, self.checks.wheels.held())
         self.steadiness.watch(motion)
@@ -276,7 +276,7 @@ class Estimator:
         self._correct_heading(record, bridged)
         if self.coefficients.dead_reckoning:
             self.position.velocity.feel(record, self.coefficients.mount)
-        self.output.aim(self.coefficients, loop, heading.angle())
+        self._aim()
         return motion.acc
 
     def _acceleration_unit(self) -> float:
@@ -313,7 +313,6 @@ class Estimator:
         heading = self.heading
         if heading.correct(self.coefficients, self.counts, record, self.loop, bridged):
             self.checks.agreement.new_field.note()
-        self.output.set_bias(heading.model.bias)
         k, source = heading.model.filter, heading.reference.source
         gain = 0.0 if source.wrong else 1.0 + k.state[TRACK]
         self.bridge.learn(gain, k.variance(TRACK), source.usable())
@@ -325,6 +324,9 @@ class Estimator:
         self.checks.lean.restart()
         if not self.loop.levelled:
             self.loop.set_levelled(True)
+
+    def _aim(self) -> None:
+        self.output.aim(self.coefficients, self.loop, self.heading.angle(), self.heading.model.bias)
 
     def _turn(self, correction: Wxyz) -> None:
         """Correct the loop's attitude. The output stays where it is, until it is aimed anew."""
@@ -362,11 +364,6 @@ class Estimator:
         self.catch_up()
         self.output.jump(self.coefficients, self.heading.angle())
         self.output.show(self.led_on(self.loop.attitude))
-
-    def take_up_bias(self) -> None:
-        """Use a bias that the filters have been given from outside."""
-        self.heading.model.conclude(False)
-        self.output.set_bias(self.heading.model.bias)
 
     def set_yaw(self, yaw: float, variance: float) -> None:
         """Turn the world so that the base has this yaw now. Its drift counts from here."""
@@ -407,7 +404,7 @@ class Estimator:
         """
         self.coefficients = self.coefficients.reversed(self.tilt.in_use().gain())
         self.counts = Counts()
-        self.output.reverse(self.coefficients, self.heading.angle())
+        self.output.jump(self.coefficients, self.heading.angle())
         self.tilt.reverse(self.loop.turn_in_window())
         self.heading.reverse(self.loop.attitude)
         self.steadiness = Steadiness()

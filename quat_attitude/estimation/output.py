@@ -1,4 +1,4 @@
-"""What is published: the attitude in the user's world, the bias and the variances."""
+"""What is published: the attitude in the user's world, and the variances."""
 
 from dataclasses import dataclass, field
 
@@ -9,7 +9,6 @@ from quat_attitude.estimation.status import MAX_VARIANCE, MIN_VARIANCE
 from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.geometry.algebra import (
     IDENTITY,
-    ZERO,
     Vector,
     Wxyz,
     from_rotvec,
@@ -32,7 +31,6 @@ class Output:
     """
 
     wxyz: Wxyz = IDENTITY  # sensor to world
-    bias: Vector = ZERO  # rad/s
     variance: Vector = (MIN_VARIANCE, MIN_VARIANCE, MIN_VARIANCE)  # about the world's axes
     yaw_shift: float = 0.0  # rad, from `set_yaw`
     elapsed: float = 0.0  # s since the start
@@ -67,10 +65,6 @@ class Output:
         """Return whether it may still jump."""
         return self.elapsed <= START_TIME
 
-    def set_bias(self, bias: Vector) -> None:
-        """Take the best that is known of the bias."""
-        self.bias = bias
-
     def set_variance(self, coefficients: Coefficients, tilt: float, yaw: float) -> None:
         """Take the variances, unless the settings fix them."""
         fixed = coefficients.fixed_variance
@@ -79,10 +73,12 @@ class Output:
         else:
             self.variance = (_bounded(tilt), _bounded(tilt), _bounded(yaw))
 
-    def aim(self, coefficients: Coefficients, loop: Strapdown, heading: float) -> None:
+    def aim(
+        self, coefficients: Coefficients, loop: Strapdown, heading: float, bias: Vector
+    ) -> None:
         """Set out for the present estimate. A bias that the loop lacks turns the heading on."""
         world = coefficients.world_from_enu
-        excess = rotate(loop.attitude, subtract(self.bias, loop.bias))[2]
+        excess = rotate(loop.attitude, subtract(bias, loop.bias))[2]
         drift = -rotate(world, (0.0, 0.0, excess))[2]
         self.slew.aim(world, self._world_heading(coefficients, heading), drift, not self.starting())
 
@@ -98,11 +94,6 @@ class Output:
     def set_yaw(self, coefficients: Coefficients, yaw: float) -> None:
         """Turn the world so that the base has this yaw."""
         self.yaw_shift += yaw - frames.base_yaw(coefficients, self.wxyz)
-
-    def reverse(self, coefficients: Coefficients, heading: float) -> None:
-        """Go back in time from the present estimate."""
-        self.jump(coefficients, heading)
-        self.bias = scale(self.bias, -1.0)
 
     def _world_heading(self, coefficients: Coefficients, heading: float) -> float:
         return frames.world_heading(coefficients, heading) + self.yaw_shift

@@ -119,7 +119,7 @@ class Readout:
         estimator = self._estimator
         if self.on_wheels_alone:
             return 0.0, 0.0, estimator.bridge.rate(estimator.checks.wheels)[0]
-        rate = subtract(estimator.checks.rate, estimator.output.bias)
+        rate = subtract(estimator.checks.rate, estimator.heading.model.bias)
         return rotate(estimator.coefficients.mount, rate)
 
     @property
@@ -144,7 +144,7 @@ class Readout:
     @property
     def bias(self) -> Vector:
         """The gyro's bias, in rad/s."""
-        return self._estimator.output.bias
+        return self._estimator.heading.model.bias
 
     @property
     def bias_variance(self) -> Vector:

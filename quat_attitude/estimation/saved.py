@@ -106,7 +106,7 @@ def restore(estimator: Estimator, state: Mapping[str, Any]) -> None:
     tilt.bank.expect(PLATFORMS.index(state['platform']))
     x, y, z = map(float, state['hard_iron'])
     heading.magnetic.expect_iron((x, y, z))
-    estimator.take_up_bias()
+    heading.model.conclude(False)
 
 
 def _calibration(coefficients: Coefficients) -> list[float]:

@@ -115,7 +115,7 @@ YAW_LIMITS = {  # of the error and of the deviation, in degrees
     'kitti, cheap, speed': (4.29, 8.0),
     'tumvi': (3.0, 7.0),
 }
-YAW_MISSED = {'f1tenth': 8.17, 'f1tenth, wheels': 8.35}
+YAW_MISSED = {'f1tenth': 8.17, 'f1tenth, wheels': 7.68}
 
 
 @pytest.mark.parametrize(

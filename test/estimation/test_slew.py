@@ -51,14 +51,7 @@ def test_a_wrong_heading_slews_to_the_right_one(scene):
     assert np.degrees(np.sqrt(result.variance[-1, 2])) < 0.5
 
 
-UNCOVERED = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason='34 deg off at a deviation of 12'
-)
-
-
-@pytest.mark.parametrize(
-    'scene', [*WRONG_HEADINGS[:-1], pytest.param(WRONG_HEADINGS[-1], marks=UNCOVERED)]
-)
+@pytest.mark.parametrize('scene', WRONG_HEADINGS)
 def test_the_variance_covers_what_is_still_to_be_slewed(scene):
     result = run(scene)
     error, rates = total(result, scene), correction_rates(result, scene)

@@ -77,7 +77,6 @@ def test_the_error_is_within_two_deviations_over_90_percent_of_the_time(motion):
     'motion',
     motions(
         static='1.0000, against 0.995',
-        pitch_over='0.9998, against 0.995',
         fixed_wing='1.0000, against 0.995',
     ),
 )
@@ -92,7 +91,7 @@ def test_the_deviation_covers_the_error_and_stays_small(motion):
     assert (deviations < SMALL[motion]).all()
 
 
-@pytest.mark.parametrize('motion', motions(pitch_over='0.815, against 0.85'))
+@pytest.mark.parametrize('motion', motions(pitch_over='0.813, against 0.85'))
 def test_the_deviation_covers_an_offset_of_the_accelerometer_85_percent_of_the_time(motion):
     share, deviations, _ = with_offset(motion)
     assert share > 0.85

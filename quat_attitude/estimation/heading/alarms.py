@@ -63,7 +63,7 @@ class Alarms:
         self.slipped = (self.slipped + slip) * (p[SLIPPING] > OVER)
 
         turns = column == BLIND or p[SLIPPING] + p[TURNED] > PROVED
-        dead = turns and step.path == 0.0 and not step.rolled
+        dead = turns and step.path == 0.0 and not step.rolled()
         counts.add_at(Cause.VELOCITY_MISMATCH, DEAD_TIME, self.shaken, dt * shaken * dead)
         self.shaken = (self.shaken + dt * shaken) * dead
 

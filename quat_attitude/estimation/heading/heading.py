@@ -18,7 +18,7 @@ from quat_attitude.estimation.heading.modes import (
 )
 from quat_attitude.estimation.heading.reference import Reference
 from quat_attitude.estimation.heading.states import TRACK
-from quat_attitude.estimation.heading.tilting import Tilting
+from quat_attitude.estimation.heading.tilting import ASTRAY, Tilting
 from quat_attitude.estimation.heading.wheels import Wheels
 from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.settings import Coefficients
@@ -48,7 +48,6 @@ class Heading:
     alarms: Alarms = field(default_factory=Alarms)
     magnetic: Field = field(default_factory=Field)
     offset: float = 0.0  # rad, the heading at the start if there is no field
-    compared: int = BLIND  # the last step's reference
     unseen: float = 0.0  # s of BLIND steps in a row
     at_rest: bool = False
 
@@ -99,10 +98,10 @@ class Heading:
         """
         model, magnetic, motion = self.model, self.magnetic, record.motion
         missed, turn, fault = bridged
-        if record.bias_disproved and magnetic.slow_turn.misled:  # the field has known that for long
+        if record.bias_disproved:
             magnetic.slow_turn.forget()
-        elif record.bias_disproved and self.compared == STILL:
-            self.forget_bias(coefficients, (dot(model.up, model.bias) * self.tilting.age) ** 2)
+            if abs(self.tilting.apart(model, record)) < ASTRAY:  # else an aid has put it right
+                self.forget_bias(coefficients, (dot(model.up, model.bias) * self.tilting.age) ** 2)
         self.tilting.follow(record)
         fault = motion.angle_noise if magnetic.present else motion.yaw_noise + fault
         model.follow(motion, self.tilting.planar(), max(motion.dt - missed, 0.0), turn, fault)
@@ -125,16 +124,16 @@ class Heading:
         if not magnetic.shows_scale(model):
             model.ignore_scale()
         model.anchor(model.filter)
-        drift = model.predict(model.filter, coefficients, 0.0)
+        magnetic.predict(model, record.motion.angle_noise)
+        model.predict(model.filter, coefficients, 0.0)
         model.end_step(True)
-        magnetic.predict(model, drift, record.motion.angle_noise)
         if magnetic.slow_turn.misled:
             self.tilting.evidence.clear()
-        self.tilting.observe(model, True)
+        self.tilting.observe(model, record, True)
 
     def _step(self, coefficients: Coefficients, counts: Counts, record: Record) -> None:
         model, mixture, step, magnetic = self.model, self.model.modes, self.reference, self.magnetic
-        column = self.compared = step.choose(model, record, counts)
+        column = step.choose(model, record, counts)
         shaken, rolling = record.calm < step.duration, column == ROLLING
         self.at_rest = BLIND < column < ROLLING and not shaken
         magnetic.follow_rest(model, self.at_rest)
@@ -146,7 +145,7 @@ class Heading:
             mixture.spread(model.filter)
         unseen = self.unseen * (column != BLIND)
         self.unseen = (self.unseen + step.duration) * (column == BLIND)
-        fineness = self.wheels.fineness() if rolling else 1.0
+        fineness = self.wheels.fine**4 if rolling else 1.0
         if column == STILL:  # the heavy tails of the innovation are not a jump's
             fineness = math.exp(-0.5 * (step.rate / modes.JUMP) ** 2)
         modes.mix(mixture, column, step.duration, unseen, model.up, fineness)
@@ -159,7 +158,7 @@ class Heading:
                 model.predict(mixture.filters[mode], coefficients, 1.0 * rolling)
         model.end_step(column != BLIND)
         if not magnetic.present:
-            self.tilting.observe(model, False)
+            self.tilting.observe(model, record, False)
         if column != BLIND:
             self.wheels.observe(mixture, step, record, rolling)
         mixture.merge(model.filter, SHARPNESS)

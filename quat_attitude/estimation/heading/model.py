@@ -1,7 +1,6 @@
 """The model that owns yaw, the gyro's bias and its scale about the vertical."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from quat_attitude.estimation.heading.modes import JUMPED, MODES, SOUND
 from quat_attitude.estimation.heading.states import (
@@ -34,23 +33,13 @@ from quat_attitude.geometry.algebra import (
 # Priors, as standard deviations
 START_SCALE = 0.0065  # as most gyros have it
 START_TRACK = 0.35  # skid steering loses a third of the turn or more
-START_UNEVEN = 0.008  # rad/m, as 0.3 % between the wheels of a small robot gives
+START_UNEVEN = 0.006  # rad/m, as 0.2 % between the wheels of a small robot gives
 START_LAG = 0.1  # s
 CALIBRATED = 5e-5  # rad/s, the narrowest of the bias's
 BESIDE_A_FIELD = 0.01  # rad/s, likewise; that will soon tell, and the bias stands for its errors
 
 YAW_PER_RATE = 0.0035  # sqrt(s), for the gyro's errors that grow with the rate
 WALK_SHARE = 0.65  # of `gyro_bias_walk`; the rest stands for errors that only tilt suffers from
-
-
-class Drift(NamedTuple):
-    """How far the level frame has turned away about the vertical in a step."""
-
-    dt: float  # s
-    angle: float  # rad
-    by_bias: Vector  # its derivatives
-    by_scale: float
-    noise: float  # rad^2
 
 
 def _new_filter() -> Kalman:
@@ -94,7 +83,7 @@ class Yaw:
 
     def angle(self) -> float:
         """Return the yaw now, in rad."""
-        return self.yaw - self._drift(self.bias, self.filter.state[SCALE])
+        return self.yaw - self.drift(self.bias, self.filter.state[SCALE])
 
     def variance(self) -> float:
         """Return its variance, in rad^2."""
@@ -161,14 +150,13 @@ class Yaw:
         density = motion.noise.vertical + YAW_PER_RATE**2 * dot(motion.rate, motion.rate)
         self.noise += density * motion.dt + fault
 
-    def predict(self, k: Kalman, coefficients: Coefficients, shared: float) -> Drift:
-        """Move a filter through the step, with what the wheels have put into its Jacobian.
+    def predict(self, k: Kalman, coefficients: Coefficients, shared: float) -> None:
+        """Move a filter through the step, with what the aids have put into its Jacobian.
 
         WHEEL_YAW takes the share `shared` of yaw's noise, so that they do not correct that.
         """
         dt, state = self.duration, k.state
-        angle = self._drift(k.vector(BIAS), state[SCALE])
-        k.set(YAW, state[YAW] - angle)
+        k.set(YAW, state[YAW] - self.drift(k.vector(BIAS), state[SCALE]))
         k.couple_vector(YAW, BIAS, scale(self.up_time, -1.0))
         k.couple(YAW, SCALE, -self.turned)
         k.set(WHEEL_YAW, state[WHEEL_YAW] - state[SCALE] * self.turned)
@@ -176,7 +164,6 @@ class Yaw:
         k.propagate()
         k.add_noise_along(YAW, (1.0, shared, 0.0), self.noise)
         k.add_noise(BIAS, 3, (WALK_SHARE * coefficients.gyro_bias_walk) ** 2 * dt)
-        return Drift(dt, angle, self.up_time, self.turned, self.noise)
 
     def anchor(self, k: Kalman) -> None:
         """Before a filter's prediction, start WHEEL_YAW from YAW if it has lost track."""
@@ -195,7 +182,8 @@ class Yaw:
         """Let this step's turn say nothing of the scale."""
         self.turned = 0.0
 
-    def _drift(self, bias: Vector, scale_error: float) -> float:
+    def drift(self, bias: Vector, scale_error: float) -> float:
+        """Return how far these errors have turned the level frame in the step, in rad."""
         return dot(self.up_time, bias) - self.known + scale_error * self.turned
 
     def conclude(self, with_field: bool) -> None:

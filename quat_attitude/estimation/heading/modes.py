@@ -24,7 +24,7 @@ CHANGES = (
     (JUMPED, SOUND, (0.0, 0.2, 0.2, 0.2)),
     (SLIPPING, SOUND, (3.0, 2.0, 2.0, 2.0)),
     (TURNED, SLIPPING, (0.5, 0.002, 0.19, 10.0)),
-    (SOUND, JUMPED, (0.0, 3e-7, 3e-6, 6e-7)),
+    (SOUND, JUMPED, (0.0, 3e-7, 3e-7, 5e-7)),
     (SOUND, TURNED, (0.0, 0.001, 0.004, 0.0)),
     (SOUND, SLIPPING, (0.0, 0.005, 0.02, 0.02)),
 )
@@ -33,7 +33,7 @@ WARMING = 3e-5  # rad/s^2, that drift's standard deviation
 
 # Standard deviations that the states gain on entering a mode
 JUMP = 0.025  # rad/s of bias
-SHIFT = 0.012  # rad/m of unevenness with it, as either may have passed for the other
+SHIFT = 0.1  # rad/m of rough wheels' unevenness with it: only a change of speed tells the two apart
 FIRST_SLIP = 0.2  # rad/s of slip, in SLIPPING
 FIRST_TURN = 0.05  # the same in TURNED
 
@@ -59,7 +59,7 @@ def mix(
             continue
         if new == JUMPED:
             k.add_noise_along(BIAS, up, share * JUMP**2)
-            k.add_noise(UNEVEN, 1, share * SHIFT**2)
+            k.add_noise(UNEVEN, 1, share * SHIFT**2 * (1.0 - fineness) * (reference == ROLLING))
         elif old < SLIPPING <= new:
             k.add_noise(SLIP, 1, share * (FIRST_TURN if new == TURNED else FIRST_SLIP) ** 2)
         elif new < SLIPPING <= old:

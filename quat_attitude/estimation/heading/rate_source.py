@@ -54,8 +54,7 @@ class RateSource:
         if abs(apart) < SPIKE:
             lagged = SMOOTHED * abs(change - self.change)
             self.scatter += 0.5 * max(abs(apart - self.last) - lagged, LEAST_SCATTER) ** 2
-            if self.last != 0.0:  # the first step may begin within a delay
-                self.apart, self.changed = self.apart + apart, self.changed + change
+            self.apart, self.changed = self.apart + apart, self.changed + change
             self.last, self.change = apart, change
             excess = abs(self.apart) - PARTING - PARTING_LAG * abs(self.changed)
             self.parted |= excess > 4.0 * self.scatter**0.5
@@ -63,18 +62,19 @@ class RateSource:
     def judge(self, counts: Counts, reading: float, rate: float, doubt: float, dt: float) -> bool:
         """Take its mean over a step, and return whether that is a measurement.
 
-        The gyro's `rate` is good to within `doubt`. Until a distinct turn has proved the source,
-        it is none for a while after it has looked mirrored or far too large.
+        The gyro's `rate` is good to within `doubt`. It is none for a while after it has looked
+        mirrored, or far too large before a distinct turn has proved it.
         """
         self.straight |= abs(reading) < DISTINCT
         slips = self.straight and abs(rate) < 0.25 * DISTINCT
         large = abs(reading) > GAINS[1] * abs(rate) + 0.5 * DISTINCT and not slips
         mirrored = abs(reading + rate) < 0.5 * abs(rate) - 0.25 * DISTINCT
-        self.suspect = SUSPECT_TIME if large or mirrored else self.suspect - dt
+        suspect = mirrored or (large and self.against >= 0.0)
+        self.suspect = SUSPECT_TIME if suspect else self.suspect - dt
         if abs(rate) > doubt + DISTINCT * self.alive or (large and self.against >= 0.0):
             turn = abs(rate) * dt * (-1.0 if not large and reading / rate > GAINS[0] else 1.0)
             self.against = min(max(self.against + turn, -4.0 * VERDICT_TURN), 4.0 * VERDICT_TURN)
             if self.against > VERDICT_TURN and not self.wrong:
                 counts.add(Cause.YAW_RATE_MISMATCH)
             self.wrong = self.against > VERDICT_TURN * (not self.wrong)
-        return self.usable() and (self.against < 0.0 or self.suspect <= 0.0)
+        return self.usable() and self.suspect <= 0.0

@@ -14,6 +14,7 @@ from quat_attitude.geometry.algebra import dot, length
 
 CLIMB = 0.1  # m/s upwards, from which a twist is a flight's, whose z is not the vertical
 MAX_SURGE = 6.0  # m/s^2
+RESOLUTION = 0.005  # of the top speed; a receiver on a car that stands reports so much
 SIGMAS = 4.0  # of the bias, within which the gyro may not be turning
 SWAY = 0.002  # rad, the standard deviation of the yaw of a robot that stands and shakes
 MAX_BEND = 0.06  # rad by which its yaw may leave a straight line
@@ -31,7 +32,7 @@ class Reference:
     source: RateSource = field(default_factory=RateSource)
     no_turn: Standstill = field(default_factory=Standstill)
     speed: float = 0.0  # m/s ahead, without spikes
-    rolled: bool = False  # whether the wheels ever have
+    fastest: float = 0.0  # m/s, the most that this has been
     since_turn: float = 0.0  # s since they did, or the gyro's yaw left its line
     stood_turn: float = 0.0  # rad of the gyro's since then, with its bias
     bend: float = 0.0  # rad by which it has left that line
@@ -54,13 +55,15 @@ class Reference:
         self.source.listen(reading, raw, dt)
         if self.no_turn.holds((0.0, 0.0, reading), record.calm > 0.0):
             reading = 0.0
-        known = math.nan if record.disputed else 0.0 * motion.held_velocity[1]
+        vague = record.calm > 2.0 * SETTLING and CREEP < speed < RESOLUTION * self.fastest
+        known = math.nan if vague or record.disputed else 0.0 * motion.held_velocity[1]
         self.duration += dt
         self.loop_turn += turn
         self.raw_turn += raw if measured else math.nan
         self.wheel_turn += math.nan if abs(velocity[2]) > CLIMB else reading * dt
         self.speed += min(max(velocity[0] - self.speed, -MAX_SURGE * dt), MAX_SURGE * dt)
         self.forward += self.speed * dt
+        self.fastest = max(self.fastest, abs(self.speed))
         self.path += speed * dt * (speed > CREEP) + known
         self.change, self.rate = self.change + raw / dt - bias - self.rate, raw / dt - bias
 
@@ -69,7 +72,6 @@ class Reference:
         dt, bias, source = self.duration, dot(model.up, model.bias), self.source
         rate, reading = self.raw_turn / dt - bias, self.wheel_turn / dt
         rolls, turns, shaken = self.path > 0.0, abs(reading) > 0.0, record.calm < dt
-        self.rolled |= rolls
         if self.since_turn > 0.0:
             self.bend += self.raw_turn - self.stood_turn * dt / self.since_turn
         stands = not rolls and abs(self.bend + 0.0 * rate) < MAX_BEND
@@ -78,7 +80,7 @@ class Reference:
         self.bend = self.bend if stands else 0.0
         if math.isnan(rate):
             return BLIND
-        if not math.isnan(reading) and (rolls or turns or (self.rolled and not source.alive)):
+        if not math.isnan(reading) and (rolls or turns or (self.rolled() and not source.alive)):
             source.compare(self.raw_turn - self.wheel_turn, self.change)
             doubt = SIGMAS * model.bias_variance(model.up) ** 0.5
             if source.judge(counts, reading, rate, doubt, dt):
@@ -89,10 +91,14 @@ class Reference:
             steady = record.calm > CALM and record.motion.has_force
             return STILL if steady and rate * rate < SIGMAS**2 * (variance + SWAY**2) else BLIND
         # A rate that does not hold may still be a turn, and a dead encoder reads zero too.
-        if rolls or ((turns or (shaken and not self.rolled)) and not self._stands(model, shaken)):
+        if rolls or ((turns or (shaken and not self.rolled())) and not self._stands(model, shaken)):
             return BLIND
         reports_turns = source.alive and not source.wrong and reading == 0.0
         return PARKED if reports_turns or shaken else STILL
+
+    def rolled(self) -> bool:
+        """Return whether the wheels ever have."""
+        return self.fastest > CREEP
 
     def _stands(self, model: Yaw, shaken: bool) -> bool:
         excess = abs(self.stood_turn - dot(model.up, model.bias) * self.since_turn)

@@ -34,9 +34,6 @@ class Tilting:
     """
 
     evidence: BiasEvidence = field(default_factory=BiasEvidence)  # since the last step
-    speed: float = 0.0  # m/s, as the last record has it
-    has_gain: bool = True  # likewise
-    bias: Vector = ZERO  # rad/s, theirs
     age: float = 0.0  # s
     mean_up: Vector = ZERO  # the vertical's recent mean, in the sensor's axes
     spread: float = 0.0  # rad^2, how far it has lately been from that
@@ -45,9 +42,9 @@ class Tilting:
 
     def follow(self, record: Record) -> None:
         """Take a window."""
-        motion, self.speed, self.has_gain = record.motion, record.speed, record.has_gain
+        motion = record.motion
         self.evidence.add(record.information, record.weighted, 1.0)
-        up, dt, self.bias = motion.level_axes[2], motion.dt, motion.bias
+        up, dt = motion.level_axes[2], motion.dt
         weight = lowpass.weight(dt, min(self.age, MEAN_TIME))
         self.agility += (dot(motion.rate, motion.rate) - self.agility) * weight
         self.mean_up = blend(self.mean_up, up, weight)
@@ -58,17 +55,21 @@ class Tilting:
         """Return the share of the gyro's scale error that they have not seen and taken out."""
         return 1.0 / (1.0 + (self.spread / PLANAR**2) ** 2)
 
-    def observe(self, model: Yaw, beside_a_field: bool) -> None:
+    def apart(self, model: Yaw, record: Record) -> float:
+        """Return by how much their bias about the vertical exceeds yaw's, in rad/s."""
+        return dot(model.up, record.motion.bias) - dot(model.up, model.bias)
+
+    def observe(self, model: Yaw, record: Record, beside_a_field: bool) -> None:
         """Give the evidence to each mode, or to the merged filter that a field corrects."""
-        telling = (self.spread / TELLING_TILT**2) ** 4 + (self.speed / TELLING_SPEED) ** 6
-        apart = dot(model.up, self.bias) - dot(model.up, model.bias)
-        allowed = ASTRAY**2 + 16.0 * model.bias_variance(model.up)
-        telling *= apart * apart < allowed
+        telling = (self.spread / TELLING_TILT**2) ** 4 + (record.speed / TELLING_SPEED) ** 6
+        apart = self.apart(model, record)
+        if abs(apart) > ASTRAY:
+            telling *= apart * apart < ASTRAY**2 + 16.0 * model.bias_variance(model.up)
         # An axis that followed every tremor would let a little through, and mostly noise.
         if square_distance(self.axis, self.mean_up) > NEW_AXIS**2:
             self.axis = scale(self.mean_up, 1.0 / max(length(self.mean_up), 1e-9))
         self.evidence.weaken(self.axis, dot(self.axis, model.bias), telling / (1.0 + telling))
-        distrust = 1.0 if self.has_gain else 1.0 + (self.agility / AGILE**2) ** 2
+        distrust = 1.0 if record.has_gain else 1.0 + (self.agility / AGILE**2) ** 2
         for axis in range(3):
             weights, value, precision = self.evidence.take(axis)
             for mode in range(1 if beside_a_field else MODES):

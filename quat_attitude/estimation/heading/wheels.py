@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from quat_attitude.estimation import lowpass
 from quat_attitude.estimation.heading.modes import MODES, SLIPPING, WANDER
 from quat_attitude.estimation.heading.reference import Reference
 from quat_attitude.estimation.heading.states import LAG, SLIP, TRACK, UNEVEN, WHEEL_YAW, YAW
@@ -19,24 +20,21 @@ NOISES = (
     (0.02, 0.02),  # for each rad/s by which the rate changes, as a lag is never plain
     (0.004, 1e-4),  # of the sway of a robot that stands and shakes
 )
-LEARNING = (0.45, 0.4, 36.0)  # the lasting gain, the first one, and the steps that halve that
+LEARNING = 0.4  # the gain of that
 MAX_GROWTH = 1.5  # of the logarithm in a step
-MAX_NIS = 12.0  # that counts towards a noise
 
 LEAST_NOISE = 5e-5  # rad
 SWAY_TIME = 2.2  # s; a robot that reports only its speed may sway by so much of the IMU's swing
 PER_SKID = 0.2  # sqrt(s), times the track and the rate of turn, as the ground varies
 ROUGH = 0.06  # 1/m: how far the unevenness walks, for each rad of the noise that adds up
-TRACK_WALK = 0.0001  # 1/sqrt(rad)
 
 # Times the IMU's swing by which a steady one may turn, and the seconds in which that fades
 JOLTED = (20.0, 1.5)  # after a motion
 ROCKING = (0.4, 60.0)
 
-FINE = 0.004  # rad/sqrt(m) of noise, beyond which they soon cannot tell a jump of the bias
+FINE = 0.005  # rad/sqrt(m) of noise, beyond which they soon cannot tell a jump of the bias
 FINE_TIME = 8.0  # s for which it must have been, as a learned noise dips by chance
-TELLING = 0.3  # of the gyro's turn that the wheels must report, for it to show the track
-DISTINCT = 0.005  # rad/s, the least such turn, and the least change of it
+DISTINCT = 0.005  # rad/s, the least turn that shows the track, and the least change of it
 FAST = 5.0  # m/s, from which the track is a car's, ...
 WIDE = 2e-4  # rad/m; ... whose unevenness is this small
 
@@ -56,28 +54,23 @@ class Wheels:
     """
 
     variances: list[float] = field(default_factory=lambda: [first**2 for first, _ in NOISES])
-    seen: list[float] = field(default_factory=lambda: [0.0] * len(NOISES))  # sums of the shares
     parts: list[float] = field(default_factory=lambda: [0.0] * len(NOISES))  # rad^2 in this step
     telling: float = 0.0  # rad/s, the derivative by the track
     fine: float = 0.0  # 0 to 1, how far their noise has lately been under FINE
     wide: bool = False  # whether the robot has gone as fast as only a car does
 
-    def fineness(self) -> float:
-        """Return how fit they are to prove a jump of the bias while they roll, from 0 to 1."""
-        return min(self.fine, 1.0) ** 4
-
     def prepare(self, step: Reference, gain: float, bias: float, rolling: bool) -> None:
         """Take a step's sums, the wheels' `gain` and the gyro's `bias`, before the prediction.
 
-        Noise in the derivative by the track would pass for turns, which show it. So only a turn
-        that both sensors see counts, and only its larger changes.
+        Noise in the derivative by the track would pass for turns, which show it. So it is the
+        gyro's rate, which has less than the wheels', and follows only its larger changes.
         """
         fine = 1.0 / (1.0 + (self.variances[0] / FINE**2) ** 4)
-        self.fine += (fine - self.fine) * step.duration / FINE_TIME * rolling
+        self.fine += (fine - self.fine) * lowpass.weight(step.duration * rolling, FINE_TIME)
         seen = (step.raw_turn / step.duration - bias) / max(gain, 0.3)
-        both = abs(seen) > DISTINCT and step.wheel_turn / step.duration / seen > TELLING
-        if rolling and abs(seen * both - self.telling) > DISTINCT:
-            self.telling = seen * both
+        seen *= abs(seen) > DISTINCT
+        if rolling and abs(seen - self.telling) > DISTINCT:
+            self.telling = seen
 
     def predict(self, k: Kalman, step: Reference, rolling: bool, slips: bool) -> None:
         """Move a filter's WHEEL_YAW through the step. Its Jacobian is yet to be applied."""
@@ -108,7 +101,7 @@ class Wheels:
             passing += record.swing * SWAY_TIME**2
         widens = rolling and step.speed > FAST and not self.wide
         self.wide |= widens
-        total = excess = inverse = 0.0
+        total = excess = 0.0
         for mode in range(MODES):
             k = modes.filters[mode]
             if modes.probability[mode] == 0.0:
@@ -118,7 +111,6 @@ class Wheels:
             k.add_noise(WHEEL_YAW, 1, lasting + hidden + skid + wander * dt * dt)
             k.add_noise(SLIP, 1, wander)
             k.add_noise(UNEVEN, 1, ROUGH**2 * lasting * (not self.wide))
-            k.add_noise(TRACK, 1, TRACK_WALK**2 * turn)
             if widens:
                 k.derivative(UNEVEN, 1.0)
                 k.observe(-k.state[UNEVEN], WIDE**2)
@@ -127,9 +119,6 @@ class Wheels:
             residual = k.state[WHEEL_YAW] + k.state[LAG] * rate - k.state[YAW]
             variance, nis = modes.observe(mode, residual, passing)
             total += modes.probability[mode]
-            weight = modes.probability[mode] / variance * (mode < SLIPPING)
-            excess, inverse = excess + weight * (min(nis, MAX_NIS) - 1.0), inverse + weight
+            excess += modes.probability[mode] / variance * (mode < SLIPPING) * (nis - 1.0)
         for i in range(len(NOISES)):
-            gain = LEARNING[0] + LEARNING[1] / (1.0 + self.seen[i] / LEARNING[2])
-            self.variances[i] *= math.exp(min(gain * parts[i] * excess / total, MAX_GROWTH))
-            self.seen[i] += parts[i] * inverse / total
+            self.variances[i] *= math.exp(min(LEARNING * parts[i] * excess / total, MAX_GROWTH))

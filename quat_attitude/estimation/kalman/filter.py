@@ -94,10 +94,6 @@ class Kalman:
         self.forget(first, len(mean), 0.0)
         self.state[states], self.covariance[states, states] = mean.tolist(), covariance
 
-    def drop_error(self, index: int) -> None:
-        """Take one state's error for zero, and leave its variance."""
-        self.error[index] = 0.0
-
     def negate(self, first: int, count: int) -> None:
         """Change the sign of some states."""
         dense.scale_states(self.covariance, first, count, -1.0)

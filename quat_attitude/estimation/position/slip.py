@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation import lowpass
+from quat_attitude.estimation.settings import STANDARD_GRAVITY
 from quat_attitude.estimation.status import Cause, Counts
 from quat_attitude.geometry.algebra import (
     ZERO,
@@ -19,7 +20,7 @@ from quat_attitude.geometry.algebra import (
 
 MEMORY = 0.4  # s for which the accelerometer carries the speed, while the wheels grip
 SCATTER_TIME = 10.0  # s over which the mean square of their difference is taken
-LEAST_STEP = 0.06  # m/s beyond five times that scatter, and beyond what a lag and ...
+LEAST_STEP = 0.04  # m/s beyond five times that scatter, and beyond what a lag and ...
 ARM = 0.3  # m; ... the IMU's distance from the axis of a turn explain, ...
 SETTLE = 0.15  # s; ... or lately have
 DRIFT = 0.03  # m/s^2 that a wrong tilt adds to the accelerometer's speed
@@ -45,23 +46,25 @@ class Slip:
     age: float = 0.0  # s of the slip; zero while they grip
     scatter: float = 0.0  # (m/s)^2
     trail: Vector = ZERO  # m/s by which a window's mean reading trails `inertial`
-    surge: float = 0.0  # m/s that a lag and a turn may explain
+    surge: float = 0.0  # m/s that a lag, a turn and a wrong tilt may explain
     rate: float = 0.0  # rad/s, the recent mean
     smooth: Vector = ZERO  # m/s, the recent mean of r while they gripped
     agreement: float = 0.0  # m^2/s, the integral of the changes' square less their errors'
     has_followed: bool = False  # whether that has ever been proof
 
-    def feel(self, acceleration: Vector, rate: float, lag: float, dt: float) -> None:
-        """Take a window of the IMU's."""
+    def feel(self, acceleration: Vector, rate: float, lag: float, tilt: float, dt: float) -> None:
+        """Take a window of the IMU's, whose `tilt` has this standard deviation."""
         self.inertial = add_scaled(self.inertial, acceleration, dt)
         self.trail = scale(acceleration, 0.5 * dt + min(max(lag, 0.0), 0.5 * dt))
         self.rate += (rate - self.rate) * lowpass.weight(dt, MEMORY)
         turn = ARM * (abs(rate - self.rate) + rate * rate * MEMORY)
-        surge = turn + (0.02 + abs(lag)) * abs(acceleration[0])
+        surge = turn + (0.02 + abs(lag)) * abs(acceleration[0]) + STANDARD_GRAVITY * tilt * MEMORY
         self.surge = lowpass.follow(self.surge, surge, dt, 0.0, SETTLE + abs(lag))
 
-    def test(self, reading: Vector, dt: float, followed: bool, counts: Counts) -> Vector:
-        """Take the wheels' mean velocity over `dt`, and return the one that is believed.
+    def test(
+        self, reading: Vector, pulse: float, dt: float, followed: bool, counts: Counts
+    ) -> Vector:
+        """Take the wheels' mean velocity over `dt`, good to `pulse`. Return the one believed.
 
         If the accelerometer has not `followed` since the last, the test begins anew.
         """
@@ -69,7 +72,7 @@ class Slip:
             self.inertial, self.smooth, self.trail, self.age = reading, reading, ZERO, 0.0
         inertial, weight = subtract(self.inertial, self.trail), lowpass.weight(dt, MEMORY)
         apart, speed = math.sqrt(square_distance(reading, inertial)), length(reading)
-        step = LEAST_STEP + 5.0 * math.sqrt(self.scatter) + self.surge
+        step = LEAST_STEP + 5.0 * math.sqrt(self.scatter) + self.surge + pulse
         step += IMPOSSIBLE * (self.agreement <= PROOF)
         if self.age == 0.0 and speed > 0.0:
             self._learn(

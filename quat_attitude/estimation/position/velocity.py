@@ -47,6 +47,7 @@ class Velocity:
     tested: bool = False  # whether the accelerometer has followed all since the last test
     believed: Vector = ZERO  # m/s by that test
     peak: float = 0.0  # m/s, the recent most that was
+    pulse: float = 0.0  # m/s by which readings have exceeded their mean, as a slow encoder's do
     limit: float = UNKNOWN_SPEED  # m/s until the next test
     fastest: float = UNKNOWN_SPEED  # m/s so far
 
@@ -85,7 +86,7 @@ class Velocity:
         rate, (ahead, _, above) = rotate(mount, motion.rate), rotate(mount, record.ahead)
         x, y, z = subtract(rotate(mount, record.acceleration), cross(rate, self.value))
         measured = x, y * (abs(left) > CREEP), z * (abs(up) > 0.1 * speed + CREEP)
-        self.slip.feel(measured, length(rate), record.lag, motion.dt)
+        self.slip.feel(measured, length(rate), record.lag, record.variance**0.5, motion.dt)
         self.tested &= motion.has_force
         if speed > CAR_SPEED and ahead > 0.99:  # half, as part of a hill passes for the mount
             self.climb += (0.5 * above - self.climb) * lowpass.weight(motion.dt, PEAK_TIME)
@@ -103,9 +104,12 @@ class Velocity:
         slip, since, before, shortfall = self.slip, wheels.since_velocity, self.believed, ZERO
         if self.duration > 0.0:
             mean = scale(self.reported, 1.0 / self.duration)
-            self.believed = slip.test(mean, self.duration, self.tested and has_imu, counts)
+            pulse = self.pulse * wheels.interval / self.duration  # a count more or fewer
+            self.believed = slip.test(mean, pulse, self.duration, self.tested and has_imu, counts)
+            excess = (self.top - length(mean)) * (slip.age == 0.0)
+            self.pulse = lowpass.follow(self.pulse, excess, dt, 0.0, PEAK_TIME)
             # The trapezoidal rule suits wheels whose readings are means, and those that are not.
-            early = scale(subtract(self.believed, before), 0.5 * wheels.interval * self.tested)
+            early = scale(subtract(self.believed, before), 0.5 * wheels.interval)
             shortfall = subtract(
                 add_scaled(scale(self.used, -1.0), self.believed, self.duration), early
             )
@@ -119,7 +123,7 @@ class Velocity:
             self.deviation = slip.deviation(self.value, since) if coasts else self.misfit
             self.deviation = self.deviation if has_imu else self.fastest
         self.peak = lowpass.follow(self.peak, self.top, dt, 1e-9, PEAK_TIME)
-        self.limit = self.peak + LEEWAY + 2.0 * length(subtract(self.believed, before))
+        self.limit = self.peak + self.pulse + LEEWAY + 2.0 * length(subtract(self.believed, before))
         self.fastest = max(self.fastest, length(self.believed))
         self.duration, self.top, self.reported, self.used = 0.0, 0.0, ZERO, ZERO
         return shortfall

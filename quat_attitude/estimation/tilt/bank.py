@@ -32,6 +32,7 @@ MAX_ODDS = 12.0  # nats behind from which it has lost ...
 HOPELESS = 0.32  # ... if its cost is also this much the higher
 RETRY = 11.0  # s of sleep, at most; the force's mean is as long
 RETRY_SHARE = 0.51  # of the time so far; with a half, equal windows would tie
+AT_EASE = 0.1  # the cost up to which a confirmed leader needs no free motion beside it
 PARALLEL = 0.95  # cosine from which two forward axes are the same
 
 _FREE, _ALONG, _ACROSS, _ROTORS = range(4)  # places among the members
@@ -94,21 +95,24 @@ class Bank:
             self.leader().model.inherit(self.free.model)
         self.leader().wake(coefficients.mount, True, 0.0)
 
-    def step(self, coefficients: Coefficients, motion: Motion, at_rest: bool, idle: bool) -> None:
+    def step(
+        self, coefficients: Coefficients, motion: Motion, at_rest: bool, confirmed: bool
+    ) -> None:
         """Wake those that are due, and take all through a window.
 
-        It is `idle` at rest, which tells no platform from another, and once wheels confirm it.
+        The other vehicles sleep at rest, which tells no platform from another, and while wheels
+        have `confirmed` the leader. So does free motion, if that leader fits well too.
         """
         self.age += motion.dt
         if coefficients.platform == AUTO and motion.has_force:
             self.force = blend(self.force, motion.acc, motion.dt / min(self.age, RETRY))
             for member in self.members():
-                if not member.awake and self._due(member, idle):
+                if not member.awake and self._due(member, self._idle(member, at_rest, confirmed)):
                     self._wake(member, coefficients)
         for member in self.members():
             member.step(coefficients, motion, at_rest)
 
-    def judge(self, idle: bool) -> None:
+    def judge(self, at_rest: bool, confirmed: bool) -> None:
         """Follow the odds: who leads, and who sleeps."""
         members = self.members()
         for index in range(len(members)):
@@ -116,14 +120,14 @@ class Bank:
                 self.lead = index
         if self.lead != _FREE:
             self.vehicle = self.leader().kind
-        top, least_cost = self.leader().log_odds, self.leader().cost
+        top = self.leader().log_odds
         for index in range(len(members)):
             member = members[index]
             if member.awake:
                 member.rebase(top, -MAX_ODDS)
-                if idle and index != self.lead and member.kind != FREE:
+                if index != self.lead and self._idle(member, at_rest, confirmed):
                     member.sleep(member.log_odds, RETRY)
-                elif member.log_odds == -MAX_ODDS and member.cost > least_cost + HOPELESS:
+                elif member.log_odds == -MAX_ODDS and member.cost > self.leader().cost + HOPELESS:
                     member.sleep(-RETRY_ODDS, 0.0)
         along, across = self.along, self.across
         if (
@@ -134,11 +138,16 @@ class Bank:
             loser = along if along.log_odds < across.log_odds or self.lead == _ACROSS else across
             loser.sleep(-RETRY_ODDS, 0.0)
 
+    def _idle(self, member: Hypothesis, at_rest: bool, confirmed: bool) -> bool:
+        if member.kind == FREE:
+            return confirmed and self.leader().cost < AT_EASE
+        return confirmed or at_rest
+
     def _due(self, member: Hypothesis, idle: bool) -> bool:
         if member.kind == FREE and self.leader().cost > STRUGGLING:
             return True
         rested = member.asleep_for >= min(RETRY_SHARE * self.age, RETRY)
-        return rested and (member.kind == FREE or not idle)
+        return rested and not idle
 
     def _wake(self, member: Hypothesis, coefficients: Coefficients) -> None:
         forward = rotate(conjugate(coefficients.mount), AXES[0])
@@ -146,7 +155,7 @@ class Bank:
             other = self.along if self.along.awake else self.across
             if other.awake:
                 forward = cross(self.force, other.model.forward())
-            elif member.tried:
+            elif member.model.age > 0.0:
                 forward = member.model.forward()
         member.model.inherit(self.leader().model)
         mount = frames.mount_from(self.force, forward)

@@ -20,7 +20,6 @@ from quat_attitude.geometry.algebra import (
 SPEED = 25.0  # m/s, a road's
 MAX_RATE = 0.25  # rad/s; a faster turn that lasts is hardly a vehicle's
 MAX_LEAN = 0.42  # rad; a level reading that needs more is a raw gyro's, whose w is likely bias too
-MAX_RECOVERY = 100.0  # s
 CHANGE = 0.35  # of its mean: the RMS change of the rate that halves what is hidden
 
 
@@ -58,7 +57,7 @@ class HiddenBend:
         self.change += (swing * swing - self.change) * weight
         hidden = self._hidden(motion.level_axes[2])
         if hidden > 0.5 * self.variance:
-            self.lasted = min(self.age, MAX_RECOVERY)
+            self.lasted = self.age
         self.variance = lowpass.follow(self.variance, hidden, motion.dt, 0.0, self.lasted)
 
     def _hidden(self, up: Vector) -> float:

@@ -33,7 +33,6 @@ class Hypothesis:
     aids: Aids = field(default_factory=platforms.aids)
     declared: bool = False  # by the settings, with its mount
     awake: bool = False
-    tried: bool = False  # whether it has ever been
     asleep_for: float = 0.0  # s
     cost: float = 0.0
     log_odds: float = 0.0  # against the leader
@@ -44,7 +43,7 @@ class Hypothesis:
         """Begin on the platform, with what the model has inherited of the sensor."""
         self.model.start(self.kind, mount, knows_up, self.declared)
         self.aids.start(self.model)
-        self.awake = self.tried = True
+        self.awake = True
         self.cost = self.side_force = self.turn_force = 0.0
         self.log_odds = log_odds
 

@@ -347,7 +347,6 @@ class Inertial:
         x, y, _ = k.vector(ANGLE)
         self.attitude = multiply(from_rotvec((x, y, 0.0)), self.attitude)
         k.set_vector(ANGLE, ZERO)
-        k.drop_error(ANGLE + 2)
         if self.platform != FREE:
             self.mount = normalize(multiply(from_rotvec(k.vector(MOUNT)), self.mount))
             k.set_vector(MOUNT, ZERO)

@@ -12,8 +12,8 @@ SIGMAS = 4.0  # times that uncertainty
 WARMING = 1.5e-5  # rad/s^2 at which the bias may move with temperature, unseen until the next rest
 # A steady rate far smaller than the bias shows that a turn was once taken for bias.
 DISPROOF_SHARE = 0.2
-DISPROOF_TIME = 5.0  # s
-FIRST_BLOCKS = 1.5  # s that pass for motion before even a rest is known for one
+DISPROOF_TIME = 1.2  # s
+APART = 5.0  # s of motion between two rests
 
 # Standard deviations of a block's rate at rest, beyond its scatter
 RATE_NOISE_ACROSS = 0.0015  # rad/s about level axes, where gravity is the better witness
@@ -25,13 +25,10 @@ class RestGate:
     """A steady rate is taken for rest only if the filter cannot tell it from the bias."""
 
     at_rest: bool = False
-    age: float = 0.0  # s of blocks in this rest; a slow turn before it may have been as steady
     due: bool = False  # whether this window ends a block of rest, which is to be observed
     disproves_bias: bool = False  # whether it ends a steady block that shows the bias to be wrong
     warming: float = 0.0  # (rad/s)^2 by which the bias may have moved before that block
-    moved: bool = False  # whether there has been any motion
-    rested: bool = False
-    confirmed: bool = False  # whether a second rest, after a motion, has shown the same bias
+    rests: int = 0  # so far; a second one confirms the bias for good
     moving: float = 0.0  # s of motion since the last rest
 
     def watch(self, steady: Steadiness, k: Kalman, first: int, axes: Matrix, dt: float) -> None:
@@ -40,23 +37,12 @@ class RestGate:
         if steady.offered:
             self.warming = (WARMING * self.moving) ** 2
             self.due = self.at_rest = self._could_be_bias(steady, k, first, axes)
-            self.age = self.age + steady.length if self.at_rest else 0.0
-            if not (self.at_rest or self.confirmed) and steady.steady > DISPROOF_TIME:
+            self.rests += self.due and (self.rests == 0 or self.moving > APART)
+            self.moving *= not self.due
+            if not self.at_rest and self.rests < 2 and steady.steady > DISPROOF_TIME:
                 self.disproves_bias = length(steady.rate) < DISPROOF_SHARE * length(k.vector(first))
         if steady.steady == 0.0:
-            self.interrupt(dt)
-
-    def spend(self) -> None:
-        """Note that the block which is due has shown the bias."""
-        self.confirmed = self.confirmed or (self.rested and self.moving > DISPROOF_TIME)
-        self.rested, self.moving = True, 0.0
-
-    def interrupt(self, dt: float) -> None:
-        """Let a window of motion pass."""
-        self.at_rest = self.due = self.disproves_bias = False
-        self.age = 0.0
-        self.moving += dt
-        self.moved = self.moved or self.moving > FIRST_BLOCKS
+            self.at_rest, self.moving = False, self.moving + dt
 
     def _could_be_bias(self, steady: Steadiness, k: Kalman, first: int, axes: Matrix) -> bool:
         excess = subtract(steady.rate, k.mean(first))

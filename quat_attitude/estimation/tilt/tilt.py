@@ -149,8 +149,8 @@ class Tilt:
         before, weighted_before = information(
             in_use.filter, BIAS, coefficients.gyro_bias_walk**2 * motion.dt
         )
-        relieved = self.odometry.confirms(self.bank.leader())
-        self.bank.step(coefficients, motion, self.rest.at_rest, self.rest.at_rest or relieved)
+        confirmed = self.odometry.confirms(self.bank.leader())
+        self.bank.step(coefficients, motion, self.rest.at_rest, confirmed)
         self.odometry.step(self.bank.leader(), coefficients, counts, motion)
         if in_use.age > age:
             after, weighted = information(in_use.filter, BIAS, 0.0)
@@ -164,12 +164,10 @@ class Tilt:
             self.forget_bias(coefficients)
         self._conclude(steady, motion.dt)
         if self.rest.due:
-            self.rest.spend()
             precision = 1.0 / (steady.rate_variance + RATE_NOISE_ACROSS**2)
             for axis in motion.level_axes[:2]:
                 self.evidence.add_measurement(axis, dot(axis, steady.rate), precision)
-        if motion.has_force:
-            self.bank.judge(self.rest.at_rest or relieved)
+        self.bank.judge(self.rest.at_rest, confirmed)
         self.bend.follow(motion)
         self._average()
         return in_use

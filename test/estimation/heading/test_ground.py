@@ -56,9 +56,9 @@ WITH_WHEELS = [
 
 # No sensor here shows the gyro's scale, whose error grows with the net turn.
 MISSED = {
-    ('engine_idles', 1.0): '1.96 deg, against 1.5; the scale alone costs 1.0',
-    ('engine_idles', 2.5): '2.16 deg, against 1.5; the scale alone costs 1.0',
-    ('warming_shift', 0.3): '6.5 deg, against 4; the scale alone costs 5.2',
+    ('engine_idles', 1.0): '2.04 deg, against 1.5; the scale alone costs 1.0',
+    ('engine_idles', 2.5): '2.38 deg, against 1.5; the scale alone costs 1.0',
+    ('warming_shift', 0.3): '6.4 deg, against 4; the scale alone costs 5.2',
 }
 
 
@@ -303,10 +303,36 @@ def test_a_short_rest_at_the_start_shows_a_bias_that_the_level_axes_do_not_share
     assert scene.yaw_rms(scene.estimate('none')) < 2.0
 
 
-@pytest.mark.parametrize('rate', [-0.09, missed('14 deg, against 5, as tilt is off', 0.14)])
-def test_a_first_turn_that_tilt_takes_for_bias_does_not_reach_yaw_on_ramps(rate):
+@pytest.mark.parametrize('seed', [5, 12, 14, 15])
+def test_a_hands_slow_turn_is_no_jump_of_the_bias(seed):
+    scene = wheeled.turned_by_hand(seed, -0.5)
+    assert scene.yaw_rms(scene.estimate()) < 1.0
+
+
+def first_turn_and_ramps(rate):
     body = Body(0, 200)
     body.speed = 0.5 * body.rise(12, 1)
     body.pitch = 0.1 * body.rise(15, 5) * np.sin(0.1 * body.t)
-    scene = wheeled.driven(body, rate * (1.0 - body.rise(9, 0.5)), bias=wheeled.CALIBRATED)
-    assert scene.yaw_rms(scene.estimate()) < 5.0
+    return wheeled.driven(body, rate * (1.0 - body.rise(9, 0.5)), bias=wheeled.CALIBRATED)
+
+
+@pytest.mark.parametrize('rate', [-0.09, 0.14])
+def test_a_first_turn_that_tilt_takes_for_bias_does_not_reach_yaw_on_ramps(rate):
+    scene = first_turn_and_ramps(rate)
+    assert scene.yaw_rms(scene.estimate()) < 1.0
+
+
+@pytest.mark.parametrize('rate', [-0.09, 0.05])
+def test_without_wheels_a_short_stop_after_such_a_turn_ends_the_drift(rate):
+    scene = first_turn_and_ramps(rate)
+    assert np.ptp(scene.yaw_errors(scene.estimate('none'))[1200:]) < 10.0
+
+
+@pytest.mark.parametrize('crawl', [0.02, 0.04])
+def test_a_car_whose_speed_never_reads_zero_learns_the_bias_at_a_stop(crawl):
+    body = Body(0, 120)
+    body.speed = 12.0 * (1.0 - body.during(20, 45, 6))
+    scene = wheeled.driven(body, body.speed * body.sway(0.01, 0.02, 0.1), bias=RAW)
+    result = scene.estimate('speed', velocity=np.maximum(scene.twist, crawl))
+    assert result.variance[-1, 2] < 1.1 * scene.estimate('speed').variance[-1, 2]
+    assert abs(scene.yaw_errors(result)[-1]) < 2.0

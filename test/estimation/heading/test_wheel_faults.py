@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 from support import wheeled
+from support.missed import missed
 from support.scenes import noticed
 
 from quat_attitude import AttitudeFilter, estimate
@@ -51,16 +52,28 @@ def test_a_rate_that_is_the_imu_again_proves_nothing(scene, kind):
     assert_as_good(scene, result, 'speed')
 
 
-def test_a_rate_that_echoes_the_commands_lets_the_variance_grow():
-    body = wheeled.Body(0, 200)
+def echoed_commands(seed):
+    """At one speed, a change of the wheels' unevenness looks just like a jump of the bias."""
+    body = wheeled.Body(seed, 200)
     body.speed = 0.5 * body.rise(10, 1)
     commanded = np.round(body.sway(0.2, 0.01, 0.05), 1) * (body.t > 10)
     followed = np.convolve(commanded, np.ones(200) / 200)[: len(body.t)]
     scene = wheeled.driven(body, 0.9 * followed + body.speed * body.sway(0.02, 0.005, 0.1))
     scene.yaw_rate[:: wheeled.EVERY] = commanded[:: wheeled.EVERY * wheeled.OVERSAMPLING]
+    return scene
+
+
+def test_a_rate_that_echoes_the_commands_lets_the_variance_grow():
+    scene = echoed_commands(0)
     result = scene.estimate()
     assert_as_good(scene, result, 'speed')
     assert result.variance[-1, 2] > 4 * result.variance[6000, 2]
+
+
+@pytest.mark.parametrize('seed', [*range(1, 11), missed('4.6 deg, against 2.0', 11)])
+def test_such_a_rate_is_never_much_worse_than_none(seed):
+    scene = echoed_commands(seed)
+    assert scene.yaw_rms(scene.estimate()) < 1.5 * scene.yaw_rms(scene.estimate('speed')) + 1.5
 
 
 @every_scene

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import mishaps, wheeled
 from support.missed import missed
-from support.scenes import noticed
+from support.scenes import between, noticed
 
 from quat_attitude import AttitudeFilter
 
@@ -17,11 +17,11 @@ LIMITS = [
     ('spike_in_the_first_twist', (30.0, -4.0), ANY, 0.1),
     ('counter_wraps', (-30.0, -3.0, 90.0), ANY, 0.3),
     ('second_of_garbage', (20.0, 2.5), ANY, 0.3),
-    ('pushes_at_a_wall', (0.3, 0.15, 1.0), ANY, 0.6),
+    ('pushes_at_a_wall', (0.3, 0.15, 1.0, 0.2), ANY, 0.6),
     ('encoders_die', (0.5, 0.25, 1.5), ANY, ANY),
     ('wheels_fall_silent', (4.0, 1.0, 7.0), ANY, 0.3),
     ('wheels_start_late', (10.0, 40.0), ANY, 0.1),
-    ('slow_encoders', (5, 2, 8), ANY, 0.3),
+    ('slow_encoders', (5, 2, 8, 15), ANY, 0.3),
     ('rolling_mean', (10, 3, 2), ANY, 0.6),
     ('slow_pirouette', (0.02, -0.008, 0.05), 2.0, ANY),
     ('pirouette_from_the_start', (0.02, -0.04), 2.0, ANY),
@@ -41,22 +41,16 @@ CASES = [(name, seed, size) for name, sizes, *_ in LIMITS for seed, size in enum
 MOST = {name: most for name, _, *most in LIMITS}
 
 TOO_FAR = {
-    ('pushes_at_a_wall', 0.15): '3.0 m, against 0.6: so slow a stop is within the noise',
-    ('slow_encoders', 8): '0.96 m, against 0.3: a count in every other window passes for spikes',
-    ('pirouette_from_the_start', 0.02): "4.1 deg, against 2: the rate may be the IMU's own",
-    ('pirouette_from_the_start', -0.04): "3.1 deg, against 2: the rate may be the IMU's own",
-    ('noisy_vertical_speed', 0.004): '9.5 deg, against 4: the lap hardly tells bias from wheels',
-}
-TOO_SURE = {
-    ('pushes_at_a_wall', 0.15): '3.0 m off at a deviation of 0.56',
-    ('slow_encoders', 8): '0.92 m off at a deviation of 0.16',
+    ('pirouette_from_the_start', 0.02): "3.9 deg, against 2: the rate may be the IMU's own",
+    ('pirouette_from_the_start', -0.04): "3.2 deg, against 2: the rate may be the IMU's own",
+    ('noisy_vertical_speed', 0.004): '8.3 deg, against 4: the lap hardly tells bias from wheels',
 }
 TOO_WIDE = {  # these wheels are exact, and nothing has shown that
     ('deadband', 0.008): '9.3 m for an error of 0.01',
     ('deadband', -0.004): '6.8 m for an error of 0.09',
     ('deadband', 0.014): '9.7 m for an error of 0.09',
     ('gyro_reads_zero', 0.0): '1.9 m for an error of 0.02',
-    ('imu_out_in_a_turn', 20.0): '1.8 m for an error of 0.01',
+    ('imu_out_in_a_turn', 20.0): '1.7 m for an error of 0.01',
 }
 
 
@@ -84,7 +78,7 @@ def test_the_error_is_small(name, seed, size):
     assert position.max() <= MOST[name][1]
 
 
-@pytest.mark.parametrize(('name', 'seed', 'size'), cases(TOO_SURE))
+@pytest.mark.parametrize(('name', 'seed', 'size'), CASES)
 def test_the_deviation_covers_it(name, seed, size):
     _, position, result = reckoned(name, seed, size)
     assert position[-1] <= 3 * last_deviation(result)
@@ -105,7 +99,7 @@ def test_the_deviation_is_of_the_errors_size(name, seed, size):
         ('gyro_reads_zero', 0.0, {'frozen'}),
         ('clock_steps_back', 2.0, {'stray_stamp', 'restart'}),
         *(('rolling_mean', every, set()) for every in (10, 5, 3, 2)),
-        ('slow_encoders', 5, set()),
+        *(('slow_encoders', count, set()) for count in (5, 8, 15)),
         ('slow_pirouette', 0.02, set()),
         ('noisy_vertical_speed', 0.004, set()),
         ('parked_and_creeping', 0.003, set()),
@@ -113,6 +107,13 @@ def test_the_deviation_is_of_the_errors_size(name, seed, size):
 )
 def test_only_the_true_cause_is_named(name, size, causes):
     assert noticed(reckoned(name, 0, size)[2]).keys() == causes
+
+
+@pytest.mark.parametrize('start', [41.3, 41.45, 41.6, 41.75, 46.7])
+def test_wheels_are_not_blamed_for_a_change_of_speed_as_the_imu_falls_silent(start):
+    scene = mishaps.route(0, mishaps.LAPS)
+    scene.gyr[between(scene, start, start + 3.0)] = np.nan
+    assert 'velocity_mismatch' not in noticed(scene.reckon())
 
 
 def test_a_stall_shows_for_as_long_as_it_lasts():

@@ -12,7 +12,6 @@ LIMITS = {  # percent
     'kitti, cheap, speed': 2.3,
 }
 MISSED = {
-    'turtlebot, wheels': 0.71,
     'warthog, wheels': 1.62,
     'kitti, speed': 1.01,
     'kitti, cheap, speed': 3.04,

@@ -8,7 +8,7 @@ from quat_attitude.estimation.heading.field.disturbance import Disturbance
 from quat_attitude.estimation.heading.field.iron_fit import IronFit, Verdict
 from quat_attitude.estimation.heading.field.recovery import Recovery
 from quat_attitude.estimation.heading.field.slow_turn import SlowTurn
-from quat_attitude.estimation.heading.model import START_SCALE, Drift, Yaw
+from quat_attitude.estimation.heading.model import START_SCALE, Yaw
 from quat_attitude.estimation.heading.states import BIAS, FIELD, MAGNETOMETER, SCALE
 from quat_attitude.estimation.kalman.consistency import Consistency
 from quat_attitude.estimation.kalman.filter import Kalman
@@ -146,13 +146,14 @@ class Field:
         """Let time pass."""
         self.since_reading += dt
 
-    def predict(self, model: Yaw, drift: Drift, fault: float) -> None:
-        """Turn the field by the drift, and let what is unknown grow. `fault` is in rad^2."""
-        k = model.filter
+    def predict(self, model: Yaw, fault: float) -> None:
+        """Turn the field by the drift, before the model's own prediction. `fault` is in rad^2."""
+        k, dt = model.filter, model.duration
+        angle = model.drift(k.vector(BIAS), k.state[SCALE])
         self.recovery.note_fault(fault)
         if fault > own_variance(k):
             self.consistency.forget()
-        cos, sin = math.cos(drift.angle), math.sin(drift.angle)
+        cos, sin = math.cos(angle), math.sin(angle)
         x, y, z = k.vector(FIELD)
         x, y = cos * x - sin * y, sin * x + cos * y
         k.set_vector(FIELD, (x, y, z))
@@ -160,17 +161,16 @@ class Field:
         k.couple_vector(FIELD, FIELD, (cos - 1.0, -sin, 0.0))
         k.couple_vector(FIELD + 1, FIELD, (sin, cos - 1.0, 0.0))
         for i in range(2):
-            k.couple_vector(FIELD + i, BIAS, scale(drift.by_bias, west[i]))
-            k.couple(FIELD + i, SCALE, drift.by_scale * west[i])
-        k.propagate()
-        k.add_noise_along(FIELD, west, drift.noise)
-        self.fit.turn(drift.angle)
-        self.slow_turn.turn(drift.angle)
+            k.couple_vector(FIELD + i, BIAS, scale(model.up_time, west[i]))
+            k.couple(FIELD + i, SCALE, model.turned * west[i])
+        k.add_noise_along(FIELD, west, model.noise)
+        self.fit.turn(angle)
+        self.slow_turn.turn(angle)
 
         reopened = (IRON_PER_MISFIT * self.disturbance.new_iron()) ** 2
-        k.add_noise(IRON, 3, (FIELD_NOISE**2 + reopened) * drift.dt)
+        k.add_noise(IRON, 3, (FIELD_NOISE**2 + reopened) * dt)
         noise = FIELD_PER_ERROR * self.disturbance.field_error()
-        k.add_noise(FIELD, 3, (FIELD_NOISE**2 + noise * noise) * drift.dt)
+        k.add_noise(FIELD, 3, (FIELD_NOISE**2 + noise * noise) * dt)
 
     def follow_rest(self, model: Yaw, stands: bool) -> None:
         """Watch a rest that begins with the vertical bias unknown: it may be a slow turn."""
