@@ -37,7 +37,6 @@ class Steadiness:
     swing: float = 0.0  # (rad/s)^2, the last window's from the mean
     offered: bool = False  # whether the last window has put a new block on offer
     rate: Vector = ZERO  # that block's, rad/s
-    length: float = 0.0  # s
     rate_variance: float = 0.0  # of each of its axes
     acc: Vector = ZERO  # m/s^2, of the block that agreed with it
     smooth_rate: Vector = ZERO
@@ -50,7 +49,6 @@ class Steadiness:
     acc_scatter: float = 0.0
     has_last: bool = False
     last_rate: Vector = ZERO
-    last_length: float = 0.0
     first_acc: Vector = ZERO  # of the stretch, so that a slow tilt adds up
 
     def watch(self, motion: Motion) -> None:
@@ -99,7 +97,6 @@ class Steadiness:
         self.steady = self.steady + self.duration if agrees else 0.0
         self.calm *= agrees or not self.has_last
         self.rate, self.rate_variance = self.last_rate, rate_noise / 3.0
-        self.length, self.last_length = self.last_length, self.duration
         self.has_last, self.last_rate, self.acc = True, rate, acc
         if not agrees:
             self.first_acc = acc

@@ -33,7 +33,7 @@ class Reference:
     no_turn: Standstill = field(default_factory=Standstill)
     speed: float = 0.0  # m/s ahead, without spikes
     fastest: float = 0.0  # m/s, the most that this has been
-    since_turn: float = 0.0  # s since they did, or the gyro's yaw left its line
+    since_turn: float = 0.0  # s since the wheels rolled, or the gyro's yaw left its line
     stood_turn: float = 0.0  # rad of the gyro's since then, with its bias
     bend: float = 0.0  # rad by which it has left that line
 
@@ -97,7 +97,7 @@ class Reference:
         return PARKED if reports_turns or shaken else STILL
 
     def rolled(self) -> bool:
-        """Return whether the wheels ever have."""
+        """Return whether the wheels have ever rolled."""
         return self.fastest > CREEP
 
     def _stands(self, model: Yaw, shaken: bool) -> bool:

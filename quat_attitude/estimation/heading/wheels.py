@@ -20,7 +20,7 @@ NOISES = (
     (0.02, 0.02),  # for each rad/s by which the rate changes, as a lag is never plain
     (0.004, 1e-4),  # of the sway of a robot that stands and shakes
 )
-LEARNING = 0.4  # the gain of that
+LEARNING = 0.4  # the gain with which their logarithms follow the innovations
 MAX_GROWTH = 1.5  # of the logarithm in a step
 
 LEAST_NOISE = 5e-5  # rad

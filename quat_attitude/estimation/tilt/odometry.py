@@ -124,8 +124,9 @@ class Odometry:
 
     def confirms(self, leader: Hypothesis) -> bool:
         """Return whether it is trusted, and the bank has found the same vehicle."""
-        alike = abs(dot(leader.model.forward(), self.model.forward())) > SAME
-        return self.trusted and leader.kind == WHEELED and alike
+        if not (self.trusted and leader.kind == WHEELED):
+            return False
+        return abs(dot(leader.model.forward(), self.model.forward())) > SAME
 
     def moving(self) -> bool:
         """Return whether it is believed to say that the robot moves."""
