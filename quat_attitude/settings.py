@@ -11,6 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+# The limits of a roll, pitch or yaw: an angle past a whole turn is most likely in degrees.
+ANGLE = {'unit': 'rad', 'low': -math.tau, 'high': math.tau}
+
 _MAX_SHOWN = 200  # characters of a refused value: enough for a matrix
 
 _Value = TypeVar('_Value')
@@ -61,8 +64,18 @@ class Setting:
         converted = self._convert(value)
         if converted is None:
             unit = f' ({self.unit})' if self.unit else ''
-            raise SettingError(f'{self.name} must be {self.allowed}{unit}, got {_shown(value)}')
+            got = _shown(value) + self._radians_hint(value)
+            raise SettingError(f'{self.name} must be {self.allowed}{unit}, got {got}')
         return converted
+
+    def _radians_hint(self, value: Any) -> str:
+        """What to give for a refused angle, if it would be allowed as degrees."""
+        degrees = dataclasses.replace(self, low=-math.inf, high=math.inf)._convert(value)
+        if self.unit != 'rad' or degrees is None:
+            return ''
+        radians = np.radians(degrees).round(6).tolist()
+        is_allowed = self._convert(radians) is not None
+        return f'; if that is in degrees, give {radians} in radians' if is_allowed else ''
 
     def _convert(self, value: Any) -> Any:
         if isinstance(self.default, bool):

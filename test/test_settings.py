@@ -1,10 +1,13 @@
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
+from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.settings import SettingError, Settings, setting
+from quat_attitude.simulation.simulator import SimSettings
 
 
 @dataclass(frozen=True)
@@ -44,3 +47,33 @@ def test_values_take_the_declared_type():
 def test_a_bad_value_is_refused_by_name(values, message):
     with pytest.raises(SettingError, match=message):
         Example.from_mapping(values)
+
+
+@pytest.mark.parametrize(
+    ('kind', 'name'),
+    [(FilterSettings, 'mount_rpy'), (FilterSettings, 'initial_rpy'), (SimSettings, 'mount_rpy')],
+)
+@pytest.mark.parametrize('degrees', [(90, 0, -90), [0.0, 6.3, 0.0], np.array([1, 2, -360])])
+def test_angles_in_degrees_are_refused_with_their_radians(kind, name, degrees):
+    with pytest.raises(SettingError, match=rf'{name} .*\(rad\).*degrees') as refusal:
+        kind(**{name: degrees})
+    advice = [float(n) for n in re.search(r'give \[(.*)\]', str(refusal.value))[1].split(',')]
+    assert getattr(kind(**{name: advice}), name) == pytest.approx(np.radians(degrees), abs=1e-6)
+
+
+def test_a_whole_turn_is_allowed():
+    assert FilterSettings(mount_rpy=(math.tau, 0, -math.tau)).mount_rpy == (math.tau, 0, -math.tau)
+
+
+@pytest.mark.parametrize(
+    ('values', 'ending'),
+    [
+        ({'yaw_offset': 90}, 'give 1.570796 in radians'),
+        ({'mount_rpy': (0, 0, 1000)}, 'got (0, 0, 1000)'),
+        ({'mount_rpy': (0, 90)}, 'got (0, 90)'),
+        ({'constant_dt': 90}, 'got 90'),
+    ],
+)
+def test_radians_are_offered_only_where_they_would_be_allowed(values, ending):
+    with pytest.raises(SettingError, match=re.escape(ending) + '$'):
+        FilterSettings(**values)

@@ -7,7 +7,7 @@ from quat_attitude.estimation import calibration
 from quat_attitude.estimation.calibration import Calibration
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Matrix, Vector, Wxyz, about_z
 from quat_attitude.geometry.euler import from_rpy
-from quat_attitude.settings import SettingError, Settings, setting
+from quat_attitude.settings import ANGLE, SettingError, Settings, setting
 
 STANDARD_GRAVITY = 9.80665  # m/s^2
 REACH = 1e7  # m: past the Earth's radius, so no frame's origin is further away
@@ -39,11 +39,9 @@ class FilterSettings(Settings):
     """The keywords of `AttitudeFilter` and `estimate`."""
 
     initial_rpy: Vector = setting(
-        ZERO,
-        'Roll, pitch and yaw of the base at the start, where no sensor says better.',
-        unit='rad',
+        ZERO, 'Roll, pitch and yaw of the base at the start, where no sensor says better.', **ANGLE
     )
-    mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the IMU on the base.', unit='rad')
+    mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the IMU on the base.', **ANGLE)
     platform: str = setting(
         'auto',
         'What carries the sensor; auto tells it from the motion. free is a hand, legs or a boat. '

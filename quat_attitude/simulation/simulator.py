@@ -8,7 +8,7 @@ import numpy as np
 from quat_attitude.geometry import arrays, euler
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.checks import Array
-from quat_attitude.settings import Setting, Settings, setting
+from quat_attitude.settings import ANGLE, Setting, Settings, setting
 from quat_attitude.simulation import rover
 from quat_attitude.simulation.kinematics import GRAVITY, Kinematics, into
 from quat_attitude.simulation.motions import MOTIONS
@@ -53,7 +53,7 @@ class SimSettings(Settings):
     acc_bias: Vector = setting(ZERO, 'Accelerometer bias.', unit='m/s^2')
     hard_iron: Vector = setting(ZERO, 'Field that turns with the sensor.', unit='T')
     mount_xyz: Vector = setting(ZERO, 'Position of the sensor on the base.', unit='m')
-    mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the sensor on the base.', unit='rad')
+    mount_rpy: Vector = setting(ZERO, 'Roll, pitch and yaw of the sensor on the base.', **ANGLE)
     seed: int = setting(0, 'Seed of all that is random.', low=0)
     wheel_size_error: float = _wheel_error(0.01, "the rover's wheels overstate distance")
     wheel_track_error: float = _wheel_error(0.04, 'they overstate a turn besides')
