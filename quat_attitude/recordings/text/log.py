@@ -29,6 +29,7 @@ _LABELS = {
     'reference': 'orientation',
     'velocity': 'velocity',
 }
+_CHOOSERS = {'gyro': '--topic', 'acc': '--accel-topic', 'mag': '--mag-topic'}
 _MIN_JOINED = 0.9  # share of the gyro's samples that another file's acceleration should reach
 
 
@@ -150,6 +151,10 @@ class TextLog(Recording):
             place = f'{file.table.file_name}, ' if several else ''
             span = ' to '.join(map(repr, ends))
             self.note(f'{_LABELS[kind]}: {place}{span}{self._scales[kind].description}')
+            if kind in _CHOOSERS and file is self._main:
+                others = [other.name for other in file.table.groups[kind] if other != group]
+                if others:
+                    self.note(f'other candidates, for {_CHOOSERS[kind]}: {listing(others)}')
 
     def _describe_unused(self, frames: Sequence[int]) -> None:
         main, table = self._main, self._main.table

@@ -36,7 +36,10 @@ def _letters(*letters: str) -> tuple[str, ...]:
 
 KINDS = {
     'gyro': Kind(
-        (r'gyr(o(scope)?)?', r'ang(ular)?.?(vel(ocity)?|rate|speed)|omega|ω|(rotation)?.?' + _RATE),
+        (
+            r'gyr(o(scope)?)?',
+            r'ang(ular|le)?.?(vel(ocity)?|rate|speed)|omega|ω|(rotation)?.?' + _RATE,
+        ),
         _letters('g|w|as'),
         units.GYRO,
     ),
@@ -47,9 +50,16 @@ KINDS = {
         _letters('gf', 'a', 'alpha'),
         units.ACC,
     ),
-    'mag': Kind((r'magnetometer', r'(?<!i)mag(n(etic)?)?|compass'), _letters('m|b|h'), units.MAG),
+    'mag': Kind(
+        (r'magnetometer', r'(?<!i)mag(n(etic(.?field)?)?)?|compass'), _letters('m|b|h'), units.MAG
+    ),
     'reference': Kind((r'quat|orientation|attitude|rotation.?vector',), _letters('q'), {}),
 }
+# Nouns for an attitude that was computed from a sensor. In a label, which may be a file's name,
+# the everyday ones describe the experiment instead.
+_ATTITUDE = (
+    rf'rot(ation)?.?vec(tor)?|quat(ernion)?|(orientation|attitude|euler|angles?)(?!.*{LABEL_END})'
+)
 # In a ROS export, what comes before the message's field is a topic and says nothing of the kind.
 _TOPIC = re.compile(r'.*[/.](?=angular_velocity|linear_acceleration|magnetic_field|orientation)')
 _NOT_A_READING = re.compile(
@@ -177,8 +187,11 @@ def _classify(stem: str, unit_text: str, axes: int) -> tuple[str, int, str] | No
     if by_unit:
         kinds = {name: kinds[name] for name in by_unit}
     for name, kind in kinds.items():
+        # The last noun says what a column is: a geomagnetic rotation vector is no magnetic field.
+        nouns = [word for other in kinds if other != name for word in kinds[other].words]
+        is_last = '' if axes == 4 else rf'(?!.*({"|".join([*nouns, _ATTITUDE])})(?![a-z]))'
         for rank, word in enumerate(kind.words):
-            if match := re.search(word, stem):
+            if match := re.search(f'({word}){is_last}', stem):
                 return name, rank, f'{stem[: match.start()]} {stem[match.end() :]}'
     for name, kind in kinds.items():
         for rank, letter in enumerate(kind.letters, len(kind.words)):

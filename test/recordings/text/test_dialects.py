@@ -351,3 +351,67 @@ def test_second_clock_with_no_sensor_of_its_own_is_left_alone(tmp_path, header):
 def test_gravitys_columns_are_negated_only_under_core_motions_names(tmp_path):
     header = ','.join(['t', *axes('gyro_*', 'linear_acc_*', 'gravity_*')])
     assert_motion(read(write(tmp_path, [header, *rows(T, GYR, ACC / G - [0, 0, 1], 0, 0, 1)]))[1])
+
+
+@pytest.mark.parametrize(
+    'field', ['uncalibrated_Magnetic_Field.*', 'm*', 'accelMagneticField*', '']
+)
+@pytest.mark.parametrize(
+    'computed',
+    [
+        'geomagnetic_Rotation_Vector.*',
+        'GeomagneticRotationVector*',
+        'geomag_rot_vec_*',
+        'Magnetometer orientation * (deg)',
+        'gyroAngle*',
+        'acc_*_angle',
+    ],
+)
+def test_an_attitude_is_not_the_sensor_that_it_is_named_after(tmp_path, computed, field):
+    names = ['t', *axes(computed, 'accelerometer.*', 'gyroscope.*', field)]
+    lines = [','.join(names), *rows(T, WXYZ[:, 1:], ACC, GYR, *[MAG] * bool(field))]
+    recording, samples = read(write(tmp_path, lines))
+    assert_motion(samples)
+    np.testing.assert_array_equal(samples.mag, MAG if field else None)
+    assert not [note for note in recording.notes if 'candidates' in note]
+
+
+@pytest.mark.parametrize(
+    ('gyro', 'acc'),
+    [
+        ('accel_gyro.gyro.*', 'accel_gyro.accel.*'),
+        ('attitude_rate_*', 'attitude_a*'),
+        ('gyro_angle_vel_*', 'mag_acc_*'),
+        ('acc_gyroRaw_*', 'acc_magnified_*'),
+        ('gyro_angle_* (rad/s)', 'acc_mag_* (m/s^2)'),
+    ],
+)
+def test_the_last_noun_or_the_unit_tells_the_sensor(tmp_path, gyro, acc):
+    header = ','.join(['t', *axes(gyro, acc)])
+    assert_motion(read(write(tmp_path, [header, *rows(T, GYR, ACC)]))[1])
+
+
+def test_a_file_of_rotation_vectors_is_no_field_but_an_experiments_name_is_free(tmp_path):
+    files = {'gyro_large_angle': GYR, 'acc_large_angle': ACC, 'GeomagneticRotationVector': MAG}
+    for name, readings in files.items():
+        write(tmp_path, ['t,x,y,z', *rows(T, readings)], f'{name}.csv')
+    samples = read(tmp_path)[1]
+    assert_motion(samples)
+    assert samples.mag is None
+
+
+@pytest.mark.parametrize(
+    ('option', 'reading', 'other'),
+    [
+        ('topic', 'gyr', 'gyro_uncal_*'),
+        ('accel_topic', 'acc', 'acc_uncal_*'),
+        ('mag_topic', 'mag', 'uncalibrated_Magnetic_Field.*'),
+    ],
+)
+def test_other_candidates_are_named_and_can_be_chosen(tmp_path, option, reading, other):
+    header = ','.join(['t', *axes('gyro_*', 'acc_*', 'mag_*', other)])
+    values = 1.01 * {'gyr': GYR, 'acc': ACC, 'mag': MAG}[reading]
+    path = write(tmp_path, [header, *rows(T, GYR, ACC, MAG, values)])
+    name = axes(other)[0]
+    assert f'other candidates, for --{option.replace("_", "-")}: {name!r}' in read(path)[0].notes
+    np.testing.assert_allclose(getattr(read(path, **{option: name})[1], reading), values)
