@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 
 from quat_attitude.estimation.settings import STANDARD_GRAVITY, FilterSettings
 from quat_attitude.geometry.checks import Array
+from quat_attitude.recordings import units
 from quat_attitude.recordings.gyro.factor import TurnFactor
 from quat_attitude.recordings.gyro.unit import UnitEvidence
 
 # Log odds for deg/s.
 LIKELY = 3.0  # 20 to 1, which earns a warning
 PROVED = 12.0  # beyond any real gyro's bias or noise, so a unit that was only assumed is refused
-CERTAIN = 100.0  # the rest of the recording need not be read
+CERTAIN = 100.0  # and the factor is measured, so the rest of the recording need not be read
 
 _USUAL_FACTORS = (0.4, 2.5)  # of the gyro's turns over gravity's, with room for the sensor's travel
 _WIDEST_MISRANGE = 30.0  # such a factor: a wrong range gives at most 16, and degrees 57
+_UNIT_TOLERANCE = 1.5  # a unit fits such a factor within this ratio; real logs are within 1.25
+_SMALLER_UNITS = ('deg/s', 'mrad/s', 'mdeg/s')  # than rad/s, the largest first
 _IN_G = (0.5, 3.0)  # an acceleration of this usual size is in g, as the filter takes it
 
 
@@ -28,6 +31,7 @@ class GyroCheck:
     def __init__(self, settings: FilterSettings) -> None:
         self._settings = settings
         self._unit, self._factor = UnitEvidence(), TurnFactor()
+        self._in_unit = {unit: UnitEvidence() for unit in _SMALLER_UNITS[:-1]}  # against each
         self._last_ns: int | None = None
         self._acc_scale = 0.0  # until there is an acceleration
 
@@ -47,13 +51,35 @@ class GyroCheck:
             gyr = _calibrated(gyr, settings.gyro_offset, settings.gyro_matrix)
             acc = _calibrated(acc, settings.acc_offset, settings.acc_matrix)
         if is_new.any():
-            self._unit.add(np.where(is_step, steps, np.nan)[is_new], gyr[is_new], acc[is_new])
-            self._factor.add((steps * is_step)[is_new], gyr[is_new], acc[is_new])
+            known_steps, gyr, acc = (
+                np.where(is_step, steps, np.nan)[is_new],
+                gyr[is_new],
+                acc[is_new],
+            )
+            self._unit.add(known_steps, gyr, acc)
+            self._factor.add((steps * is_step)[is_new], gyr, acc)
+            if self._unit.log_odds >= LIKELY:
+                for unit, evidence in self._in_unit.items():
+                    evidence.add(known_steps, gyr * units.GYRO[unit].size, acc)
 
     @property
     def log_odds(self) -> float:
         """For deg/s over rad/s; none where gravity's moves measure some other factor."""
+        if self._factor.factor() is None:  # later moves may yet tell which unit fits
+            return min(self._unit.log_odds, PROVED)
         return 0.0 if self._is_otherwise_scaled else self._unit.log_odds
+
+    def _advice(self) -> str:
+        """The unit that gravity's moves measure, or else those that are not ruled out."""
+        if factor := self._factor.factor():
+            for unit in _SMALLER_UNITS:
+                if 1 / _UNIT_TOLERANCE < abs(factor) * units.GYRO[unit].size < _UNIT_TOLERANCE:
+                    return f'give --gyro-unit {unit}, which fits gravity'
+            return f'no unit fits {abs(factor):.0f} to 1 rad/s, so give --gyro-unit'
+        ruled_out = sum(evidence.by_limits >= LIKELY for evidence in self._in_unit.values())
+        left = _SMALLER_UNITS[ruled_out:]
+        doubt = ' (the motion does not tell which)' if len(left) > 1 else ''
+        return f'give --gyro-unit {" or ".join(left)}{doubt}'
 
     def _finding(self) -> str:
         """What speaks against rad/s."""
@@ -70,7 +96,7 @@ class GyroCheck:
         fastest = self._unit.fastest
         cause = f'reach {fastest:.4g}, too much' if fastest else 'gravity turns too little'
         return (
-            f'the gyro columns name no unit, and {cause} for rad/s; give --gyro-unit deg/s, '
+            f'the gyro columns name no unit, and {cause} for rad/s; {self._advice()}, '
             'with --gyro-scale for raw counts, or --gyro-unit rad/s to insist'
         )
 
@@ -78,8 +104,8 @@ class GyroCheck:
         """Doubt of the unit. One that is `stated` is believed, and leaves only the scale."""
         if not stated and self.log_odds >= LIKELY:
             yield (
-                f'{self._finding()}; if it is in deg/s, give --gyro-unit deg/s, '
-                'and for raw counts --gyro-scale'
+                f'{self._finding()}; if it is in deg/s or a smaller unit, {self._advice()}, '
+                'with --gyro-scale for raw counts'
             )
         elif self._factor.factor() is None and stated and self._unit.by_gravity >= LIKELY:
             yield 'the gyro turns further than gravity allows; check --gyro-unit and --gyro-scale'

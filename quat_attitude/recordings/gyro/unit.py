@@ -89,10 +89,15 @@ class UnitEvidence:
         return _mean(self._contradictions) + self._moves
 
     @property
+    def by_limits(self) -> float:
+        """The log odds from the limits alone, which count against any unit that is too large."""
+        turns = min(_mean(self._turns), _TURNTABLE)
+        return _mean(self._contradictions) + turns + _PAST_RANGE * bool(self.fastest)
+
+    @property
     def log_odds(self) -> float:
         """The natural logarithm of the odds for deg/s."""
-        turns = min(_mean(self._turns), _TURNTABLE)
-        return self.by_gravity + turns + _PAST_RANGE * bool(self.fastest)
+        return self.by_limits + self._moves
 
     def _weigh(self, steps: Array, rate: Array, acc: Array) -> None:
         """Weigh windows. The arrays' axes are the vector's, the window and the sample."""

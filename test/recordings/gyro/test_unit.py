@@ -1,5 +1,7 @@
 """An unnamed gyro is read, warned of or refused by how well each unit agrees with gravity."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.io import loadmat
@@ -10,7 +12,9 @@ from support.logs import EPOCH_NS, G, read, rows, write
 from quat_attitude import estimate
 from quat_attitude.cli.main import main
 from quat_attitude.estimation.settings import FilterSettings
+from quat_attitude.recordings import units
 from quat_attitude.recordings.gyro.check import LIKELY, GyroCheck
+from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.simulation import simulate
 from quat_attitude.simulation.motions import MOTIONS
 
@@ -157,3 +161,49 @@ def test_real_recordings_whole_and_cut(data_dir):
 def test_noise_of_the_accelerometer_hides_no_bias(bias, suspected):
     t, gyr, acc = still(100, 20, 0.003, 0.02)
     assert (log_odds(t, gyr + np.array([0, bias, 0]), acc) > LIKELY) == suspected
+
+
+@pytest.mark.parametrize('unit', ['deg/s', 'mrad/s', 'mdeg/s'])
+@pytest.mark.parametrize('motion', ['tumble', 'spin', 'rover', 'multirotor'])
+def test_the_unit_that_fits_is_named_and_works(tmp_path, motion, unit):
+    run = simulate(30.0, motion=motion, rate=100.0, seed=1)
+    path = log(tmp_path, run.t, run.gyr / units.GYRO[unit].size, run.acc / G * 1000)
+    first = run_estimate(path, '-o', tmp_path / 'out.csv')
+    assert re.search(r'give --gyro-unit (\w+/s)', first.error + first.summary)[1] == unit
+    table, summary = estimate_table(path, tmp_path, '--gyro-unit', unit)
+    assert 'warning' not in summary
+    np.testing.assert_allclose(table[:, 1:5], estimate(run.t, run.gyr, run.acc).wxyz, atol=1e-6)
+
+
+def test_a_long_rest_does_not_decide_the_unit(tmp_path):
+    t, gyr, acc = still(100, 400, 0.001, 0.02)
+    run = simulate(20.0, motion='tumble', rate=100.0, seed=1)
+    gyr[:, 2] += 0.04
+    gyr[-len(run.t) :], acc[-len(run.t) :] = run.gyr, run.acc
+    with pytest.raises(RecordingError, match='give --gyro-unit mrad/s, which fits'):
+        read(log(tmp_path, t, 1000 * gyr, acc))
+
+
+@pytest.mark.parametrize('unit', ['deg/s', 'mrad/s'])
+def test_a_gentle_drive_does_not_tell_the_unit_and_all_are_named(tmp_path, unit):
+    run = simulate(30.0, motion='drive', rate=100.0, seed=1)
+    path = log(tmp_path, run.t, run.gyr / units.GYRO[unit].size, run.acc)
+    first = run_estimate(path, '-o', tmp_path / 'out.csv')
+    assert 'deg/s or mrad/s or mdeg/s (the motion does not tell' in first.error + first.summary
+
+
+@pytest.mark.parametrize('counts', [32.8, 131])
+def test_raw_counts_are_given_no_unit(tmp_path, counts):
+    run = simulate(20.0, motion='tumble', rate=100.0, seed=1)
+    with pytest.raises(RecordingError, match=r'no unit fits.*--gyro-scale') as refusal:
+        read(log(tmp_path, run.t, counts * np.degrees(run.gyr), run.acc))
+    measured = float(re.search(r'fits (\d+)', str(refusal.value))[1])
+    assert measured == pytest.approx(np.degrees(counts), rel=0.05)
+
+
+def test_a_bags_unit_is_named_too(tmp_path):
+    run = simulate(20.0, motion='tumble', rate=100.0, seed=1)
+    stamps = EPOCH_NS + np.arange(len(run.t)) * 10_000_000
+    path = Bag('mcap').motion(stamps=stamps, gyr=1000 * run.gyr, acc=run.acc).write(tmp_path)
+    assert 'give --gyro-unit mrad/s' in run_estimate(path, '-o', tmp_path / 'out.csv').error
+    assert 'warning' not in estimate_table(path, tmp_path, '--gyro-unit', 'mrad/s')[1]
