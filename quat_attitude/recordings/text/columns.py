@@ -7,7 +7,14 @@ from collections.abc import Sequence
 
 from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.recordings.recording import RecordingError
-from quat_attitude.recordings.text.names import COLUMNS_HINT, LABEL_END, Group, distance, listing
+from quat_attitude.recordings.text.names import (
+    COLUMNS_HINT,
+    LABEL_END,
+    Group,
+    distance,
+    incomplete_gyro,
+    listing,
+)
 from quat_attitude.recordings.text.table import Table
 
 NAME_THE_GYRO = "name the gyro's file too, or its folder"
@@ -18,7 +25,9 @@ def choose_gyro(table: Table, topic: str) -> Group:
     names, gyros = table.names, table.groups['gyro']
     if not gyros:
         cure = NAME_THE_GYRO if any(LABEL_END in name for name in names) else COLUMNS_HINT
-        raise RecordingError(f'no gyro among the columns {listing(names)}; {cure}')
+        raise RecordingError(
+            incomplete_gyro(names) or f'no gyro among the columns {listing(names)}; {cure}'
+        )
     best = closest(matching(gyros, topic) or gyros, '')
     if len(best) > 1:
         raise RecordingError(

@@ -14,7 +14,7 @@ from quat_attitude.recordings.text import columns
 from quat_attitude.recordings.text.header import read_table
 from quat_attitude.recordings.text.labels import file_label, with_file_label
 from quat_attitude.recordings.text.lines import read_text
-from quat_attitude.recordings.text.names import COLUMNS_HINT, GRAVITY, listing
+from quat_attitude.recordings.text.names import COLUMNS_HINT, GRAVITY, incomplete_gyro, listing
 from quat_attitude.recordings.text.own_clocks import split_by_clock
 from quat_attitude.recordings.text.renaming import rename
 from quat_attitude.recordings.text.table import Table, split
@@ -76,6 +76,9 @@ def choose_gyro_table(tables: Sequence[Table], topic: str) -> Table:
     """The one table with a gyro, or the one on this topic."""
     held = [table for table in tables if table.groups['gyro']]
     if not held:
+        for table in tables:
+            if cause := incomplete_gyro(table.names):
+                raise RecordingError(f'{table.file_name}: {cause}')
         names = listing([table.file_name for table in tables]) or 'the files'
         raise RecordingError(f'no gyro in {names}; {columns.NAME_THE_GYRO}')
     held = [table for table in held if 'uncal' not in table.file_name.lower() or topic] or held

@@ -15,7 +15,13 @@ from quat_attitude.recordings import units
 from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text import labels, messages, numbers
 from quat_attitude.recordings.text.lines import MAX_LINE, Source, read_blocks
-from quat_attitude.recordings.text.names import COLUMNS_HINT, MAX_NAME, bracketed, find_groups
+from quat_attitude.recordings.text.names import (
+    COLUMNS_HINT,
+    MAX_NAME,
+    bracketed,
+    find_groups,
+    incomplete_gyro,
+)
 from quat_attitude.recordings.text.table import COMMENT, Table, fits, is_filler, split, trimmed
 
 MAX_PREAMBLE = 1000  # lines before the first row of data
@@ -129,6 +135,10 @@ def _no_data(head: Sequence[str], size: int) -> str:
             f'no row of numbers within the limit for a header, {MAX_PREAMBLE} lines '
             f'or {MAX_PREAMBLE_SIZE} characters'
         )
+    # Rows of two numbers do not count as data, so their header is the first line.
+    names = next((n for line in head[:1] for s in _SEPARATORS if len(n := _names(line, s)) > 1), [])
+    if cause := incomplete_gyro(names):
+        return cause
     return 'the file has no row of numbers' if any(head) else 'the file is empty'
 
 

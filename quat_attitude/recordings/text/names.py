@@ -17,6 +17,7 @@ MAX_NAME = 300  # characters of a column's name that count
 COLUMNS_HINT = 'name the columns with --columns, such as --columns t,gx,gy,gz,ax,ay,az'
 
 _RATE = r'rate(?!d(?!ps|eg))'  # and not the end of calibrated
+_LONE_AXIS = re.compile(r'(?<![a-z])([gw]|gyro?|gyroscope|rate)?\*(?![a-z])')  # not a word's letter
 _AXIS_PLACES = 12  # letters and digits, from a name's end, that may be its axis
 _MIN_KINSHIP = 3  # characters that two names must share for it to be more than chance
 
@@ -100,16 +101,33 @@ def find_gravity(names: Sequence[str]) -> list[Group]:
     return [group._replace(name=names[group.columns[0]]) for group in find_groups(renamed)['acc']]
 
 
-def partial_axes(names: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
-    """The kind and the names of each sensor that has two of x, y and z."""
-    absent = [
-        pattern.replace('*', min(set('xyz') - axes))
-        for pattern, members in _axis_patterns(names).items()
-        if len(axes := {axis for axis, _ in members}) == 2 and axes < set('xyz')
-    ]
+def partial_axes(
+    names: Sequence[str], axes: str = 'xyz', count: int = 2
+) -> Iterator[tuple[str, list[str], list[str]]]:
+    """For each sensor with only `count` of these axes: its kind, names and missing names."""
+    absent = []
+    for pattern, members in _axis_patterns(names).items():
+        held = {axis for axis, _ in members}
+        if len(held) == count and held < set(axes) and (count > 1 or _LONE_AXIS.search(pattern)):
+            name, at = ' '.join(names[members[0][1]].split()), pattern.index('*')
+            spelled = str.upper if name[at : at + 1].isupper() else str.lower
+            absent += [name[:at] + spelled(a) + name[at + 1 :] for a in axes if a not in held]
     for kind, groups in find_groups([*names, *absent]).items():
-        present = ([names[c] for c in group.columns if c < len(names)] for group in groups)
-        yield from ((kind, two) for two in present if len(two) == 2)
+        for group in groups:
+            if lacking := [absent[c - len(names)] for c in group.columns if c >= len(names)]:
+                yield kind, [names[c] for c in group.columns if c < len(names)], lacking
+
+
+def incomplete_gyro(names: Sequence[str]) -> str:
+    """Why names that have one or two of a gyro's axes are refused; empty for any others."""
+    for axes, count in (('xyz', 2), ('xyz', 1), ('012', 2), ('123', 2)):
+        for kind, present, lacking in partial_axes(names, axes, count):
+            if kind == 'gyro':
+                return (
+                    f'the gyro has {listing(present)} but lacks {listing(lacking)}; all three axes '
+                    'are needed, and --columns names any that is called otherwise'
+                )
+    return ''
 
 
 def bracketed(name: str) -> str:

@@ -88,7 +88,7 @@ def choose_sensors(
             raise RecordingError(
                 f'--{flag} {wanted} matches none of: {columns.names_of(known) or "nothing"}'
             )
-    for kind, two in partial_axes(table.names):
+    for kind, two, _ in partial_axes(table.names):
         if kind not in sensors:
             report.warn(f'{listing(two)} are not used: a third axis is missing, or needs --columns')
     return sensors

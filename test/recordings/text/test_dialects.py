@@ -415,3 +415,31 @@ def test_other_candidates_are_named_and_can_be_chosen(tmp_path, option, reading,
     name = axes(other)[0]
     assert f'other candidates, for --{option.replace("_", "-")}: {name!r}' in read(path)[0].notes
     np.testing.assert_allclose(getattr(read(path, **{option: name})[1], reading), values)
+
+
+@pytest.mark.parametrize(
+    ('header', 'message'),
+    [
+        ('t,gx,gy', "has 'gx', 'gy' but lacks 'gz';"),
+        ('gx,gy', "lacks 'gz';"),
+        ('t,gyro_y,gyro_z,ax,ay,az', "lacks 'gyro_x';"),
+        ('t,Gyroscope X (deg/s),Gyroscope Z (deg/s)', "lacks 'Gyroscope Y (deg/s)';"),
+        ('t,gyro_rad[0],gyro_rad[1]', "lacks 'gyro_rad[2]';"),
+        ('t,w1,w3', "lacks 'w2';"),
+        ('t,GyroZ,ax,ay', "has 'GyroZ' but lacks 'GyroX', 'GyroY';"),
+        ('t,gz', "lacks 'gx', 'gy';"),
+        ('t,ax,ay', 'no gyro among'),
+        ('t,gyro,rate_hz,yaw_rate,gyro_frequency', 'no gyro among'),
+    ],
+)
+def test_the_axis_that_a_gyro_lacks_is_named(tmp_path, header, message):
+    path = write(tmp_path, [header, *rows(*[T] * len(header.split(',')))])
+    with pytest.raises(RecordingError, match=re.escape(message)):
+        read(path)
+
+
+def test_the_axis_that_a_gyros_own_file_lacks_is_named(tmp_path):
+    write(tmp_path, ['t,x,y', *rows(T, GYR[:, :2])], 'Gyroscope.csv')
+    write(tmp_path, ['t,x,y,z', *rows(T, ACC)], 'Accelerometer.csv')
+    with pytest.raises(RecordingError, match=r"Gyroscope\.csv: .* lacks 'Gyroscope::z'"):
+        read(tmp_path)

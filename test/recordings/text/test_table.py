@@ -223,7 +223,7 @@ def test_columns_option_says_what_it_skips_and_what_means_nothing(tmp_path):
     [
         ('t,gx,gy,gz,a,b,c,d', 'names 8 columns'),
         ('t=9', "'9' is not"),
-        ('t,gx,gy', 'no gyro'),
+        ('t,gx,gy', "lacks 'gz'"),
         ('t=1,gx', 'needs its column'),
         ('gx=1,gy=1', 'both gx and gy'),
     ],
