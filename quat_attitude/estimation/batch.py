@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from quat_attitude.estimation.compiled import Accelerator
 from quat_attitude.estimation.estimator import Estimator
-from quat_attitude.estimation.sample import Sample
+from quat_attitude.estimation.sample import NO_POSE, Sample
 from quat_attitude.estimation.status import Outcome, Status
 from quat_attitude.geometry.algebra import ZERO, about_z, multiply
 from quat_attitude.geometry.checks import Array, as_array
@@ -50,8 +50,9 @@ def columns(
     mag: ArrayLike | None,
     velocity: ArrayLike | None,
     yaw_rate: ArrayLike | None = None,
+    wheel_pose: ArrayLike | None = None,
 ) -> tuple[Array, ...]:
-    """Check shapes, and return seconds, fractions and the five readings; absent ones are empty."""
+    """Check shapes, and return seconds, fractions and the six readings; absent ones are empty."""
     stamps = np.asarray(t)
     if stamps.ndim != 1:
         raise ValueError(f't must have shape (N,), got {stamps.shape}')
@@ -62,9 +63,11 @@ def columns(
     else:
         times = [as_array(stamps, 't'), np.empty(0)]
     vectors = [_rows(gyr, 'gyr', len(stamps))]
-    for name, values in (('acc', acc), ('mag', mag), ('velocity', velocity)):
+    rows = {'acc': acc, 'mag': mag, 'velocity': velocity, 'wheel_pose': wheel_pose}
+    for name, values in rows.items():
         vectors.append(np.empty((0, 3)) if values is None else _rows(values, name, len(stamps)))
-    vectors.append(np.empty(0) if yaw_rate is None else _numbers(yaw_rate, 'yaw_rate', len(stamps)))
+    rates = np.empty(0) if yaw_rate is None else _numbers(yaw_rate, 'yaw_rate', len(stamps))
+    vectors.insert(-1, rates)
     return tuple(_read_only(array) for array in times + vectors)
 
 
@@ -93,8 +96,8 @@ def run(
 
 
 def _run_rows(estimator: Estimator, *arrays: Any) -> int:
-    whole, fraction, gyr, acc, mag, velocity, yaw_rate = arrays[:7]
-    wxyz, bias, variance, outcome, loop, track = arrays[7:]
+    whole, fraction, gyr, acc, mag, velocity, yaw_rate, pose = arrays[:8]
+    wxyz, bias, variance, outcome, loop, track = arrays[8:]
     has_acc, has_velocity, output = len(acc) > 0, len(velocity) > 0, estimator.output
     for i in range(len(whole)):
         has_mag = len(mag) > 0 and mag[i][0] == mag[i][0]
@@ -109,6 +112,7 @@ def _run_rows(estimator: Estimator, *arrays: Any) -> int:
             has_velocity,
             (velocity[i][0], velocity[i][1], velocity[i][2]) if has_velocity else ZERO,
             yaw_rate[i] if len(yaw_rate) > 0 else math.nan,
+            (pose[i][0], pose[i][1], pose[i][2]) if len(pose) > 0 else NO_POSE,
         )
         outcome[i] = estimator.step(sample).value
         if estimator.checks.clock.went_back:

@@ -14,6 +14,8 @@ from quat_attitude.geometry.algebra import length, rotate
 PER_TURN = 0.2  # of a turn that only the wheels have seen, at least
 PER_METRE = 0.01  # rad/m
 UNREPORTED = 0.5  # rad/s, of a rate that nothing measures
+UNWATCHED = 0.25  # rad/s, of a wheeled robot's mean rate while no sensor spoke
+LAG = 0.2  # s, of the wheels' rate
 BOTH_ZERO = 0.002  # rad/s, of one that the gyro and the wheels both give as zero
 
 LEAP = 2.5  # rad/s from one reading to the next, which the reading after it must confirm
@@ -32,11 +34,12 @@ class Bridge:
     # What is known of the wheels
     gain: float = 1.0  # the true turn over theirs; zero if they are wrong
     per_turn: float = PER_TURN  # its deviation
-    proved: bool = False  # whether their rate is their own, and not the IMU's again
+    proved: bool = True  # whether their rate is their own; without an IMU it can be no echo
     reading: float = 0.0  # rad/s, the latest that is believed
     last: float = 0.0  # rad/s, the latest
 
-    # Since the IMU's last sample
+    # Since the IMU's last sample, or before its first since `start`
+    start: float = math.nan  # s, the wheels' first stamp
     ahead: float = 0.0  # s
     lead: float = 0.0  # rad
     lead_deviation: float = 0.0  # rad
@@ -68,6 +71,21 @@ class Bridge:
         known = self.proved or stands
         return rate, self.per_turn * abs(rate) + PER_METRE * speed if known else UNREPORTED
 
+    def since_start(self, stamp: float) -> float:
+        """Return the time since the wheels' first stamp, which this may be."""
+        if not abs(self.start) < math.inf:
+            self.start = stamp
+        return stamp - self.start
+
+    def hand_over(self, stamp: float) -> tuple[float, float]:
+        """Take the IMU's first stamp. Return the wheels' turn until then, and its deviation."""
+        elapsed = self.since_start(stamp)
+        share = min(max(elapsed, 0.0) / self.ahead, 1.0) if elapsed > -MAX_HOLD else 1.0
+        turn, deviation = share * self.lead, share * self.lead_deviation
+        self.ahead, self.lead = (1.0 - share) * self.ahead, self.lead - turn
+        self.lead_deviation -= deviation
+        return turn, deviation
+
     def reach(self, ahead: float) -> float:
         """Return the step to this time after the IMU's last sample, or zero if there is none."""
         step, far = ahead - self.ahead, self.far
@@ -79,14 +97,16 @@ class Bridge:
         rate, deviation = self.rate(wheels)
         self.ahead += step
         self.lead += rate * min(step, MAX_HOLD)
-        self.lead_deviation += deviation * step if step <= MAX_HOLD else UNREPORTED * step
+        is_gap = step > MAX_HOLD or (step > LEAST_HOLD and wheels.resumed)
+        self.lead_deviation += (UNREPORTED if is_gap else deviation) * step
 
     def cover(
-        self, checks: Checks, loop: Strapdown, step: float, most: float
+        self, checks: Checks, loop: Strapdown, step: float, most: float, reckons: bool
     ) -> tuple[float, float]:
         """Take a sample that is `step` s past the pose, and may hide a rate of up to `most`.
 
-        Return the turn that the loop lacks, and the time of which nothing is known.
+        Return the turn that the loop lacks, and the time of which nothing is known. For a pose that
+        the estimator `reckons`, the turn has what is left of the lead, to be taken back slowly.
         """
         dt, skipped, followed = checks.clock.dt, checks.clock.skipped, self.ahead > 0.0
         unseen = 0.0 if followed and step <= LEAST_HOLD else max(step - dt, 0.0)
@@ -97,11 +117,19 @@ class Bridge:
             max(self.ahead - (dt + skipped - unseen), 0.0) * (step == 0.0),
             math.nan,
         )
-        self.lead, self.lead_deviation = self.lead - turn, self.lead_deviation - deviation
-        if followed and (checks.bridging or skipped > 0.0):
-            most = math.inf
-            if not self.proved:
-                deviation = min(deviation, loop.turn_in_gap(dt + skipped))
+        is_lost = followed and (checks.bridging or skipped > 0.0)
+        most = math.inf if is_lost else most
+        held_up = most == 0.0 and followed  # the lead then gives way to the gyro's turn
+        self.lead -= rotate(loop.attitude, loop.rate)[2] * dt if held_up else turn
+        surplus = self.lead * (self.ahead == 0.0)
+        self.lead -= surplus
+        self.lead_deviation -= deviation
+        if is_lost and not self.proved:
+            deviation = min(deviation, loop.turn_in_gap(dt + skipped))
+        if is_lost:  # wheels that lag have not yet seen the latest change of the rate
+            deviation += LAG * abs(
+                rotate(loop.attitude, loop.rate)[2] - self.rate(checks.wheels)[0]
+            )
         if checks.deadband.since_zero == 0.0 == self.reading and not followed:
             deviation = min(deviation, BOTH_ZERO * dt)
         if most > 0.0:
@@ -115,9 +143,10 @@ class Bridge:
                 self.total + turn,
             )
             self.deviation += min(deviation, most * dt)
-        self.deviation = (self.deviation + loop.turn_in_gap(unseen)) * (checks.clock.undone <= 0.0)
+        unknown = max(loop.turn_in_gap(unseen), UNWATCHED * unseen * reckons)
+        self.deviation = (self.deviation + unknown) * (checks.clock.undone <= 0.0)
         self.calm *= most == 0.0 == unseen
-        return turn * (most > 0.0), unseen
+        return turn * (most > 0.0) + surplus * reckons, unseen
 
     def take(self, dt: float) -> tuple[float, float, float]:
         """End a window. Return its missed time, its turn, and an ended outage's variance."""

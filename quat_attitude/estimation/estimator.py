@@ -4,18 +4,19 @@ import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation import frames
-from quat_attitude.estimation.bridge import Bridge
+from quat_attitude.estimation.bridge import PER_METRE, UNREPORTED, Bridge
 from quat_attitude.estimation.checks.checks import Checks
 from quat_attitude.estimation.checks.wheels import LEAST_HOLD, MAX_HOLD
 from quat_attitude.estimation.heading.heading import Heading
 from quat_attitude.estimation.heading.states import TRACK
 from quat_attitude.estimation.output import Output
+from quat_attitude.estimation.position.mark import wrapped
 from quat_attitude.estimation.position.position import Position
 from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.sample import Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.stateless import Stateless
-from quat_attitude.estimation.status import ACCEPTED, Cause, Counts, Outcome
+from quat_attitude.estimation.status import ACCEPTED, MAX_VARIANCE, Cause, Counts, Outcome
 from quat_attitude.estimation.steadiness import Steadiness
 from quat_attitude.estimation.strapdown import Strapdown
 from quat_attitude.estimation.tilt.model import KNOWN_MOUNT
@@ -75,6 +76,8 @@ class Estimator:
                 self.follow_wheels(sample)
             return outcome
         self.accepted += 1
+        if self.bridge.ahead > 0.0 and checks.clock.steps == 0:
+            self._hand_over(sample)
         self._integrate()
         step = 0.0
         if coefficients.stateless:
@@ -169,7 +172,9 @@ class Estimator:
         if not self.loop.aided:
             variance = self.loop.unaided_variance(self.coefficients)
             self.tilt.take_over(self.loop.window.start, variance)
-            self.heading.model.set_yaw(0.0, self.heading.model.variance() + variance)
+            self.heading.model.set_yaw(
+                self.heading.model.angle(), self.heading.model.variance() + variance
+            )
             self.loop.become_aided()
 
     # The wheels
@@ -179,7 +184,12 @@ class Estimator:
         coefficients, bridge, wheels = self.coefficients, self.bridge, self.checks.wheels
         if not (coefficients.dead_reckoning or wheels.since_rate < math.inf):
             return False
-        step = bridge.reach(self.checks.clock.since(coefficients, sample.whole, sample.fraction))
+        if self.checks.clock.steps < 0 and (sample.has_velocity or wheels.present):
+            step = bridge.reach(bridge.since_start(sample.whole + sample.fraction))
+        else:
+            step = bridge.reach(
+                self.checks.clock.since(coefficients, sample.whole, sample.fraction)
+            )
         if step == 0.0:
             return False
         self._read_wheels(sample, step)
@@ -189,10 +199,21 @@ class Estimator:
         if coefficients.dead_reckoning:
             if step > MAX_HOLD:
                 self.position.skip(step - LEAST_HOLD)
+            self.position.mark.miss(min(step, MAX_HOLD))
             self._reckon(step if step <= MAX_HOLD else LEAST_HOLD)
+            if self.position.making_up:
+                self.output.slew.feed_heading(step)
+                self.output.show(self.led_on(self.loop.attitude))
             if self.position.elapsed >= PERIOD:
                 self._correct_position()
         return True
+
+    def _hand_over(self, sample: Sample) -> None:
+        """Go on from where the wheels have led before the IMU's first sample."""
+        model = self.heading.model
+        turn, deviation = self.bridge.hand_over(sample.whole + sample.fraction)
+        model.set_yaw(model.angle() + turn, min(model.variance() + deviation**2, MAX_VARIANCE))
+        self.output.turn(self.coefficients, turn)
 
     def led_on(self, attitude: Wxyz) -> Wxyz:
         """Return an attitude with the turn that the wheels have reported since the last sample."""
@@ -206,16 +227,19 @@ class Estimator:
 
     def _bridge(self, sample: Sample) -> float:
         """Let the wheels give what the gyro did not measure. Return the time the pose lacks."""
-        checks, clock, bridge = self.checks, self.checks.clock, self.bridge
+        checks, bridge = self.checks, self.bridge
+        clock, wheels = checks.clock, checks.wheels
         step, most = clock.dt + clock.skipped - bridge.ahead, 0.0
         step = step if step > 0.0 else 0.0
-        if checks.wheels.present or sample.has_velocity or sample.yaw_rate == sample.yaw_rate:
+        if sample.has_velocity or sample.yaw_rate == sample.yaw_rate:
             self._read_wheels(sample, step)
-        if checks.wheels.present or checks.gyro.scatter.held > 0:
+        elif wheels.present:
+            wheels.wait(step)
+        if wheels.present or checks.gyro.scatter.held > 0:
             most = checks.hidden_rate(sample.gyr, bridge.proved) * self.coefficients.gyro_scale
         if most + bridge.ahead + clock.skipped + clock.undone <= 0.0 or clock.dt == 0.0:
             return step
-        turn, unseen = bridge.cover(checks, self.loop, step, most)
+        turn, unseen = bridge.cover(checks, self.loop, step, most, self.coefficients.dead_reckoning)
         self.output.turn(self.coefficients, turn)
         if checks.deadband.band == math.inf and abs(bridge.total) > 0.5 and not checks.gyro.square:
             self.counts.add_once(Cause.FROZEN)
@@ -225,9 +249,33 @@ class Estimator:
         return step - unseen
 
     def _reckon(self, dt: float) -> None:
-        if self.checks.wheels.has_velocity:
-            self.position.read(self.checks.wheels, self.coefficients.mount)
-        self.position.advance(self.output.wxyz, dt)
+        wheels, position = self.checks.wheels, self.position
+        if wheels.has_velocity:
+            position.read(wheels, self.coefficients.mount)
+        position.advance(self.output.wxyz, dt)
+        if wheels.has_velocity and wheels.pose[0] == wheels.pose[0]:
+            base = multiply(self.output.wxyz, conjugate(self.coefficients.mount))
+            if wheels.resumed or position.mark.away > 0.0:
+                self._make_up(base)
+            position.set_mark(wheels, base, self.output.variance[2])
+
+    def _make_up(self, base: Wxyz) -> None:
+        """Take the way across the wheels' silence from their pose, and any unseen turn."""
+        bridge, mark, model = self.bridge, self.position.mark, self.heading.model
+        ahead, left, claimed = mark.way(self.checks.wheels)
+        if claimed != claimed:
+            return
+        turn, theirs = mark.turn(base), bridge.gain * claimed
+        deviation = bridge.per_turn * abs(theirs) + PER_METRE * math.hypot(ahead, left)
+        if deviation < UNREPORTED * mark.blind * bridge.gain and not self.heading.magnetic.present:
+            pending = self.heading.angle() + bridge.turn - self.output.heading(self.coefficients)
+            correction = wrapped(theirs - turn - pending)
+            model.set_yaw(model.angle() + correction, mark.yaw_variance + deviation**2)
+            bridge.forget_deviation()
+            turn = theirs
+        self.position.make_up(ahead, left, wrapped(turn - claimed))
+        self._aim()
+        self._publish_variance()
 
     def _correct_position(self) -> None:
         output, has_imu = self.output, self.bridge.ahead == 0.0
@@ -237,6 +285,7 @@ class Estimator:
             self.checks.wheels,
             output.wxyz,
             output.variance,
+            output.slew.owed()[1],
             has_imu,
         )
 
@@ -274,7 +323,7 @@ class Estimator:
             self._correct_tilt(motion)
         record = tilt.record(motion, self.steadiness, in_use)
         self._correct_heading(record, bridged)
-        if self.coefficients.dead_reckoning:
+        if self.coefficients.dead_reckoning and self.bridge.ahead == 0.0:
             self.position.velocity.feel(record, self.coefficients.mount)
         self._aim()
         return motion.acc
@@ -326,7 +375,8 @@ class Estimator:
             self.loop.set_levelled(True)
 
     def _aim(self) -> None:
-        self.output.aim(self.coefficients, self.loop, self.heading.angle(), self.heading.model.bias)
+        heading, gently = self.heading, self.position.making_up
+        self.output.aim(self.coefficients, self.loop, heading.angle(), heading.model.bias, gently)
 
     def _turn(self, correction: Wxyz) -> None:
         """Correct the loop's attitude. The output stays where it is, until it is aimed anew."""
@@ -371,6 +421,17 @@ class Estimator:
         self.heading.model.set_yaw(self.heading.model.angle(), variance)
         self.bridge.forget_deviation()
         self.output.set_yaw(self.coefficients, yaw)
+        self.position.mark.forget()
+        self._publish_variance()
+        self.show_now()
+
+    def resume_yaw(self, yaw: float, shift: float, variance: float) -> None:
+        """Begin at an earlier run's yaw. A field replaces it, but for the `shift` of `set_yaw`."""
+        coefficients, output = self.coefficients, self.output
+        output.set_shift(shift)
+        self.show_now()
+        turn = (yaw - frames.base_yaw(coefficients, output.wxyz)) * frames.upward(coefficients)
+        self.heading.model.set_yaw(self.heading.model.angle() + turn, variance)
         self._publish_variance()
         self.show_now()
 

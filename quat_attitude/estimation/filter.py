@@ -3,18 +3,18 @@
 import dataclasses
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quat_attitude.estimation import batch, saved
+from quat_attitude.estimation import batch, resume, saved
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.position import planar
 from quat_attitude.estimation.readout import Readout
-from quat_attitude.estimation.sample import Sample
+from quat_attitude.estimation.sample import NO_POSE, Sample
 from quat_attitude.estimation.settings import (
     REACH,
     FilterSettings,
@@ -52,6 +52,7 @@ class AttitudeFilter(Readout):
         velocity: ArrayLike | None = None,
         *,
         yaw_rate: float | None = None,
+        wheel_pose: ArrayLike | None = None,
     ) -> Quaternion:
         """Take a sample at `t` seconds and return the orientation. Each kind of fault logs once."""
         field = None if mag is None else _vector(mag, 'mag')
@@ -63,6 +64,7 @@ class AttitudeFilter(Readout):
             None if field is None or math.isnan(field[0]) else field,
             None if velocity is None else _vector(velocity, 'velocity'),
             yaw_rate=math.nan if yaw_rate is None else _number(yaw_rate, 'yaw_rate'),
+            wheel_pose=NO_POSE if wheel_pose is None else _vector(wheel_pose, 'wheel_pose'),
         )
         if self._estimator.counts.totals != self._logged:
             self._log_notices()
@@ -78,12 +80,13 @@ class AttitudeFilter(Readout):
         velocity: Vector | None = None,
         *,
         yaw_rate: float = math.nan,
+        wheel_pose: Vector = NO_POSE,
     ) -> bool:
         """Take a sample of plain floats, without logging, and return whether it was accepted."""
         if gyr is None:
             if not self._settings.stateless:
                 self._estimator.miss()
-                self.follow_wheels(sec, nanosec, velocity, yaw_rate)
+                self.follow_wheels(sec, nanosec, velocity, yaw_rate, wheel_pose=wheel_pose)
                 return False
             gyr = ZERO
         fields = (
@@ -97,23 +100,32 @@ class AttitudeFilter(Readout):
             velocity is not None,
             velocity or ZERO,
             yaw_rate,
+            wheel_pose,
         )
         estimator = self._estimator
         outcome = estimator.step(_new_tuple(Sample, fields))
         if estimator.checks.clock.went_back:
             self.reset()
-            return self.step(sec, nanosec, gyr, acc, mag, velocity, yaw_rate=yaw_rate)
+            return self.step(
+                sec, nanosec, gyr, acc, mag, velocity, yaw_rate=yaw_rate, wheel_pose=wheel_pose
+            )
         return outcome is ACCEPTED
 
     def follow_wheels(
-        self, sec: float, nanosec: int, velocity: Vector | None, yaw_rate: float = math.nan
+        self,
+        sec: float,
+        nanosec: int,
+        velocity: Vector | None,
+        yaw_rate: float = math.nan,
+        *,
+        wheel_pose: Vector = NO_POSE,
     ) -> bool:
         """Take the wheels' readings while the IMU is silent.
 
         Return whether the pose has gone on to that time.
         """
         inertial = ZERO, False, ZERO, False, ZERO
-        wheels = velocity is not None, velocity or ZERO, yaw_rate
+        wheels = velocity is not None, velocity or ZERO, yaw_rate, wheel_pose
         return self._estimator.follow_wheels(Sample(sec, nanosec * 1e-9, *inertial, *wheels))
 
     def catch_up(self) -> None:
@@ -130,9 +142,10 @@ class AttitudeFilter(Readout):
         smooth: bool = False,
         *,
         yaw_rate: ArrayLike | None = None,
+        wheel_pose: ArrayLike | None = None,
     ) -> Estimate:
         """Take arrays of samples, as `estimate` does, but carry on from the present state."""
-        inputs = batch.columns(t, gyr, acc, mag, velocity, yaw_rate)
+        inputs = batch.columns(t, gyr, acc, mag, velocity, yaw_rate, wheel_pose)
         count = len(inputs[0])
         outputs = batch.outputs(count)
         track = np.empty((count if self._settings.dead_reckoning else 0, 10))
@@ -162,6 +175,28 @@ class AttitudeFilter(Readout):
         self._estimator = Estimator(
             self._estimator.coefficients, self._estimator.counts, self._estimator.accepted
         )
+
+    def relearn(self) -> None:
+        """Start afresh, but for the pose that `dead_reckoning` has reached."""
+        pose, has_begun = self.keep_pose(), self._estimator.position.age > 0.0
+        self.reset()
+        if has_begun:
+            self.resume_pose(pose, 0.0)
+
+    def keep_pose(self) -> list[float]:
+        """Return the reckoned pose as `resume_pose` takes it. Its layout may change."""
+        return resume.describe(self._estimator)
+
+    def resume_pose(self, kept: Sequence[float], away: float) -> None:
+        """Go on from a pose that was kept `away` seconds ago."""
+        resume.restore(self._estimator, kept, away)
+
+    def rejoin(self) -> bool:
+        """If the wheels have been read since `resume_pose`, jump to where they lead; say if so."""
+        if has_read := self._estimator.position.mark.away == 0.0:
+            self._estimator.show_now()
+            self._estimator.position.correct_now()
+        return has_read
 
     def zero_yaw(self) -> None:
         """Turn the world about its vertical so that the base's yaw is zero now."""
@@ -223,7 +258,7 @@ class AttitudeFilter(Readout):
         self._settings = new
         self._estimator.configure(derive(new, self._estimator.coefficients.arm))
         if changed & {'gyro_unit', 'stateless'}:  # all that was learned is void
-            self.reset()
+            self.relearn()
         if 'acc_unit' in changed:
             self._estimator.checks.accelerometer.forget_unit()
         if changed & {'mag_bias_x', 'mag_bias_y', 'mag_bias_z'}:
@@ -251,6 +286,7 @@ def estimate(
     smooth: bool = False,
     *,
     yaw_rate: ArrayLike | None = None,
+    wheel_pose: ArrayLike | None = None,
     **settings: Any,
 ) -> Estimate:
     """Return the attitude at each sample, as `AttitudeFilter.update` would in a loop.
@@ -258,10 +294,13 @@ def estimate(
     `t` is (N,) in seconds, or numpy dates or durations, which keep their nanoseconds. The others
     are (N, 3). A row of NaN in `mag` means that the magnetometer had no sample then. `velocity`
     is the base's in its own axes, with NaN for what is not measured. `yaw_rate` is its rate of
-    turn by its wheels, (N,) in rad/s, with NaN likewise. With `smooth`, later samples are used too.
+    turn by its wheels, (N,) in rad/s, with NaN likewise, and `wheel_pose` their own x, y and yaw
+    beside each velocity. With `smooth`, later samples are used too.
     """
     attitude_filter = AttitudeFilter(**settings)
-    result = attitude_filter.update_batch(t, gyr, acc, mag, velocity, smooth, yaw_rate=yaw_rate)
+    result = attitude_filter.update_batch(
+        t, gyr, acc, mag, velocity, smooth, yaw_rate=yaw_rate, wheel_pose=wheel_pose
+    )
     attitude_filter._log_notices()
     return result
 

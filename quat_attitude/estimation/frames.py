@@ -26,11 +26,14 @@ def initial_attitude(coefficients: Coefficients) -> Wxyz:
     return multiply(conjugate(coefficients.world_from_enu), world_sensor)
 
 
+def upward(coefficients: Coefficients) -> float:
+    """Return 1 if the world's z axis points up, and -1 if down."""
+    return rotate(coefficients.world_from_enu, (0.0, 0.0, 1.0))[2]
+
+
 def world_heading(coefficients: Coefficients, heading: float) -> float:
     """Return the turn about the world's z that a heading and the yaw offsets add up to."""
-    return (
-        coefficients.yaw_offset + heading * rotate(coefficients.world_from_enu, (0.0, 0.0, 1.0))[2]
-    )
+    return coefficients.yaw_offset + heading * upward(coefficients)
 
 
 def world_from_enu(coefficients: Coefficients) -> Wxyz:
@@ -48,7 +51,7 @@ def heading_to_match(coefficients: Coefficients, attitude: Wxyz, reference: Wxyz
     world_enu = coefficients.world_from_enu
     wanted = base_yaw(coefficients, multiply(world_enu, reference))
     present = base_yaw(coefficients, multiply(world_enu, attitude))
-    return (wanted - present) * rotate(world_enu, (0.0, 0.0, 1.0))[2]
+    return (wanted - present) * upward(coefficients)
 
 
 def upright(up: Vector) -> Wxyz:

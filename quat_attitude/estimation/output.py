@@ -55,7 +55,7 @@ class Output:
 
     def turn(self, coefficients: Coefficients, angle: float) -> None:
         """Turn at once about the vertical, as the robot has."""
-        self.slew.turn(angle * rotate(coefficients.world_from_enu, (0.0, 0.0, 1.0))[2])
+        self.slew.turn(angle * frames.upward(coefficients))
 
     def wait(self, dt: float) -> None:
         """Let time pass."""
@@ -74,13 +74,20 @@ class Output:
             self.variance = (_bounded(tilt), _bounded(tilt), _bounded(yaw))
 
     def aim(
-        self, coefficients: Coefficients, loop: Strapdown, heading: float, bias: Vector
+        self,
+        coefficients: Coefficients,
+        loop: Strapdown,
+        heading: float,
+        bias: Vector,
+        gently: bool,
     ) -> None:
         """Set out for the present estimate. A bias that the loop lacks turns the heading on."""
         world = coefficients.world_from_enu
         excess = rotate(loop.attitude, subtract(bias, loop.bias))[2]
         drift = -rotate(world, (0.0, 0.0, excess))[2]
-        self.slew.aim(world, self._world_heading(coefficients, heading), drift, not self.starting())
+        self.slew.aim(
+            world, self._world_heading(coefficients, heading), drift, gently or not self.starting()
+        )
 
     def jump(self, coefficients: Coefficients, heading: float) -> None:
         """Go to the present estimate at once."""
@@ -94,6 +101,15 @@ class Output:
     def set_yaw(self, coefficients: Coefficients, yaw: float) -> None:
         """Turn the world so that the base has this yaw."""
         self.yaw_shift += yaw - frames.base_yaw(coefficients, self.wxyz)
+
+    def heading(self, coefficients: Coefficients) -> float:
+        """Return the heading that is shown now."""
+        shown = self.slew.heading - self._world_heading(coefficients, 0.0)
+        return shown * frames.upward(coefficients)
+
+    def set_shift(self, shift: float) -> None:
+        """Take what `set_yaw` has added up to in an earlier run."""
+        self.yaw_shift = shift
 
     def _world_heading(self, coefficients: Coefficients, heading: float) -> float:
         return frames.world_heading(coefficients, heading) + self.yaw_shift

@@ -29,6 +29,7 @@ from quat_attitude.geometry.algebra import (
 from quat_attitude.geometry.quaternion import Quaternion
 from quat_attitude.geometry.transform import Transform
 
+OVERDUE = 1.5  # times for which a velocity holds, after which the wheels count as stopped
 IN_USE_FOR = 2.0  # s after its last sample that a sensor counts as in use
 
 
@@ -140,6 +141,12 @@ class Readout:
     def on_wheels_alone(self) -> bool:
         """Whether the pose has had to do without the IMU's latest samples."""
         return self.lead > 0.0 or self._estimator.checks.gyro.frozen()
+
+    @property
+    def wheels_stopped(self) -> bool:
+        """Whether the velocity has come, and does no longer."""
+        wheels = self._estimator.checks.wheels
+        return OVERDUE * wheels.hold() < wheels.since_velocity < math.inf
 
     @property
     def bias(self) -> Vector:

@@ -1,8 +1,11 @@
 """A sample as the driver gave it."""
 
+import math
 from typing import NamedTuple
 
 from quat_attitude.geometry.algebra import Vector
+
+NO_POSE = (math.nan, math.nan, math.nan)
 
 
 class Sample(NamedTuple):
@@ -18,3 +21,4 @@ class Sample(NamedTuple):
     has_velocity: bool
     velocity: Vector
     yaw_rate: float  # rad/s, by the wheels; NaN if it has none
+    wheel_pose: Vector  # their own x, y and yaw, beside a velocity; NaN if it has none

@@ -83,6 +83,12 @@ class Slew:
         self.heading += angle
         self.advance(0.0)
 
+    def feed_heading(self, dt: float) -> None:
+        """Make the heading's correction through a step in which the loop stands."""
+        step = min(dt, self.heading_time)
+        self.heading_time -= step
+        self.turn(self.heading_rate * step)
+
     def advance(self, dt: float) -> None:
         """Turn the offset for one step."""
         self.remaining -= dt

@@ -59,7 +59,7 @@ class Checks:
         self, sample: Sample, coefficients: Coefficients, counts: Counts, loop: Strapdown
     ) -> Outcome:
         """Judge a sample's rate and stamp, without which it is dropped; then the other readings."""
-        whole, fraction, gyr, has_acc, acc, has_mag, mag, _, _, _ = sample
+        whole, fraction, gyr, has_acc, acc, has_mag, mag, _, _, _, _ = sample
         clock, gyro, accelerometer = self.clock, self.gyro, self.accelerometer
         if not gyro.read(gyr, coefficients):
             counts.add(Cause.BAD_RATE)

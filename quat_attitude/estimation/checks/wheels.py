@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation import lowpass
-from quat_attitude.estimation.sample import Sample
+from quat_attitude.estimation.sample import NO_POSE, Sample
 from quat_attitude.estimation.settings import Coefficients
 from quat_attitude.estimation.standstill import Standstill
 from quat_attitude.estimation.status import Cause, Counts
@@ -26,6 +26,8 @@ class Wheels:
     velocity: Vector = ZERO  # m/s; NaN for an x that is not measured
     since_velocity: float = math.inf  # s
     pause: float = math.inf  # s before it
+    resumed: bool = False  # whether the reading before had ceased to hold by then
+    pose: Vector = NO_POSE  # their own x, y and yaw, which came with it
     has_rate: bool = False
     rate: float = 0.0  # rad/s
     since_rate: float = math.inf  # s
@@ -45,15 +47,21 @@ class Wheels:
         velocity = scale(self.velocity, 1.0 if self.since_velocity < hold else math.nan)
         return velocity, self.rate if self.since_rate < hold else math.nan, self.interval
 
+    def wait(self, dt: float) -> None:
+        """Take a sample without a reading, `dt` after the last."""
+        self.since_velocity += dt
+        self.since_rate += dt
+        self.has_velocity = self.has_rate = False
+
     def read(
         self, sample: Sample, dt: float, steady: bool, coefficients: Coefficients, counts: Counts
     ) -> None:
         """Take a sample `dt` after the last. Only beside a `steady` IMU can a reading be noise."""
-        self.since_velocity += dt
-        self.since_rate += dt
+        self.wait(dt)
         self.has_velocity = sample.has_velocity and self._read_velocity(
             sample.velocity, steady, counts
         )
+        self.pose = sample.wheel_pose
         self.has_rate = abs(sample.yaw_rate) <= coefficients.max_rate and coefficients.use_yaw_rate
         if self.has_rate:
             self.rate, self.since_rate = sample.yaw_rate, 0.0
@@ -70,7 +78,7 @@ class Wheels:
         still = not math.isnan(x) and self.no_speed.holds((x, y, z), steady)
         self.velocity = ZERO if still else (x, y, z)
         pause = self.pause = self.since_velocity
-        self.since_velocity, self.stopped = 0.0, False
+        self.since_velocity, self.stopped, self.resumed = 0.0, False, pause > self.hold()
         if 0.0 < pause < MAX_HOLD:
             weight = lowpass.weight(pause, min(self.heard, INTERVAL_TIME))
             self.interval += (pause - self.interval) * weight

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from quat_attitude.estimation.checks.wheels import Wheels
+from quat_attitude.estimation.position.mark import Mark
 from quat_attitude.estimation.position.variance import SCALE, Covariance
 from quat_attitude.estimation.position.velocity import Velocity
 from quat_attitude.estimation.settings import Coefficients
@@ -12,6 +13,7 @@ from quat_attitude.geometry.algebra import (
     ZERO,
     Vector,
     Wxyz,
+    about_z,
     add,
     add_scaled,
     conjugate,
@@ -23,6 +25,8 @@ from quat_attitude.geometry.algebra import (
 
 PAY_TIME = 0.2  # s in which a correction is made ...
 PAY_SHARE = 0.2  # ... at no more than this share of the speed
+MAKE_UP_SHARE = 0.5  # of the top speed so far, at which a way that was missed is made up ...
+MADE_UP = 0.002  # m; ... until so little is left
 PATIENCE = 2.5  # s without a first velocity, after which that is named
 SPEED_NOISE = 0.01  # m/s
 MISALIGNMENT = 0.01  # rad, the mount's standard deviation
@@ -36,13 +40,16 @@ class Position:
 
     Once a window the velocity is judged. What that finds owed is paid only while the robot moves,
     and as a share of its speed. So the position never jumps, and a robot that stands stays put.
+    Only the way that the wheels' pose shows across a silence is made up at rest too.
     """
 
     xyz: Vector = ZERO  # m in the world, t
     variance: Vector = ZERO  # m^2 along the world's axes
     velocity: Velocity = field(default_factory=Velocity)
     covariance: Covariance = field(default_factory=Covariance)
+    mark: Mark = field(default_factory=Mark)
     age: float = 0.0  # s
+    making_up: bool = False
 
     moving: bool = False
     in_sensor: Vector = ZERO  # m/s, v in the sensor's axes
@@ -57,12 +64,26 @@ class Position:
         """Go on from here."""
         self.xyz = self.judged_at = xyz
         self.owed = self.pay = self.in_world = ZERO
+        self.mark.forget()
         self.covariance.begin(variance)
         self.variance = self.covariance.diagonal(ZERO)
 
     def shift(self, offset: Vector) -> None:
         """Move the whole way so far."""
         self.xyz, self.judged_at = add(self.xyz, offset), add(self.judged_at, offset)
+        self.mark.shift(offset)
+
+    def resume(self, speed: float, away: float) -> None:
+        """Allow for a time before the start, in which it may have gone at this speed."""
+        self.mark.resume(speed, away)
+        self.covariance.lose(speed * away)
+        self.variance = self.covariance.diagonal(ZERO)
+
+    def correct_now(self) -> None:
+        """Make the pending correction at once."""
+        self.xyz = add(self.xyz, self._pending())
+        self.owed = self.pay = ZERO
+        self.variance = self.covariance.diagonal(ZERO)
 
     def has_moved(self) -> bool:
         """Return whether it has left the place where it began."""
@@ -96,14 +117,34 @@ class Position:
             z + (0.5 * (az + bz) + pz) * dt,
         )
         self.paying += dt
-        self.moving = bx != 0.0 or by != 0.0 or bz != 0.0
+        self.moving = bx != 0.0 or by != 0.0 or bz != 0.0 or self.making_up
 
     def skip(self, duration: float) -> None:
         """Let a time pass of which nothing is known. A negative one takes that back."""
         if duration > 0.0:
             self.velocity.interrupt()
+            self.mark.miss(duration)
         self.covariance.skip(duration * self.velocity.fastest)
         self.variance = self.covariance.diagonal(self.owed)
+
+    # The wheels' own pose
+
+    def set_mark(self, wheels: Wheels, base: Wxyz, yaw_variance: float) -> None:
+        """Note it beside ours."""
+        xyz = add(self.xyz, self._pending())
+        self.mark.set(wheels.pose, xyz, base, yaw_variance, self.covariance.unknown)
+
+    def make_up(self, ahead: float, left: float, skew: float) -> None:
+        """Take that way, in which the robot has turned by `skew` more than they say."""
+        mark = self.mark
+        chord = rotate(mark.wxyz, rotate(about_z(0.5 * skew), (ahead, left, 0.0)))
+        self.owed = subtract(add(mark.xyz, chord), self.xyz)
+        self.paying, self.making_up, self.moving = 0.0, True, True
+        self.covariance.find(mark.unknown + 0.5 * abs(skew) * length(chord))
+        self.variance = self.covariance.diagonal(self.owed)
+
+    def _pending(self) -> Vector:
+        return add_scaled(self.owed, self.pay, -self.paying)
 
     # A window
 
@@ -114,6 +155,7 @@ class Position:
         wheels: Wheels,
         sensor: Wxyz,
         variance: Vector,
+        pending_yaw: float,
         has_imu: bool,
     ) -> None:
         """Judge the velocity, given the sensor's attitude and that one's variances."""
@@ -124,9 +166,14 @@ class Position:
         self.age += dt
         shortfall = velocity.judge(wheels, counts, has_imu, dt)
         shortfall = rotate(sensor, rotate(conjugate(coefficients.mount), shortfall))
-        self.owed = add(add_scaled(self.owed, self.pay, -self.paying), shortfall)
-        self.paying, size = 0.0, length(self.owed)
-        limit = PAY_SHARE * length(velocity.believed)
+        if self.making_up:  # the step should have been along the yaw that is still being fed in
+            step = scale(self.in_world, dt)
+            shortfall = add(shortfall, subtract(rotate(about_z(pending_yaw), step), step))
+        self.owed = add(self._pending(), shortfall)
+        self.paying, size, speed = 0.0, length(self.owed), length(velocity.believed)
+        self.mark.wait(speed, dt)
+        self.making_up &= size + abs(pending_yaw) > MADE_UP
+        limit = MAKE_UP_SHARE * self.mark.speed if self.making_up else PAY_SHARE * speed
         self.pay = scale(self.owed, 1.0 / PAY_TIME if size <= limit * PAY_TIME else limit / size)
         self._take_up_velocity(coefficients.mount)
 

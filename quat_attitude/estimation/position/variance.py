@@ -68,6 +68,10 @@ class Covariance:
         """Take a distance that may have been made in any direction."""
         self.unknown += distance
 
+    def find(self, distance: float) -> None:
+        """Let only so much of all those remain, as the way has become known."""
+        self.unknown, self.gap = distance, 0.0
+
     def skip(self, distance: float) -> None:
         """The same for a gap in the stamps. A step back undoes as much of the last."""
         distance = max(distance, -self.gap)

@@ -88,7 +88,7 @@ def _reversed_samples(inputs: tuple[Array, ...], rows: _Rows, later: _Rows) -> t
 
     A sample that is the mean since the last stamp belongs, backwards, to that last stamp.
     """
-    whole, fraction, gyr, acc, mag, speed, yaw_rate = inputs
+    whole, fraction, gyr, acc, mag, speed, yaw_rate, wheel_pose = inputs
     parts = zip(
         (whole, fraction, gyr, acc, mag, speed, yaw_rate),
         (rows, rows, later, later, rows, rows, rows),
@@ -102,7 +102,7 @@ def _reversed_samples(inputs: tuple[Array, ...], rows: _Rows, later: _Rows) -> t
             np.negative(taken, out=taken)
         taken.setflags(write=False)
         result.append(taken)
-    return tuple(result)
+    return *result, wheel_pose[:0]
 
 
 def _has_heading(estimator: Estimator, mag: Array, rows: _Rows) -> NDArray[np.bool_]:

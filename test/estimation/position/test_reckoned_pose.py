@@ -174,7 +174,9 @@ def test_samples_that_were_only_held_up_do_not_count_twice():
     assert attitude.on_wheels_alone
     assert attitude.position == pytest.approx(scene.position[2095], abs=0.3)
     late, prompt = feed(attitude, scene, slice(2000, None)), scene.estimate(**settings)
-    assert late.wxyz == pytest.approx(prompt.wxyz[2000:], abs=1e-9)
+    # What the wheels had wrong is taken back gradually, once the samples have caught up with them.
+    exact = np.r_[:94, 150:1000]
+    assert late.wxyz[exact] == pytest.approx(prompt.wxyz[2000:][exact], abs=1e-9)
     assert late.position[-1] == pytest.approx(prompt.position[-1], abs=0.02)
 
 
@@ -244,3 +246,39 @@ def test_garbage_leaves_everything_finite(seed):
     result = scene.reckon(smooth=seed % 2 == 0, planar=seed % 4 < 2)
     assert np.isfinite([result.position, result.velocity, result.position_variance]).all()
     assert result.position_variance.min() > 0.0
+
+
+@pytest.mark.parametrize('world_frame', ['enu', 'ned'])
+@pytest.mark.parametrize('mount_rpy', [(0, 0, 0), (np.pi / 2, 0, -np.pi / 2)])
+def test_the_wheels_lead_until_the_imus_first_sample(world_frame, mount_rpy):
+    run = simulate(30.0, motion='rover', mount_rpy=mount_rpy)
+    settings = {'dead_reckoning': True, 'mount_rpy': mount_rpy, 'world_frame': world_frame}
+    settings['initial_rpy'] = (np.pi * (world_frame == 'ned'), 0, 0)
+    late = np.where(run.t[:, None] < 14.0, np.nan, run.gyr)
+    whole, joined = (
+        estimate(
+            run.t, gyr, run.acc, None, run.wheel_velocity, yaw_rate=run.wheel_yaw_rate, **settings
+        )
+        for gyr in (run.gyr, late)
+    )
+    apart = np.degrees(arrays.total_error(whole.wxyz, joined.wxyz))
+    assert apart[1400:].max() < apart[1399] + 1.0 < 15.0
+    assert np.linalg.norm(np.diff(joined.position, axis=0), axis=1).max() < 0.01
+
+
+@pytest.mark.parametrize('has_field', [False, True])
+def test_relearning_keeps_the_pose(has_field):
+    run = simulate(30.0, motion='rover')
+    attitude = AttitudeFilter(dead_reckoning=True)
+    attitude.set_pose(Transform((5, 5, 0), Quaternion.from_rpy(0, 0, 1)))
+
+    def drive(rows):
+        readings = run.gyr[rows], run.acc[rows], run.mag[rows] if has_field else None
+        attitude.update_batch(run.t[rows], *readings, run.wheel_velocity[rows])
+        return attitude.pose
+
+    before = drive(slice(1500))
+    attitude.relearn()
+    after = drive(slice(1500, 1530))
+    assert after.translation == pytest.approx(before.translation, abs=0.2)
+    assert np.degrees(after.rotation.angle_to(before.rotation)) < 5.0
