@@ -14,7 +14,7 @@
     # The IMU in base_frame, used only if /tf_static does not link the two
     mount_xyz: [0.0, 0.0, 0.0]  # m
     mount_rpy: [0.0, 0.0, 0.0]  # rad
-    mount_wait: 4.0  # s for which /tf and the base's topics wait for /tf_static at the start
+    mount_wait: 4.0  # s for which /tf and the base's topics wait, if the mount is unknown
 
     # What carries the IMU. auto tells it from the motion; a declared vehicle needs the mount.
     platform: auto  # or free, wheeled, fixed_wing, multirotor

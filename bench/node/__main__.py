@@ -3,7 +3,7 @@
 ours has the defaults and a tumbling six-axis IMU. ours-9 also gets a magnetometer at 100 Hz, which
 no relay reads. ours-driving has the IMU on a car under way, and ours-odometry adds Odometry at
 50 Hz to that. ours-reckoning has that load and odometry.launch.py's settings, and its odometry and
-path are read too; of ours-everything, every output is. A baseline runs at its defaults.
+path are read too; of ours-everything, every output is. A baseline has the same settings.
 ours-ordinary is ours with the fast path off. c is a loop on rcl with no maths and no
 executor; c-tuned is the same program with our DDS profile, and so the floor on equal terms. rclpy
 is a Python node written the usual way, with no maths.
@@ -126,12 +126,7 @@ def main() -> None:
         for name in map(NODES.get, arguments.nodes):
             trials[name] = []
             if arguments.baseline and name.startswith(OURS):
-                subjects[baseline_of(name)] = started_in(
-                    folder,
-                    replace(subjects[name], command=ours)
-                    if name in (RECKONING, EVERYTHING)
-                    else subjects[name],
-                )
+                subjects[baseline_of(name)] = started_in(folder, subjects[name])
                 trials[baseline_of(name)] = []
         if arguments.paired:
             paired.report(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from quat_attitude.recordings import units
 from quat_attitude.settings import Settings, setting
 
-NO_VELOCITY = 'none'  # as velocity_topic
+NO_VELOCITY, ANY_VELOCITY = 'none', 'auto'  # as velocity_topic
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,9 @@ class ReadOptions(Settings):
     mag_topic: str = setting('', "The magnetometer's topic, or part of its columns' names")
     accel_topic: str = setting('', 'Likewise for an acceleration that comes apart from the rate')
     velocity_topic: str = setting(
-        '', "The topic with the robot's velocity, or a text log's speed column; none uses neither"
+        '',
+        "The topic with the robot's velocity, or a text log's speed column; none uses neither, "
+        "and auto a bag's one odometry",
     )
     columns: str = setting(
         '',

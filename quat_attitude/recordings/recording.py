@@ -18,6 +18,7 @@ from quat_attitude.geometry import Transform
 from quat_attitude.printable import printable
 from quat_attitude.recordings.gyro.check import CERTAIN, PROVED, GyroCheck
 from quat_attitude.robot.static_tree import StaticTree
+from quat_attitude.robot.wheels import own_frame
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -60,6 +61,12 @@ class Chunk(NamedTuple):
     position: Integers  # each sample's line or message number from 1, or NO_SAMPLE
     velocity: Floats | None = None  # (N, 3), the base's in its own axes, m/s
     yaw_rate: Floats | None = None  # (N,), its rate of turn by its wheels, rad/s
+    wheel_pose: Floats | None = None  # (N, 3), their own x, y and yaw
+    time_ns: Integers | None = None  # on the time line, where the topics have been put on one
+
+    def times(self) -> Integers:
+        """What the estimator takes for the stamps."""
+        return self.stamp_ns if self.time_ns is None else self.time_ns
 
 
 class Link(NamedTuple):
@@ -94,6 +101,7 @@ class Recording(ABC):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.frame_id = 'imu_link'
+        self.wheels_frame = self.wheels_topic = ''  # of a bag's velocity
         self.static_links: list[Link] = []
         # xi_base_frame for a frame id, or None. Whoever knows the base and the mount replaces it.
         self.locate: Callable[[str], Transform | None] = lambda _: None
@@ -117,7 +125,7 @@ class Recording(ABC):
             for chunk in self._read():
                 if len(chunk.stamp_ns):
                     found, turned = True, turned or bool(chunk.gyr.any())
-                    self.gyro_check.add(chunk.stamp_ns, chunk.gyr, chunk.acc)
+                    self.gyro_check.add(chunk.times(), chunk.gyr, chunk.acc)
                     self._refuse_degrees(CERTAIN)
                     yield chunk._replace(reference=_real_orientations(chunk.reference))
             self._refuse_degrees(PROVED)
@@ -142,6 +150,10 @@ class Recording(ABC):
             except ValueError as error:
                 self.warn(f'the static link {parent!r} -> {child!r} is ignored: {error}')
         return tree
+
+    def locate_wheels(self, frame: str) -> Transform | None:
+        """As `locate`, but a controller may have put its namespace before the frame id."""
+        return self.locate(frame) or self.locate(own_frame(frame, self.wheels_topic))
 
     def note(self, note: str) -> None:
         """Add a note."""

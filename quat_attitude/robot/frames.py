@@ -22,6 +22,7 @@ class Frames:
     mount: Link | None = None  # the static link that the tree lacks
     problems: dict[str, str] = field(default_factory=dict)  # cause -> what to tell the user
     linked: bool = False  # whether the tree leads from the IMU to another frame as the base
+    has_mount: bool = False  # whether that or the settings say how the IMU sits on a base
 
     def describe_mount(self) -> str:
         """Return the mount in use and where it is from, for a person."""

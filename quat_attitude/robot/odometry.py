@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from quat_attitude.estimation.position.planar import FLAT
 from quat_attitude.geometry.algebra import rotate
 from quat_attitude.robot.pose import BasePose
+from quat_attitude.robot.timeline.clock import NEVER
 
 _BETWEEN = (0.0,) * 6  # the zeros from one variance to the next
 
@@ -41,13 +42,13 @@ class Pace:
 
     def __init__(self, rate: float) -> None:
         self._period_ns = round(min(1e9 / rate, 1e18)) if rate else 0
-        self._due_ns = self._last_ns = -(2**63)
+        self.due = self.last = NEVER  # the stamps of the next message, and of the last
 
     def admits(self, stamp_ns: int) -> bool:
         """Return whether a message is due. One is, if time has gone back."""
-        if self._last_ns <= stamp_ns < self._due_ns:
+        if self.last <= stamp_ns < self.due:
             return False
-        on_time = self._due_ns <= stamp_ns < self._due_ns + self._period_ns
-        self._due_ns = max((self._due_ns if on_time else stamp_ns) + self._period_ns, stamp_ns + 1)
-        self._last_ns = stamp_ns
+        on_time = self.due <= stamp_ns < self.due + self._period_ns
+        self.due = max((self.due if on_time else stamp_ns) + self._period_ns, stamp_ns + 1)
+        self.last = stamp_ns
         return True

@@ -6,26 +6,7 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
-import yaml
-
 SECTION = 'ros__parameters'
-
-
-def strays(text: str) -> Iterator[tuple[int, str]]:
-    """The line and name of each value that stands outside every section, but for anchors."""
-    waiting, seen = [yaml.compose(text, yaml.SafeLoader)], set()
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, yaml.MappingNode) and id(node) not in seen:
-            seen.add(id(node))
-            for key, value in node.value:
-                is_anchor = text.startswith('&', value.start_mark.index)
-                if key.value == SECTION or is_anchor:
-                    continue
-                if isinstance(value, yaml.MappingNode):
-                    waiting.append(value)
-                else:
-                    yield key.start_mark.line + 1, str(key.value)
 
 
 def sections(tree: Mapping[Any, Any], name: str = '') -> Iterator[tuple[str, Mapping[Any, Any]]]:

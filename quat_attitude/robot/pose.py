@@ -30,7 +30,7 @@ class BasePose:
     """xi_fixed_base = xi(position, q_fixed_imu q_imu_base), from one estimate to the next.
 
     /tf carries xi_fixed_base @ xi_base_root, or with `reverse_tf` the inverse of xi_fixed_base.
-    With `planar` it has no height, roll or pitch.
+    With `planar` it has no roll or pitch, and the root is on the ground.
     The node does this for every sample, hence tuples in place of `Transform`.
     """
 
@@ -49,12 +49,12 @@ class BasePose:
         self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
         self._xi_base_root = None if frames.root == frames.base else frames.xi_base_root
         self._reverse = reverse_tf
+        self._height = -frames.xi_base_root.translation[2] if planar else 0.0  # of the base
 
     def follow(self, q_fixed_imu: Wxyz, xyz: Vector) -> FlatPose:
         """Take up an estimate, and return the transform of `tf_link`; empty if there is none."""
-        q_imu_base = self._q_imu_base
-        w, x, y, z = self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
-        tx, ty, tz = self.xyz = xyz
+        self.turn(q_fixed_imu, xyz)
+        (tx, ty, tz), (w, x, y, z) = self.xyz, self.wxyz
         if self.planar:
             w, x, y, z = yaw_only(self.wxyz)
         self.shown = tx, ty, tz, x, y, z, w
@@ -63,12 +63,12 @@ class BasePose:
         if self._reverse:
             return *rotate((w, -x, -y, -z), (-tx, -ty, -tz)), -x, -y, -z, w
         if self._xi_base_root:
-            tx, ty, tz, x, y, z, w = _composed(xyz, (w, x, y, z), self._xi_base_root)
-        return tx, ty, 0.0 if self.planar else tz, x, y, z, w
+            tx, ty, tz, x, y, z, w = _composed(self.xyz, (w, x, y, z), self._xi_base_root)
+        return tx, ty, tz, x, y, z, w
 
     def turn(self, q_fixed_imu: Wxyz, xyz: Vector) -> None:
         """Take up an estimate for `wxyz` and `place` alone."""
-        q_imu_base, self.xyz = self._q_imu_base, xyz
+        q_imu_base, self.xyz = self._q_imu_base, (xyz[0], xyz[1], xyz[2] + self._height)
         self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
 
     def place(self, xi_base_frame: Transform) -> FlatPose:

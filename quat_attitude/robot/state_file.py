@@ -42,5 +42,5 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
     """Replace the file in one step, so that a kill or a power cut leaves the old or the new."""
     saved.check(state)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as draft:
+    with replacing(path, sweep=True) as draft:
         draft.write_text(json.dumps(state, indent=1) + '\n', encoding='utf-8')

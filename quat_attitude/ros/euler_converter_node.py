@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
@@ -47,7 +46,6 @@ class EulerConverterNode(RoutedNode):
         self.parameters.overlook(NodeSettings, FilterSettings)
         self._last_angles: Vector | None = None
         self._last_wxyz = IDENTITY
-        self._drops: Counter[str] = Counter()
         self._notices = Notices(self.get_logger())
 
         kind, field = _INPUTS[self._settings.input_type]
@@ -94,8 +92,8 @@ class EulerConverterNode(RoutedNode):
         self._settings = settings
 
     def _drop(self, cause: str) -> None:
-        self._drops[cause] += 1
-        self._notices.warn(cause, _TEXTS[cause], self._drops[cause])
+        self.count(cause)
+        self._notices.warn(cause, _TEXTS[cause], self.faults[cause])
 
     def _warn_of_losses(self) -> None:
         for cause, text in INLET_NOTICES.items():

@@ -85,8 +85,11 @@ class ImuSimNode(RoutedNode):
                 pose = (*wheel_pose, *_UNKNOWN_COVARIANCE) if wheel_pose else _NO_POSE
                 odometry = (*pose, *twist, *_UNKNOWN_COVARIANCE)
                 self._odometry.publish(encode_odometry(sec, nanosec, odometry))
-            force = (*acc, *acc_covariance) if acc else NO_VECTOR
-            self._imu.send(sec, nanosec, frame_id, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force))
+            if gyr:
+                force = (*acc, *acc_covariance) if acc else NO_VECTOR
+                self._imu.send(
+                    sec, nanosec, frame_id, (*NO_ORIENTATION, *gyr, *gyr_covariance, *force)
+                )
             if truth:
                 w, x, y, z = truth
                 pose = (*(position or ZERO), x, y, z, w)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import atexit
+import shutil
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from tempfile import mkdtemp
 from typing import Any
 
 import yaml
-from ament_index_python.packages import get_package_share_path
+from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
@@ -17,7 +20,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from quat_attitude.estimation.settings import PLATFORMS
-from quat_attitude.robot.parameter_sections import misaddressed
+from quat_attitude.robot import ekf_file
+from quat_attitude.robot.parameter_sections import covers, misaddressed, sections
 from quat_attitude.robot.yaml_files import load
 
 CONFIG = get_package_share_path('quat_attitude') / 'config'
@@ -29,6 +33,8 @@ TOPICS = {
     'accel_topic': ('imu/accel', 'Input, sensor_msgs/Imu, if acceleration comes on its own'),
     'velocity_topic': ('attitude/velocity', "Input, the wheels' odometry, as velocity_type"),
     'odometry_topic': ('attitude/odometry', 'Output with dead_reckoning, nav_msgs/Odometry'),
+    'output_topic': ('imu/data', 'Output, sensor_msgs/Imu; imu/filtered if this is the input'),
+    'diagnostics_topic': ('/diagnostics', 'Output; diagnostics puts it in the namespace'),
 }
 
 # argument: its values. Each sets the parameter of its name, unless it is empty.
@@ -48,10 +54,12 @@ ARGUMENTS = {
     'converter': ('false', "Publish the base's roll, pitch and yaw on euler_out"),
     'rviz': ('false', 'Start RViz'),
     'namespaced_tf': ('false', 'Move /tf and /tf_static into the namespace, as Nav2 does'),
-    'respawn': ('false', 'Start a node again if it dies'),
+    'respawn': ('false', 'Start a node again if it dies, with its pose'),
 }
 
 _RESPAWN_DELAY = 1.0  # s, so that a bad parameter does not take a whole core
+_NAME = 'quat_attitude'
+_OTHER_OUTPUT = 'imu/filtered'
 
 
 def declarations(defaults: Mapping[str, str]) -> list[Any]:
@@ -84,11 +92,21 @@ def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
     params_file = Path(value(context, 'params_file')).expanduser()
     if not params_file.is_file():  # launch_ros would only warn, and run on the defaults
         raise FileNotFoundError(f'params_file is not a file: {params_file}')
-    _warn_if_misaddressed(context, params_file)
-    given = _overrides(context)
+    tree, node = _tree(params_file), _resolved(context, value(context, 'name'))
+    _warn_if_ignored(params_file, tree, node)
+    topics = {topic: value(context, name) for name, (topic, _) in TOPICS.items()}
+    if _resolved(context, topics['imu/data_raw']) == _resolved(context, topics['imu/data']):
+        get_logger(_NAME).info(
+            f'The IMU is on {topics["imu/data"]}, so the output goes to {_OTHER_OUTPUT}.'
+        )
+        topics['imu/data'] = _OTHER_OUTPUT
+    given = _overrides(context) | (_memory(tree, node) if _is_set(context, 'respawn') else {})
+    has_rviz = 'rviz2' in get_packages_with_prefixes()
+    if _is_set(context, 'rviz') and not has_rviz:
+        get_logger(_NAME).warning('Running without RViz, as the package rviz2 is not installed.')
     clock = [{name: one} for name, one in given.items() if name == 'use_sim_time']
     ours = {
-        'package': 'quat_attitude',
+        'package': _NAME,
         'respawn': _is_set(context, 'respawn'),
         'respawn_delay': _RESPAWN_DELAY,
     }
@@ -97,7 +115,7 @@ def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
             executable='attitude_node',
             name=LaunchConfiguration('name'),
             parameters=[*(CONFIG / one for one in presets), params_file, *filter(None, [given])],
-            **common(context, {topic: value(context, name) for name, (topic, _) in TOPICS.items()}),
+            **common(context, topics),
             **ours,
         ),
         Node(
@@ -113,7 +131,7 @@ def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
             executable='rviz2',
             arguments=['--display-config', str(CONFIG / layout)],
             parameters=clock,
-            condition=IfCondition(LaunchConfiguration('rviz')),
+            condition=IfCondition(LaunchConfiguration('rviz') if has_rviz else 'false'),
             **common(context, {}),
         ),
     ]
@@ -133,21 +151,42 @@ def _namespace(context: LaunchContext) -> str:
     return '' if _pushed(context).endswith(f'/{given.rstrip("/")}') else given
 
 
-def _warn_if_misaddressed(context: LaunchContext, params_file: Path) -> None:
-    namespace = _namespace(context)
-    parts = (
-        '' if namespace.startswith('/') else _pushed(context),
-        namespace,
-        value(context, 'name'),
-    )
-    node = ''.join(f'/{part.strip("/")}' for part in parts if part.strip('/'))
+def _resolved(context: LaunchContext, name: str) -> str:
+    """A node's or a topic's full name."""
+    parts = PurePosixPath('/', _pushed(context), _namespace(context), name).parts
+    return '/' + '/'.join(parts[1:])
+
+
+def _tree(params_file: Path) -> dict[Any, Any]:
     with suppress(yaml.YAMLError):  # the node names what is wrong with the file
-        tree = load(params_file.read_bytes())
-        if isinstance(tree, dict) and (names := misaddressed(tree, node)):
-            get_logger('quat_attitude').warning(
-                f'{params_file} has parameters for {", ".join(names)}, which ROS ignores, as the '
-                f'node is {node}. Head them /**/{node.rpartition("/")[2]}: instead.'
-            )
+        if isinstance(tree := load(params_file.read_bytes()), dict):
+            return tree
+    return {}
+
+
+def _warn_if_ignored(params_file: Path, tree: Mapping[Any, Any], node: str) -> None:
+    name, found = node.rpartition('/')[2], dict(sections(tree))
+    if names := misaddressed(tree, node):
+        get_logger(_NAME).warning(
+            f'{params_file} has parameters for {", ".join(names)}, which ROS ignores, as the '
+            f'node is {node}. Head them /**/{name}: instead.'
+        )
+    advice = next(filter(None, map(ekf_file.advice, found.values())), '')
+    if advice and not any(one.endswith(f'/{name}') for one in found):
+        get_logger(_NAME).warning(
+            f"{params_file} is robot_localization's, and is not used. {advice}"
+        )
+
+
+def _memory(tree: Mapping[Any, Any], node: str) -> dict[str, str]:
+    """New files for this launch alone, in place of those that params_file does not name."""
+    atexit.register(shutil.rmtree, folder := mkdtemp(prefix='quat_attitude_'), ignore_errors=True)
+    own = [values for name, values in sections(tree) if name == node or covers(name, node)]
+    return {
+        one: f'{folder}/{one}'
+        for one in ('pose_file', 'state_file')
+        if not any(values.get(one) for values in own)
+    }
 
 
 def _overrides(context: LaunchContext) -> dict[str, str | bool]:
@@ -157,7 +196,7 @@ def _overrides(context: LaunchContext) -> dict[str, str | bool]:
         given['use_sim_time'] = _is_set(context, 'use_sim_time')
     # No error, since a file that includes this one may keep its robot's model under that name.
     if 'platform' in given and given['platform'] not in PLATFORMS:
-        get_logger('quat_attitude').warning(
+        get_logger(_NAME).warning(
             f'Ignoring platform:={given.pop("platform")}, which is none of {", ".join(PLATFORMS)}. '
             'If it is meant for another file, include this one with an empty platform.'
         )

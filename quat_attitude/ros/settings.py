@@ -56,6 +56,11 @@ class NodeSettings(Settings):
     state_file: str = setting(
         '', 'A file that keeps what was learned across a restart. Empty means none.'
     )
+    pose_file: str = setting(
+        '',
+        'With dead_reckoning, a file that keeps the pose for a node that is back within a minute. '
+        'Empty means none.',
+    )
     odometry_rate: float = setting(
         50.0,
         'With dead_reckoning, the most that attitude/odometry and /tf are sent; 0 is every sample.',
@@ -66,7 +71,7 @@ class NodeSettings(Settings):
     )
     mount_wait: float = setting(
         4.0,
-        'How long the outputs that depend on the mount wait for /tf_static at the start.',
+        'How long the outputs that depend on the mount wait for /tf_static, if it is not known.',
         unit='s',
         low=0.0,
         high=60.0,

@@ -5,7 +5,6 @@ from support.once import simulate
 from support.scenes import run, total
 
 from quat_attitude import AttitudeFilter, Quaternion
-from quat_attitude.estimation.field_queue import FieldQueue
 from quat_attitude.geometry import arrays
 
 STILL, UP, FIELD = (0.0, 0.0, 0.0), (0.0, 0.0, 9.81), (0.0, 20.0, -44.0)
@@ -90,21 +89,6 @@ def test_a_change_at_run_time_does_not_throw_the_attitude(change):
 def test_a_vector_of_the_wrong_size_is_refused_by_name():
     with pytest.raises(ValueError, match='acc must be three numbers'):
         AttitudeFilter().update(0.0, STILL, (1.0, 2.0))
-
-
-def test_a_field_goes_to_the_first_sample_that_is_not_older_and_to_no_other():
-    queue = FieldQueue()
-    queue.push(15, FIELD)
-    assert [queue.take(stamp) for stamp in (10, 20, 30)] == [None, FIELD, None]
-
-
-@pytest.mark.parametrize('offset', [-3, 3])
-def test_fields_stamped_seconds_apart_are_not_used(offset):
-    queue = FieldQueue()
-    for stamp in range(10**10, 2 * 10**10, 10**8):
-        queue.push(stamp + offset * 10**9, FIELD)
-        assert queue.take(stamp) is None
-    assert queue.stale == 100
 
 
 def test_a_noise_free_turn_from_a_given_yaw_is_right_to_six_digits():

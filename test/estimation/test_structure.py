@@ -12,13 +12,13 @@ SOURCES = sorted(path for path in ROOT.rglob('*.py') if path.name != '__init__.p
 
 # Each may import only those on earlier lines.
 LAYERS = [
-    'calibration field_queue frames integration lowpass sample settings slew status window',
+    'calibration frames integration lowpass sample settings slew status window',
     'record standstill steadiness',
     'kalman strapdown',
     'checks tilt heading output compiler',
     'bridge position stateless',
     'estimator',
-    'compiled readout saved',
+    'compiled readout resume saved',
     'batch',
     'smoother',
     'filter',

@@ -20,7 +20,7 @@ from launch.actions import GroupAction, RegisterEventHandler, SetEnvironmentVari
 from launch.event_handlers import OnProcessStart  # noqa: E402
 from support import launching  # noqa: E402
 
-PLANNER = '/robot1/robot1/planner'  # navigation.launch.py also puts its node under the argument
+PLANNER = '/robot1/planner'
 
 
 def install(prefix, files):
@@ -33,15 +33,27 @@ def install(prefix, files):
         (prefix / 'share' / name).write_text(text)
 
 
+def navigation(pushes):
+    """Up to Kilted, Nav2's file leaves the namespace to its parent. Later ones push it."""
+    text = Path(__file__).with_name('navigation.launch.py').read_text()
+    text = text.replace("namespace=LaunchConfiguration('namespace'),", '')
+    push = "PushRosNamespace(LaunchConfiguration('namespace')), " * pushes
+    text = text.replace('import Node', 'import Node, PushRosNamespace')
+    return text.replace('[*declarations, node]', f'[*declarations, {push}node]')
+
+
 @pytest.mark.launch_test
-@launch_testing.parametrize('language, suffix', [('python', 'py'), ('xml', 'xml')])
-def generate_test_description(language, suffix):
+@launch_testing.parametrize(
+    'language, suffix, pushes',
+    [('python', 'py', False), ('python', 'py', True), ('xml', 'xml', True)],
+)
+def generate_test_description(language, suffix, pushes):
     folder, here = TemporaryDirectory(), Path(__file__).parent
     prefix, example = Path(folder.name), f'my_robot/launch/robot.launch.{suffix}'
     files = {
         example: launching.example('launch.md', language),
         'my_robot/config/attitude.yaml': '/**: {ros__parameters: {odometry_rate: 25.0}}',
-        'nav2_bringup/launch/navigation_launch.py': (here / 'navigation.launch.py').read_text(),
+        'nav2_bringup/launch/navigation_launch.py': navigation(pushes),
         'nav2_bringup/launch/navigation.yaml': (here / 'navigation.yaml').read_text(),
     }
     install(prefix, files)

@@ -8,7 +8,8 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
-from support.messages import frames_of, rotation_of, stamp_of, xyz_of
+from support.graph import LATCHED
+from support.messages import frames_of, link, rotation_of, stamp_of, xyz_of
 from tf2_msgs.msg import TFMessage
 
 launch_testing = pytest.importorskip('launch_testing', reason='ROS 2 launch is not installed')
@@ -57,6 +58,8 @@ class TestRunning(launching.GraphTestCase):
             '/robot1/sim/truth': PoseStamped,
         }
         odometry, tf, truth = (graph.listen(kind, name) for name, kind in topics.items())
+        mount = TFMessage(transforms=[link('base_link', 'imu_link')])
+        graph.publisher(TFMessage, '/robot1/tf_static', LATCHED).publish(mount)
         graph.connect('/robot1/attitude', *topics)
         graph.listen(Imu, '/robot1/driver/imu')  # the simulator waits for this
         lap_ns = rover.LAP * 1e9
@@ -70,14 +73,14 @@ class TestRunning(launching.GraphTestCase):
         judged = [one for one in odometry if stamp_of(one) in true and stamp_of(one) in links]
         assert len(judged) > 0.95 * 50 * rover.LAP
         for one in judged:
-            pose, link, wanted = one.pose.pose, links[stamp_of(one)], true[stamp_of(one)]
+            pose, sent, wanted = one.pose.pose, links[stamp_of(one)], true[stamp_of(one)]
             assert (
-                frames_of(link)
+                frames_of(sent)
                 == (one.header.frame_id, one.child_frame_id)
                 == ('odom', 'base_link')
             )
-            assert xyz_of(link.transform.translation).tolist() == xyz_of(pose.position).tolist()
-            assert link.transform.rotation == pose.orientation
+            assert xyz_of(sent.transform.translation).tolist() == xyz_of(pose.position).tolist()
+            assert sent.transform.rotation == pose.orientation
             assert np.linalg.norm(xyz_of(pose.position) - xyz_of(wanted.position)) < 0.1
             turn = rotation_of(pose.orientation) * rotation_of(wanted.orientation).inv()
             assert np.degrees(turn.magnitude()) < 2.0

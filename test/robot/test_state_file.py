@@ -41,6 +41,16 @@ def test_the_file_is_whole_at_every_moment_and_after_a_kill(tmp_path, reads):
     assert state_file.read(path) == STATE
 
 
+def test_drafts_that_kills_have_left_do_not_pile_up(tmp_path):
+    path, other = tmp_path / 'state.json', tmp_path / 'other.json'
+    dying = 'import os; os.fsync = lambda _: os._exit(9)\n' + WRITER
+    for target in (other, path, path, path):
+        assert subprocess.run([sys.executable, '-c', dying, target]).returncode == 9
+    assert len(list(tmp_path.iterdir())) == 2
+    state_file.write(path, STATE)
+    assert len(list(tmp_path.glob('.*'))) == 1  # the other file's
+
+
 def test_a_state_that_could_not_be_read_back_does_not_replace_a_good_one(tmp_path):
     path = tmp_path / 'state.json'
     state_file.write(path, STATE)

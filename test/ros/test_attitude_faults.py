@@ -172,17 +172,18 @@ def test_a_magnet_shows_in_the_diagnostics(graph):
     assert (status.level, status.values['magnetic disturbance']) == (DiagnosticStatus.WARN, 'True')
 
 
-def test_fields_on_another_clock_are_not_used(graph):
+@pytest.mark.parametrize('offset', [-5.0, -0.3, 5.0])
+def test_fields_that_are_late_or_on_another_clock_are_used_and_named(graph, offset):
     rig = Rig(graph)
-    for offset_ns in (-5 * SECOND_NS, 5 * SECOND_NS):
-        for _ in range(20):
-            turned = from_rpy([0.0, 0.0, 1.0]).apply(NORTH_AND_DOWN)
-            rig.compass.publish(field(rig.stamp_ns + offset_ns, turned))
-            rig.feed(acc=UP)
-    assert yaw_of(rig.data[-1]) == pytest.approx(0.0, abs=1e-9)
-    status = rig.wait_for_status(lambda one: one.values.get('stale_field') == '40', 'stale fields')
-    assert status.values['using magnetometer'] == 'False'
-    assert "stamps are far from the IMU's" in rig.process.output
+    rig.feed(acc=UP)
+    for _ in range(150):
+        north = from_rpy([0.0, 0.0, -1.0]).apply(NORTH_AND_DOWN)
+        rig.compass.publish(field(rig.stamp_ns + round(offset * SECOND_NS), north))
+        rig.feed(acc=UP)
+    assert yaw_of(rig.data[-1]) == pytest.approx(1.0, abs=1e-6)
+    status = rig.settled_status()
+    assert (status.values['stale_field'], status.values['using magnetometer']) == ('1', 'True')
+    assert "another clock than the IMU's" in rig.process.output
 
 
 def test_a_magnetometer_that_stops_or_runs_on_alone_costs_no_output_and_no_warning(graph):

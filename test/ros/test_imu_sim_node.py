@@ -33,7 +33,7 @@ def simulated(graph, **parameters):
 def played(graph, path, count, *arguments, **parameters):
     """Play a recording through an attitude node; return its imu/data and its transforms."""
     data, tf = graph.listen(Imu, '/imu/data'), graph.listen(TFMessage, '/tf')
-    graph.start('attitude_node', *arguments)
+    graph.start('attitude_node', *arguments, mount_wait=0.0)
     graph.connect('/attitude', '/imu/data', '/tf')
     player = graph.start('imu_sim_node', recording=str(path), speed=PLAYBACK_SPEED, **parameters)
     assert graph.wait_for_exit(player) == 0

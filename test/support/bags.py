@@ -42,14 +42,25 @@ class Bag:
         return self._new(self.types.IMU, self._header(stamp, frame), *parts)
 
     def twist(
-        self, topic, stamp, linear, angular=(0, 0, 0), frame='base', kind='Odometry', time=None
+        self,
+        topic,
+        stamp,
+        linear,
+        angular=(0, 0, 0),
+        frame='base',
+        kind='Odometry',
+        time=None,
+        pose=(0, 0, 0, 0, 0, 0, 1),
+        variance=0.0,
     ):
         twist = self._new('geometry_msgs/msg/Twist', self._vector(linear), self._vector(angular))
         if kind != 'TwistStamped':
-            twist = self._new('geometry_msgs/msg/TwistWithCovariance', twist, np.zeros(36))
+            twist = self._new('geometry_msgs/msg/TwistWithCovariance', twist, np.full(36, variance))
         if kind == 'Odometry':
-            point = self._new('geometry_msgs/msg/Point', 0.0, 0.0, 0.0)
-            pose = self._new('geometry_msgs/msg/Pose', point, self._quaternion((1, 0, 0, 0)))
+            point = self._new('geometry_msgs/msg/Point', *map(float, pose[:3]))
+            pose = self._new(
+                'geometry_msgs/msg/Pose', point, self._quaternion((pose[6], *pose[3:6]))
+            )
             pose = self._new('geometry_msgs/msg/PoseWithCovariance', pose, np.zeros(36))
             parts = 'nav_msgs/msg/Odometry', self._header(stamp, 'odom'), frame, pose, twist
         else:

@@ -22,7 +22,7 @@ from quat_attitude.cli.terminal import library_notes, say, signals_as_interrupt
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.extras import require
-from quat_attitude.recordings.options import ReadOptions
+from quat_attitude.recordings.options import ANY_VELOCITY, ReadOptions
 from quat_attitude.recordings.output.attitudes import Writer, accepted
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.output.staging import staged, writing
@@ -33,7 +33,7 @@ from quat_attitude.settings import Settings
 
 _OUTPUT_SUFFIXES = ('.csv', '.txt', '.mcap', '.tum')
 _UNITS = ('gyro_unit', 'acc_unit')  # the reader converts, so the filter sees SI
-_WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics', 'state_file')
+_WITHOUT_EFFECT = ('gain', 'zeta', 'publish_debug_topics', 'state_file', 'pose_file')
 _FROM_THE_BAG = ('velocity_type', 'mount_wait')  # it states each type, and has all links at hand
 _PROGRESS_DELAY = 1.0  # s: shorter work shows no bar
 
@@ -84,9 +84,11 @@ def run(args: argparse.Namespace) -> int:
 
     # The bar comes first: tqdm prints a traceback if it is interrupted while it sets itself up.
     with _progress_bar() as bar, signals_as_interrupt(), library_notes(), ExitStack() as stack:
+        if estimator.settings.dead_reckoning and not options.velocity_topic:
+            args.velocity_topic = ANY_VELOCITY
         recording = open_input(args, driver_units)
         recording.filter_settings = estimator.settings
-        scene = find_scene(recording, node, estimator.settings)
+        scene = find_scene(recording, node, estimator.settings, 'mount_rpy' in chosen)
         estimator.set_mount(scene.frames.xi_base_imu)
         title = ', '.join(path.name for path in args.input)
         max_gap = max(estimator.settings.max_gap, estimator.settings.constant_dt)
@@ -119,8 +121,8 @@ def _write(
 ) -> Summary:
     summary = Summary(recording, estimator.settings, scene.frames)
     for chunk, estimate in pieces:
-        attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
-        summary.add(chunk, estimate, attitudes)
+        samples, attitudes = accepted(chunk, estimate, estimator, node.remove_gravity_vector)
+        summary.add(chunk, estimate, samples)
         if len(attitudes.stamp_ns):
             for target, writer in writers.items():
                 with writing(target):
@@ -128,6 +130,9 @@ def _write(
     if not summary.accepted:
         causes = '; '.join(summary.suspicions(estimator.status))
         raise CommandError(f'{recording.path}: every sample was dropped; {causes}')
+    if estimator.settings.dead_reckoning and not summary.has_velocity:
+        causes = '; '.join(recording.warnings) or 'name its topic or column with --velocity-topic'
+        raise CommandError(f'{recording.path}: dead reckoning has no usable odometry; {causes}')
     return summary
 
 

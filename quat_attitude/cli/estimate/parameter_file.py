@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import yaml
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.recordings.recording import RecordingError
 from quat_attitude.recordings.text.lines import read_text
-from quat_attitude.robot.parameter_sections import SECTION, covers, sections, strays
+from quat_attitude.robot.parameter_sections import SECTION, covers, sections
 from quat_attitude.robot.yaml_files import load
 from quat_attitude.settings import Setting, SettingError
 
@@ -69,12 +69,29 @@ def _load(path: Path) -> dict[Any, Any]:
         raise CommandError(f'{path} is not valid YAML: {" ".join(str(error).split())}') from error
     if not isinstance(document, dict):
         raise CommandError(f'{path} is not a parameter file: it holds no names and values')
-    if any(sections(document)) and (stray := min(strays(text), default=None)):
+    if any(sections(document)) and (stray := min(_strays(text), default=None)):
         line_number, name = stray
         raise CommandError(
             f'{path}, line {line_number}: {name} is not under {SECTION}; indent it further'
         )
     return document
+
+
+def _strays(text: str) -> Iterator[tuple[int, str]]:
+    """The line and name of each value that stands outside every section, but for anchors."""
+    waiting, seen = [yaml.compose(text, yaml.SafeLoader)], set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, yaml.MappingNode) and id(node) not in seen:
+            seen.add(id(node))
+            for key, value in node.value:
+                is_anchor = text.startswith('&', value.start_mark.index)
+                if key.value == SECTION or is_anchor:
+                    continue
+                if isinstance(value, yaml.MappingNode):
+                    waiting.append(value)
+                else:
+                    yield key.start_mark.line + 1, str(key.value)
 
 
 def _choose_node(

@@ -18,7 +18,7 @@ from quat_attitude.recordings.output.staging import writing
 from quat_attitude.recordings.recording import Chunk, Recording
 
 _READING_SHARE = 0.5  # of a smoothed run, for the progress bar
-_READINGS = ('gyr', 'acc', 'mag', 'velocity', 'yaw_rate')
+_READINGS = ('gyr', 'acc', 'mag', 'velocity', 'yaw_rate', 'wheel_pose')
 
 Piece = tuple[Chunk, Estimate]
 
@@ -58,7 +58,7 @@ def smoothed(
 def _inputs(chunk: Chunk) -> dict[str, Any]:
     readings = {name: getattr(chunk, name) for name in _READINGS}
     given = {name: values for name, values in readings.items() if values is not None}
-    return {'t': chunk.stamp_ns.view('timedelta64[ns]'), **given}
+    return {'t': chunk.times().view('timedelta64[ns]'), **given}
 
 
 def _spooled(spool: IO[bytes], count: int) -> Iterator[tuple[slice, Chunk]]:

@@ -34,17 +34,20 @@ class Summary:
 
     def __init__(self, recording: Recording, settings: FilterSettings, frames: Frames) -> None:
         self.accepted = 0
+        self.has_velocity = False
         self._recording, self._settings, self._frames = recording, settings, frames
         is_text = recording.position_name == 'line'
         self._time_options = '--time-unit and --rate' if is_text else 'the stamps or --constant-dt'
         self._read = self._twists = 0  # samples, and rows of the wheels alone
         self._drops: dict[str, Tally] = defaultdict(Tally)
         self._last: Attitudes | None = None
+        self._last_time = 0
         self._steps, self._stepped_time = 0, 0.0  # but for gaps
         self._gaps, self._gap_time = Tally(), 0.0
         self._restarts = Tally()
         self._longest_step = 0.0
         self._has_acc = False
+        self._position = np.zeros(3)
         self._comparison = Comparison()
         self._last_read = np.full((1, 3), np.nan)  # rate
         self._copies = 0  # samples with a repeated stamp whose rate is repeated too
@@ -52,6 +55,8 @@ class Summary:
     def add(self, chunk: Chunk, estimate: Estimate, attitudes: Attitudes) -> None:
         """Take in a chunk, its estimate, and their accepted samples."""
         is_sample = chunk.position != NO_SAMPLE
+        self._position = estimate.position[-1]
+        self.has_velocity |= chunk.velocity is not None and bool(np.isfinite(chunk.velocity).any())
         self._read += int(is_sample.sum())
         self._twists += int((~is_sample).sum())
         for cause in DROPS:
@@ -62,8 +67,8 @@ class Summary:
         self._last_read = chunk.gyr[-1:]
         if not len(attitudes.stamp_ns):
             return
-        before = self._last.stamp_ns[-1] if self._last else attitudes.stamp_ns[0]
-        steps = np.diff(attitudes.stamp_ns, prepend=before) / NS_PER_S
+        times = chunk.times()[estimate.accepted]
+        steps = np.diff(times, prepend=self._last_time if self._last else times[0]) / NS_PER_S
         if self._settings.constant_dt:
             steps[0 if self._last else 1 :] = self._settings.constant_dt
         is_gap = steps > max(self._settings.max_gap, self._settings.constant_dt)
@@ -78,7 +83,7 @@ class Summary:
         self._has_acc |= bool(np.isfinite(attitudes.acc).any())
         self._comparison.add(attitudes)
         self.accepted += len(attitudes.stamp_ns)
-        self._last = attitudes
+        self._last, self._last_time = attitudes, times[-1]
 
     def figures(self) -> Iterator[str]:
         """What was read, and what came of it."""
@@ -100,7 +105,7 @@ class Summary:
                 yield f"the base's last roll, pitch, yaw: {_degrees(rpy, 2)} deg"
             yield f'last gyro bias: {_degrees(self._last.bias[-1], 3)} deg/s'
             if self._settings.dead_reckoning:
-                yield f'last position: {", ".join(f"{x:.3f}" for x in self._last.position[-1])} m'
+                yield f'last position: {", ".join(f"{x:.3f}" for x in self._position)} m'
         if self._comparison.count:
             tilt = self._comparison.tilt
             yield f"tilt against the recording's own orientation: {tilt:.2f} deg RMS"
@@ -131,8 +136,6 @@ class Summary:
                 notice = _in_options(NOTICES[cause])
                 if cause == 'repeated_stamp' and 2 * self._copies > count:
                     notice = _REPEATED_ROW
-                if cause == 'no_odometry':
-                    notice += ' Name its topic or column with --velocity-topic.'
                 yield f'{cause.replace("_", " ")}: {amount}. {notice}'
 
     def _contradictions(self) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,12 +29,17 @@ from quat_attitude.recordings.recording import (
     RecordingError,
 )
 from quat_attitude.robot.absence import ABSENT, RateMark, is_absent
-from quat_attitude.robot.pairing import NO_TWIST
 from quat_attitude.robot.static_tree import locate
+from quat_attitude.robot.timeline.line import Timeline
+from quat_attitude.robot.wheels import NO_READING
 
 _CHUNK = 20_000  # samples: a fifth of a second's work, and a few megabytes
 _NO_IMU = (np.nan,) * 13  # a row's rate, acceleration, orientation and field
-_COMPANIONS: dict[str, Callable[[Recording, Stream], Companion]] = {
+_STEPS = {
+    'restart': 'the stamps stepped back, and the pose went on: {}',
+    'clock_step': 'the stamps leapt forward while no time passed, and the pose went on: {}',
+}
+_COMPANIONS: dict[str, Callable[[Recording, Stream, Timeline], Companion]] = {
     'accelerometer': Accelerations,
     'magnetometer': Fields,
     'velocity': Velocities,
@@ -42,7 +47,7 @@ _COMPANIONS: dict[str, Callable[[Recording, Stream], Companion]] = {
 
 
 class Bag(Recording):
-    """One Imu topic, with the others paired to it as the live node would."""
+    """One Imu topic, with the others on one time line with it as the live node would."""
 
     position_name = 'message'
 
@@ -75,6 +80,8 @@ class Bag(Recording):
 
         first = streams.first(self._imu, 2)
         self.frame_id = first[0].header.frame_id if first else ''
+        if velocity and (twists := streams.first(velocity, 1)):
+            self.wheels_frame, self.wheels_topic = messages.odometry(twists[0])[0], velocity.name
         self._starts_unstamped = not any(messages.stamp_ns(message) for message in first)
         static = [stream for stream in streams.of(TF) if stream.name.endswith('tf_static')]
         for _, _, message in streams.read(static):
@@ -84,13 +91,22 @@ class Bag(Recording):
         self.locate = lambda frame: in_root(frame.lstrip('/'))
 
     def _read(self) -> Iterator[Chunk]:
-        others = {label: _COMPANIONS[label](self, s) for label, s in self._others.items()}
+        settings, time_ns = self.filter_settings, 0
+        line = Timeline(settings.dead_reckoning, lambda: time_ns)
+        others = {label: _COMPANIONS[label](self, s, line) for label, s in self._others.items()}
         companions = list(others.values())
-        self._rate_mark = RateMark()
+        self._rate_mark, self.progress = RateMark(), 0.0
         unstamped = self._starts_unstamped
-        numbers: list[tuple[int, int]] = []  # stamp, position
+        numbers: list[tuple[int, int, int]] = []  # stamp, position, time
         values: list[tuple[float, ...]] = []
         position = 0
+
+        def follow(readings: Sequence[tuple[int, Any]]) -> None:
+            """Give each of the wheels' readings in a silence of the IMU a row."""
+            for time, (velocity, yaw_rate, pose) in () if settings.constant_dt else readings:
+                numbers.append((time - line.imu.offset * settings.dead_reckoning, NO_SAMPLE, time))
+                values.append((*_NO_IMU, *velocity, yaw_rate, *pose))
+
         # The IMU is last, so that it follows the other parts of a custom message.
         for place, time_ns, message in self._streams.read([*self._others.values(), self._imu]):
             is_imu = place == len(companions)
@@ -98,7 +114,8 @@ class Bag(Recording):
             if message is None:
                 self.count('unreadable messages left out: {}', [position])
             elif not is_imu:
-                companions[place].arrived.append(message)
+                companions[place].push(message, time_ns, position + 1)
+                follow(line.follow(time_ns))
             else:
                 stamp = messages.stamp_ns(message)
                 # A lone zero is a time like any other: a simulator starts there.
@@ -107,40 +124,35 @@ class Bag(Recording):
                     stamp = time_ns
                     name = self._imu.name
                     self.warn(f"the stamps on {name} are zero, so the bag's times are used")
-                for between, (velocity, yaw_rate) in self._wheels_alone(stamp, position, others):
-                    numbers.append((between, NO_SAMPLE))
-                    values.append((*_NO_IMU, *velocity, yaw_rate))
-                numbers.append((stamp, position))
-                values.append(self._sample(message, stamp, position, others))
+                content = messages.rate(message), messages.acceleration(message)
+                time, before = line.sample(stamp, time_ns, content)
+                follow(before)
+                if line.imu.steps and settings.dead_reckoning:
+                    self.count(_STEPS[line.imu.steps.popitem()[0]], [position])
+                numbers.append((stamp, position, time))
+                values.append(self._sample(message, content, position, others))
             if len(numbers) >= _CHUNK:
                 yield self._chunk(numbers, values)
-                numbers, values = [], []
+                numbers.clear()
+                values.clear()
         if numbers:
             yield self._chunk(numbers, values)
 
-    def _wheels_alone(
-        self, stamp: int, position: int, others: Mapping[str, Companion]
-    ) -> list[tuple[int, Any]]:
-        """The twists in pauses of the IMU. Each gets a row, as the filter follows them."""
-        if 'velocity' not in others or self.filter_settings.constant_dt:
-            return []
-        return others['velocity'].in_pause(stamp, position)
-
     def _sample(
-        self, imu: Any, stamp: int, position: int, others: Mapping[str, Companion]
+        self, imu: Any, content: Any, position: int, others: Mapping[str, Companion]
     ) -> tuple[float, ...]:
-        """Rate, acceleration, orientation, field, velocity and rate of turn; NaN if absent."""
-        paired = {label: other.take(stamp, position) for label, other in others.items()}
-        gyr = self._unless(self._rate_mark.is_absent, *messages.rate(imu), position)
+        """Rate, acceleration, orientation, field and the wheels' reading; NaN if absent."""
+        paired = {label: other.take() for label, other in others.items()}
+        gyr = self._unless(self._rate_mark.is_absent, content[0], position)
         acc = paired.get('accelerometer')
         if acc is None:
-            acc = self._unless(is_absent, *messages.acceleration(imu), position)
+            acc = self._unless(is_absent, content[1], position)
             if acc and 'accelerometer' in others and not any(acc):
                 acc = None  # what the gyro's topic has in that field
         if gyr is None:
             self.count(NO_RATE + self._other_topics(), [position])
         self.without_acc += acc is None
-        velocity, yaw_rate = paired.get('velocity') or NO_TWIST
+        velocity, yaw_rate, pose = paired.get('velocity') or NO_READING
         return (
             *(gyr or NO_VECTOR),
             *(acc or NO_VECTOR),
@@ -148,32 +160,30 @@ class Bag(Recording):
             *(paired.get('magnetometer') or NO_VECTOR),
             *(velocity or NO_VECTOR),
             yaw_rate,
+            *pose,
         )
 
     def _unless(
-        self, absent: Callable[[Vector, float], bool], reading: Vector, mark: float, position: int
+        self, absent: Callable[[Vector, float], bool], marked: tuple[Vector, float], position: int
     ) -> Vector | None:
+        reading, mark = marked
         if mark == ABSENT:
             if absent(reading, mark):
                 return None
             self.count(MARKED_BUT_REAL, [position])
         return reading
 
-    def _chunk(self, numbers: list[tuple[int, int]], values: list[tuple[float, ...]]) -> Chunk:
-        stamps, positions = np.array(numbers, np.int64).T.copy()
+    def _chunk(self, numbers: list[tuple[int, int, int]], values: list[tuple[float, ...]]) -> Chunk:
+        stamps, positions, times = np.array(numbers, np.int64).T.copy()
         gyr, acc, reference, mag, twist = np.split(np.array(values), [3, 6, 10, 13], axis=1)
-        self.progress = positions[-1] / self._imu.size
+        self.progress = max(positions.max() / self._imu.size, self.progress)
         with np.errstate(over='ignore', invalid='ignore'):
             gyr, acc = gyr * self._gyro_scale, acc * self._acc_scale
-        return Chunk(
-            stamps,
-            gyr,
-            acc,
-            mag if 'magnetometer' in self._others else None,
-            reference,
-            positions,
-            *((twist[:, :3], twist[:, 3]) if 'velocity' in self._others else ()),
-        )
+        field = mag if 'magnetometer' in self._others else None
+        chunk = Chunk(stamps, gyr, acc, field, reference, positions, time_ns=times)
+        if 'velocity' not in self._others:
+            return chunk
+        return chunk._replace(velocity=twist[:, :3], yaw_rate=twist[:, 3], wheel_pose=twist[:, 4:])
 
     def _unit(self, kind: str, unit: str, driver_units: Mapping[str, str]) -> float:
         """The size of a unit. A message's is SI unless the user knows better."""

@@ -12,6 +12,7 @@ from rosbags.typesys.store import Typestore
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.recordings.recording import NS_PER_S, Link
 from quat_attitude.robot.absence import ABSENT
+from quat_attitude.robot.wheels import AT_ORIGIN
 
 IMU = 'sensor_msgs/msg/Imu'
 FIELD = 'sensor_msgs/msg/MagneticField'
@@ -68,11 +69,14 @@ def field(message: Any) -> Vector:
     return xyz(message.magnetic_field if message.__msgtype__ == FIELD else message.vector)
 
 
-def twist(message: Any) -> tuple[Vector, Vector, str]:
-    """The linear and angular velocity in one of VELOCITIES, and their frame."""
-    inner = getattr(message.twist, 'twist', message.twist)
-    frame = getattr(message, 'child_frame_id', message.header.frame_id)
-    return xyz(inner.linear), xyz(inner.angular), frame
+def odometry(message: Any) -> tuple[str, tuple[float, ...], tuple[float, ...]]:
+    """The frame, the flat pose and the flat twist in one of VELOCITIES."""
+    twist = getattr(message.twist, 'twist', message.twist)
+    values = *xyz(twist.linear), *xyz(twist.angular)
+    if not hasattr(message, 'pose'):
+        return message.header.frame_id, AT_ORIGIN, values
+    position, orientation = message.pose.pose.position, message.pose.pose.orientation
+    return message.child_frame_id, (*xyz(position), *xyz(orientation), orientation.w), values
 
 
 def static_link(stamped: Any) -> Link:

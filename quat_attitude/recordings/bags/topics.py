@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from pathlib import PurePosixPath
 from typing import Any
@@ -11,10 +12,12 @@ from quat_attitude.printable import printable
 from quat_attitude.recordings.bags import messages
 from quat_attitude.recordings.bags.messages import FIELD, IMU, VECTOR, VELOCITIES
 from quat_attitude.recordings.bags.streams import Stream, Streams
-from quat_attitude.recordings.options import NO_VELOCITY, ReadOptions
+from quat_attitude.recordings.options import ANY_VELOCITY, NO_VELOCITY, ReadOptions
 from quat_attitude.recordings.recording import RecordingError
 
 _NODE_VELOCITY = 'attitude/velocity'  # what the node would listen to
+_NOT_MEASURED = re.compile('cmd|command|filtered(?<!unfiltered)|attitude/odometry|global|truth')
+_FILTER_PROBE, _FEW = 100, 4  # messages, and the covariances that a driver may switch between
 _PROBE = 20  # messages that show whether a topic carries a reading
 
 
@@ -64,9 +67,11 @@ def choose_magnetometer(
 def choose_velocity(streams: Streams, wanted: str, note: Callable[[str], None]) -> Stream | None:
     """The topic that was asked for, or the node's. Any other may be a command, or a filter's."""
     velocities = streams.of(*VELOCITIES)
-    if wanted:
+    if wanted not in ('', ANY_VELOCITY):
         return None if wanted == NO_VELOCITY else _named(velocities, wanted, '--velocity-topic')
     usual = [stream for stream in velocities if stream.name.strip('/') == _NODE_VELOCITY]
+    if wanted and not usual:
+        return _only_odometry(streams, velocities)
     if velocities and not usual:
         note(f'velocity: not used; --velocity-topic takes {listing(velocities)}')
     return next(iter(usual), None)
@@ -75,6 +80,26 @@ def choose_velocity(streams: Streams, wanted: str, note: Callable[[str], None]) 
 def listing(streams: Iterable[Stream]) -> str:
     """Streams for a message."""
     return ', '.join(f'{stream.name} ({stream.size} messages)' for stream in streams) or 'none'
+
+
+def _only_odometry(streams: Streams, velocities: list[Stream]) -> Stream:
+    """A filter's output shows by its name, or by a twist covariance that keeps changing."""
+
+    def is_measured(stream: Stream) -> bool:
+        first = streams.first(stream, _FILTER_PROBE)
+        covariances = {bytes(getattr(one.twist, 'covariance', b'')) for one in first}
+        return not _NOT_MEASURED.search(stream.name) and len(covariances) <= _FEW
+
+    measured = list(filter(is_measured, velocities))
+    found = [stream for stream in measured if stream.type == VELOCITIES[0]] or measured
+    if len(found) == 1:
+        return found[0]
+    if not velocities:
+        raise RecordingError("dead reckoning needs the wheels' odometry, and no topic has a twist")
+    cause = 'several topics may be' if found else "only commands or filters' outputs seem to be"
+    raise RecordingError(
+        f"{cause} the wheels' odometry; choose with --velocity-topic from {listing(velocities)}"
+    )
 
 
 def _no_imu(streams: Streams) -> str:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quat_attitude.estimation import AttitudeFilter
+from quat_attitude.estimation import AttitudeFilter, Outcome
 from quat_attitude.estimation.batch import Estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import ZERO, rotate
 from quat_attitude.geometry.euler import from_rpy
-from quat_attitude.recordings.recording import Chunk, Floats, Integers
+from quat_attitude.recordings.recording import Chunk, Flags, Floats, Integers
 
 _SWAP_ENU_NED = (0.0, 0.5**0.5, 0.5**0.5, 0.0)
 
 
 class Attitudes(NamedTuple):
-    """The accepted samples of a chunk, with the estimate for each. Absent readings are NaN."""
+    """Rows of a chunk with their estimate. Absent readings are NaN, as is a wheels' row's rate."""
 
     stamp_ns: Integers
     gyr: Floats
@@ -43,9 +44,30 @@ class Writer(Protocol):
 
 def accepted(
     chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter, remove_gravity: bool
+) -> tuple[Attitudes, Attitudes]:
+    """Return the accepted samples, and those with the poses that the wheels alone have given."""
+    samples = _joined(chunk, estimate, estimator, remove_gravity, estimate.accepted)
+    if chunk.velocity is None or not estimator.settings.dead_reckoning:
+        return samples, samples
+    alone = (estimate.outcome == Outcome.BAD_RATE) & np.isfinite(chunk.velocity[:, 0])
+    if not alone.any():
+        return samples, samples
+    # Samples that were only held up replace the wheels' rows, and take their way from those.
+    t, position = chunk.times() - chunk.times()[0], estimate.position.copy()
+    held = estimate.accepted & (t <= np.maximum.accumulate(np.where(alone, t, -np.inf)))
+    held &= (np.diff(t[estimate.accepted]) > 0).all()  # else the bag has looped
+    ahead = (alone | estimate.accepted) & ~held
+    for axis in position.T:
+        axis[held] = np.interp(t[held], t[ahead], axis[ahead])
+    alone &= t < np.minimum.accumulate(np.where(held, t, np.inf)[::-1])[::-1]
+    estimate = replace(estimate, position=position)
+    return samples, _joined(chunk, estimate, estimator, remove_gravity, estimate.accepted | alone)
+
+
+def _joined(
+    chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter, remove_gravity: bool, keep: Flags
 ) -> Attitudes:
-    """Join a chunk and its estimate, with the acceleration as the node would publish it."""
-    keep = estimate.accepted
+    """Join rows of a chunk and its estimate, with the acceleration as the node would send it."""
     count = int(keep.sum())
     acc = np.full((count, 3), np.nan) if chunk.acc is None else chunk.acc[keep]
     own = np.full((count, 4), np.nan) if chunk.reference is None else chunk.reference[keep]
@@ -57,31 +79,38 @@ def accepted(
         acc -= arrays.rotate(arrays.conjugate(estimate.wxyz[keep]), (0.0, 0.0, up))
     return Attitudes(
         chunk.stamp_ns[keep],
-        chunk.gyr[keep],
+        np.where(estimate.accepted[keep, None], chunk.gyr[keep], np.nan),
         acc,
         estimate.wxyz[keep],
         estimate.bias[keep],
         estimate.variance[keep],
         own,
-        *_odometry(chunk, estimate, estimator),
+        *_odometry(chunk, estimate, estimator, keep),
     )
 
 
-def _odometry(chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter) -> tuple[Floats, ...]:
+def _odometry(
+    chunk: Chunk, estimate: Estimate, estimator: AttitudeFilter, keep: Flags
+) -> tuple[Floats, ...]:
     """The rate's variance is that at the chunk's end."""
-    settings, keep = estimator.settings, estimate.accepted
-    count = int(keep.sum())
+    settings, count = estimator.settings, int(keep.sum())
     rate_variance = np.broadcast_to(estimator.rate_variance, count)
     if not settings.dead_reckoning:
         position, zeros = (np.broadcast_to(row, (count, 3)) for row in (estimator.position, ZERO))
         return position, zeros, zeros, zeros[:, 0], zeros, rate_variance
-    gyr = (chunk.gyr[keep] - settings.gyro_offset) @ np.reshape(settings.gyro_matrix, (3, 3)).T
+    alone = ~estimate.accepted[keep]
+    gyr = np.where(alone[:, None], 0.0, chunk.gyr[keep]) - settings.gyro_offset
+    gyr = gyr @ np.reshape(settings.gyro_matrix, (3, 3)).T - estimate.bias[keep]
+    rate = arrays.rotate(from_rpy(*settings.mount_rpy), gyr)
+    rate[alone] = 0.0
+    if chunk.yaw_rate is not None:
+        rate[alone, 2] = np.nan_to_num(chunk.yaw_rate[keep][alone])
     return (
         estimate.position[keep],
         estimate.position_variance[keep],
         estimate.velocity[keep],
         estimate.velocity_variance[keep],
-        arrays.rotate(from_rpy(*settings.mount_rpy), gyr - estimate.bias[keep]),
+        rate,
         rate_variance,
     )
 

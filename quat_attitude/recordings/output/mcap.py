@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,7 +61,8 @@ class _McapWriter:
         pose = self._scene.pose
         readings = attitudes.wxyz.tolist(), attitudes.variance, attitudes.gyr, attitudes.acc
         for row, (stamp, wxyz, *sample) in enumerate(zip(stamps, *readings, strict=True)):
-            self._write(self._imu, stamp, self._imu_message(stamp, wxyz, *sample))
+            if not math.isnan(attitudes.gyr[row, 0]):
+                self._write(self._imu, stamp, self._imu_message(stamp, wxyz, *sample))
             if self._odometry and not self._pace.admits(stamp):
                 continue
             link = pose.follow(wxyz, attitudes.position[row].tolist())

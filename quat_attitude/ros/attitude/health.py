@@ -27,24 +27,20 @@ class Health:
 
     def __init__(self, node: RoutedNode, estimator: AttitudeFilter, imu: Inlet) -> None:
         self.mount = 'not yet known'  # the one in use, in words
-        self._node = node
-        self._filter = estimator
-        self._imu = imu
+        self._node, self._filter, self._imu = node, estimator, imu
         self._notices = Notices(node.get_logger())
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._counts: Counter[str] = Counter()
         self._fault_times: dict[str, float] = {}  # when each count last changed
-        self._details: dict[str, str] = {}  # added to the text of a fault
         self._problems: Mapping[str, str] = {}
         self._onsets: Counter[str] = Counter()  # of each problem
         self._accepted = self._dropped = 0
         self._accept_time = self._drop_time = -math.inf
         self._start_time = time.monotonic()
 
-    def warn(self, counts: Mapping[str, int], details: Mapping[str, str]) -> None:
+    def warn(self, counts: Mapping[str, int]) -> None:
         """Log the faults that are news: the estimator's, the input's, and these of the node's."""
-        self._details.update(details)
-        counts = {**self._filter.status.counts, **self._imu.counts(), **counts}
+        counts = {**self._filter.status.counts, **self._imu.counts(), **self._node.faults, **counts}
         for cause, count in counts.items():
             if count > self._counts[cause]:
                 self._fault_times[cause] = time.monotonic()
@@ -52,8 +48,10 @@ class Health:
             if count:
                 self._notices.warn(cause, self._text(cause), count)
 
-    def report(self, problems: Mapping[str, str]) -> None:
+    def report(self, problems: Mapping[str, str], paused: bool) -> None:
         """Log the problems that are news, and publish the diagnostics."""
+        if paused:  # a simulator, whose sensors are silent too
+            self._start_time = time.monotonic()
         errors = self._input_errors()
         problems = {**errors, **problems}
         self._onsets.update(problems.keys() - self._problems.keys())
@@ -67,22 +65,20 @@ class Health:
             faults.append(f'Waiting for {self._imu.topic}.')
         if self._filter.status.magnetic_disturbance and not errors:
             faults.append('The magnetic field is disturbed; the gyro holds the heading meanwhile.')
+        level = DiagnosticStatus.WARN if problems or faults else DiagnosticStatus.OK
         status = DiagnosticStatus(
+            level=DiagnosticStatus.ERROR if errors else level,
             name=f'{self._node.get_fully_qualified_name()[1:]}: attitude filter',
             hardware_id=self._imu.topic,
             message=' '.join([*problems.values(), *faults]) or 'OK',
             values=[KeyValue(key=key, value=str(value)) for key, value in self._values().items()],
         )
-        if errors:
-            status.level = DiagnosticStatus.ERROR
-        elif problems or faults:
-            status.level = DiagnosticStatus.WARN
         array = DiagnosticArray(status=[status])
         array.header.stamp.sec, array.header.stamp.nanosec = divmod(self._node.now_ns(), NS_PER_S)
         self._publisher.publish(array)
 
     def _text(self, cause: str) -> str:
-        return f'{TEXTS[cause]} {self._details.get(cause, "")}'.rstrip()
+        return f'{TEXTS[cause]} {self._node.details.get(cause, "")}'.rstrip()
 
     def _input_errors(self) -> dict[str, str]:
         """Say why nothing has been published for some seconds, if that is so."""

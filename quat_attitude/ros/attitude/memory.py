@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-import threading
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -25,9 +25,8 @@ class Memory:
     def __init__(self, name: str, estimator: AttitudeFilter, logger: RcutilsLogger) -> None:
         self._filter, self._logger = estimator, logger
         self._path = Path(os.path.realpath(os.path.expanduser(name)))
-        self._writable = bool(name)
-        self._problem = ''
-        self._writer: threading.Thread | None = None
+        self._writable, self._problem = bool(name), ''
+        self._writer = ThreadPoolExecutor(1)
         self._due = math.inf  # when to write next; never before a sample has come
         self._waiting = self._read() if name else None  # the state, until the mount is settled
         self._restored = False
@@ -43,23 +42,21 @@ class Memory:
             self._filter.set_state(self._waiting)
             self._logger.info(f'Starting from what {self._path} has kept')
         elif self._restored and not fits:
-            self._filter.reset()
+            self._filter.relearn()
         self._restored = fits
 
     def review(self) -> dict[str, str]:
         """Write if that is due, and return the standing problem."""
-        if monotonic() >= self._due and not (self._writer and self._writer.is_alive()):
+        if monotonic() >= self._due:
             self._due = monotonic() + _PERIOD
             self._settle()
             if self._has_news():
-                self._writer = threading.Thread(target=self._write, args=[self._filter.get_state()])
-                self._writer.start()
+                self._writer.submit(self._write, self._filter.get_state())
         return {'state_file': self._problem} if self._problem else {}
 
     def finish(self) -> None:
         """Write for the last time. A state that is still waiting for its mount stays as it is."""
-        if self._writer:
-            self._writer.join()
+        self._writer.shutdown(cancel_futures=True)
         self._due = math.inf
         if self._has_news() and (self._restored or self._waiting is None):
             self._write(self._filter.get_state())

@@ -25,7 +25,6 @@ from quat_attitude.ros.attitude.inputs import Readings
 from quat_attitude.ros.attitude.markers import BodyMarkers
 from quat_attitude.ros.attitude.reckoning import Reckoning
 from quat_attitude.ros.attitude.side_topics import Magnetometer
-from quat_attitude.ros.common.node import NS_PER_S
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf.watch import TF_TOPIC, RivalWatch
 from quat_attitude.ros.transport.imu_fields import (
@@ -49,7 +48,7 @@ _Output = Callable[[Outlet, int, int], None]  # publishes the estimate with this
 class AttitudeOutputs:
     """Turns the estimator's state into messages. Call `arrange` before the first `publish`.
 
-    `hold` is given each outlet that depends on the mount.
+    What depends on the mount goes out only while `has_base` is set.
     """
 
     def __init__(
@@ -60,40 +59,29 @@ class AttitudeOutputs:
         watch: RivalWatch,
         debug_topics: bool,
         reckoning: Reckoning | None,
-        hold: Callable[[Outlet], None],
     ) -> None:
         self.tf_link: tuple[str, str] | None = None  # the parent and child on /tf
-        self._filter = estimator
-        self._magnetometer = magnetometer
-        self._watch = watch
-        self._reckoning = reckoning
-        self._imu = route.outlet(Imu, 'imu/data')
-        self._tf = route.outlet(TFMessage, TF_TOPIC)
-        self._base_imu = route.outlet(Imu, 'imu/data_base')
-        self._orientation = route.outlet(QuaternionStamped, 'attitude/orientation')
-        self._imu_pose = route.outlet(PoseStamped, 'imu/pose')
-        self._optional: dict[Outlet, _Output] = {
-            self._base_imu: self._publish_base_imu,
-            self._orientation: self._publish_orientation,
-            self._imu_pose: self._publish_pose,
-        }
-        self._posed = set(self._optional)  # those that need the base's pose at every sample
-        markers = route.outlet(MarkerArray, 'attitude/markers')
-        self._optional[markers] = self._publish_markers
-        if debug_topics:
-            self._optional[route.outlet(Vector3Stamped, 'imu/rpy/filtered')] = self._publish_rpy
-            self._optional[route.outlet(Vector3Stamped, 'imu/rpy/raw')] = self._publish_raw_rpy
-            madgwicks_pose = route.outlet(PoseStamped, 'imu/orientation_filtered')
-            self._optional[madgwicks_pose] = self._publish_pose
-            self._posed.add(madgwicks_pose)
-        for outlet in (self._tf, markers, *self._posed, *(reckoning.outlets if reckoning else ())):
-            hold(outlet)
-        self._heard: list[Outlet] = []
-        self._pose_heard = False
+        self.has_base = False
+        self._filter, self._magnetometer, self._fast = estimator, magnetometer, route.fast
+        self._watch, self._reckoning = watch, reckoning
+        self._imu, self._tf = route.outlet(Imu, 'imu/data'), route.outlet(TFMessage, TF_TOPIC)
+        # The type, the topic, what publishes it, and whether it depends on the mount
+        optional = [
+            (Imu, 'imu/data_base', self._publish_base_imu, True),
+            (QuaternionStamped, 'attitude/orientation', self._publish_orientation, True),
+            (PoseStamped, 'imu/pose', self._publish_pose, True),
+            (MarkerArray, 'attitude/markers', self._publish_markers, True),
+            *debug_topics
+            * [
+                (Vector3Stamped, 'imu/rpy/filtered', self._publish_rpy, False),
+                (Vector3Stamped, 'imu/rpy/raw', self._publish_raw_rpy, False),
+                (PoseStamped, 'imu/orientation_filtered', self._publish_pose, True),
+            ],
+        ]
+        self._optional = [(route.outlet(kind, name), f, waits) for kind, name, f, waits in optional]
+        self._heard: list[tuple[Outlet, _Output]] = []
         self._marker_time = 0.0
-        self._fast = route.fast
-        self._input: Any = ()  # the flat values of the last Imu
-        self._readings: Readings = None, None, None, None, 0.0
+        self._input: tuple[Any, Readings]  # the flat values of the last Imu, and its readings
 
     def arrange(self, frames: Frames, settings: NodeSettings) -> None:
         """Take up new frames or settings."""
@@ -108,18 +96,17 @@ class AttitudeOutputs:
             self._reckoning.arrange(frames, settings)
         self._base_motion = BaseMotion(self._filter, frames.xi_base_imu.rotation.wxyz)
         self._encode_imu = self._imu.encoder(frames.imu)
-        self._encode_base_imu = self._base_imu.encoder(frames.base)
-        self._encode_orientation = self._orientation.encoder(frames.fixed)
-        self._encode_pose = self._imu_pose.encoder(frames.fixed)
         self._body = BodyMarkers(frames.fixed, self._fast)
         self.tf_link = self._pose.tf_link
-        if self.tf_link:
-            self._encode_tf = self._tf.encoder(*self.tf_link)
+        self._encode_tf = self._tf.encoder(*self.tf_link or ('', ''))
 
     def find_listeners(self) -> None:
         """See which optional topics have a subscriber. The others cost nothing."""
-        self._heard = [outlet for outlet in self._optional if outlet.listeners()]
-        self._pose_heard = not self._posed.isdisjoint(self._heard)
+        self._heard = [
+            (outlet, publish)
+            for outlet, publish, waits in self._optional
+            if outlet.listeners() and (self.has_base or not waits)
+        ]
 
     def publish(
         self, sec: int, nanosec: int, values: tuple[float, ...], readings: Readings
@@ -138,13 +125,7 @@ class AttitudeOutputs:
             motion = self._corrected_motion(values)
         estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
         imu = self._encode_imu(sec, nanosec, estimate + motion)
-        if self._reckoning:
-            self._imu.publish(imu)
-            if not estimator.lead:  # else the wheels have been past this stamp
-                self.publish_odometry(sec * NS_PER_S + nanosec)
-            if self._pose_heard:
-                self._pose.turn(sensor, estimator.position)
-        elif self.tf_link:
+        if self.tf_link and self.has_base and not self._reckoning:
             # Both are ready before either goes, so that DDS's threads wake once for the pair.
             tf = self._encode_tf(sec, nanosec, self._pose.follow(sensor, estimator.position))
             self._imu.publish(imu)
@@ -153,23 +134,22 @@ class AttitudeOutputs:
                 self._watch.sent.add((sec, nanosec))
         else:
             self._imu.publish(imu)
-            if self._pose_heard:
+            if self._heard:
                 self._pose.turn(sensor, estimator.position)
 
-        self._input, self._readings = values, readings
-        for outlet in self._heard:
-            self._optional[outlet](outlet, sec, nanosec)
+        self._input = values, readings
+        for outlet, publish in self._heard:
+            publish(outlet, sec, nanosec)
 
-    def publish_odometry(self, stamp_ns: int) -> None:
-        """With `dead_reckoning`, publish the transform and the odometry if they are due."""
-        if self._reckoning and self._reckoning.pace.admits(stamp_ns):
+    def publish_odometry(self, time: int) -> None:
+        """With `dead_reckoning`, publish the pose at this time on the line, if one is due."""
+        if self._reckoning and self.has_base and (stamp := self._reckoning.stamp_if_due(time)):
             link = self._pose.follow(self._filter.wxyz, self._filter.position)
             if self.tf_link:
-                stamp = divmod(stamp_ns, NS_PER_S)
                 self._tf.publish(self._encode_tf(*stamp, link))
                 if self._watch.sent is not None:
                     self._watch.sent.add(stamp)
-            self._reckoning.publish(stamp_ns, self._pose)
+            self._reckoning.publish(stamp, self._pose)
 
     def _corrected_motion(self, values: Sequence[float]) -> tuple[float, ...]:
         """Return rate and acceleration with their covariances: finite, and in SI units."""
@@ -188,29 +168,27 @@ class AttitudeOutputs:
         w, x, y, z = self._pose.wxyz
         vx, vy, vz = self._filter.variance
         estimate = x, y, z, w, vx, 0.0, 0.0, 0.0, vy, 0.0, 0.0, 0.0, vz
-        motion = self._base_motion.values(self._input, self._readings)
-        outlet.publish(self._encode_base_imu(sec, nanosec, estimate + motion))
+        motion = self._base_motion.values(*self._input)
+        outlet.send(sec, nanosec, self._frames.base, estimate + motion)
 
     def _publish_orientation(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         w, x, y, z = self._pose.wxyz
-        outlet.publish(self._encode_orientation(sec, nanosec, (x, y, z, w)))
+        outlet.send(sec, nanosec, self._frames.fixed, (x, y, z, w))
 
     def _publish_pose(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        outlet.publish(self._encode_pose(sec, nanosec, self._pose.place(self._frames.xi_base_imu)))
+        outlet.send(sec, nanosec, self._frames.fixed, self._pose.place(self._frames.xi_base_imu))
 
     def _publish_markers(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         if (now := monotonic()) >= self._marker_time:
             self._marker_time = now + _MARKER_PERIOD
-            self._pose.turn(self._filter.wxyz, self._filter.position)
-            pose = self._pose.place(_ON_THE_BASE)
-            outlet.publish(self._body.at(sec, nanosec, pose))
+            outlet.publish(self._body.at(sec, nanosec, self._pose.place(_ON_THE_BASE)))
 
     def _publish_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
         outlet.send(sec, nanosec, self._frames.imu, to_rpy(self._filter.wxyz))
 
     def _publish_raw_rpy(self, outlet: Outlet, sec: int, nanosec: int) -> None:
-        acc, settings = self._readings[1], self._filter.settings
-        field = self._magnetometer.latest if settings.use_mag else None
+        (_, (_, acc, *_)), settings = self._input, self._filter.settings
+        field = self._magnetometer.current if settings.use_mag else None
         if acc and (wxyz := attitude_from_vectors(acc, field, settings)):
             outlet.send(sec, nanosec, self._frames.imu, to_rpy(wxyz))
 

@@ -12,6 +12,10 @@ TEXTS = {
         'Input samples were lost, as gaps in their stamps show: the driver or the network drops '
         'them, or the node is overloaded and sheds the oldest. Check the link, or lower the rate.'
     ),
+    'clock_step': (
+        "The IMU's stamps leapt forward while no time passed, as when a clock is set; the pose "
+        'goes on. If this recurs, check how the driver stamps its samples.'
+    ),
     'zero_stamp': (
         'The IMU stamps are zero, so arrival time is used, which is less exact. '
         'Stamp the messages in the driver, or set constant_dt.'
@@ -31,21 +35,8 @@ TEXTS = {
     'bad_static_link': (
         'Ignoring a link on /tf_static that tf2 refuses too. Correct it where it is published.'
     ),
-    'stale_field': (
-        "Ignoring magnetic fields whose stamps are far from the IMU's. "
-        'Stamp both from one clock, or set use_mag to false.'
-    ),
     'unreadable_field': f'Ignored a magnetic field {_MALFORMED}',
-    'stale_acceleration': (
-        "Ignoring accelerations on imu/accel whose stamps are far from the gyro's. "
-        'Stamp both from one clock.'
-    ),
     'unreadable_acceleration': f'Ignored a message on imu/accel {_MALFORMED}',
-    'acceleration_stopped': 'imu/accel has stopped while the gyro goes on. Check its publisher.',
-    'stale_velocity': (
-        "Ignoring stale velocities, whose stamps are far from the IMU's or which come over 0.25 s "
-        'late. Stamp both from one clock.'
-    ),
     'unreadable_velocity': f'Ignored a velocity {_MALFORMED}',
     'non_finite_velocity': 'Ignored a velocity that is not finite. Check its publisher.',
     'unplaced_velocity': (

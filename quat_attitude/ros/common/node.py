@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import signal
 import sys
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -33,6 +34,13 @@ class RoutedNode(Node):
         super().__init__(name)
         self.route = Route(self)
         self.parameters = Parameters(self)
+        self.faults: Counter[str] = Counter()  # by cause
+        self.details: dict[str, str] = {}  # of the last of each
+
+    def count(self, cause: str, detail: str = '', times: int = 1) -> None:
+        """Note a fault in the input."""
+        self.faults[cause] += times
+        self.details[cause] = detail
 
     def work(self) -> None:
         """Do the main thread's part, until it is done or `route.running` is cleared."""

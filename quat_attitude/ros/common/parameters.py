@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import (
@@ -77,7 +77,7 @@ class Parameters:
         """Name the given parameters that nothing declared, which ROS would ignore in silence."""
         known = list(self._node.get_parameters_by_prefix(''))
         unknown = [
-            name + ''.join(f' (did you mean {near}?)' for near in _nearest(name, known))
+            name + ''.join(f' (did you mean {near}?)' for near in get_close_matches(name, known, 1))
             for name in self.given
             if name not in known and name not in self._of_others
         ]
@@ -142,10 +142,6 @@ def _describe(setting: Setting, live: bool) -> ParameterDescriptor:
         )
         descriptor.integer_range = [limits]
     return descriptor
-
-
-def _nearest(name: str, known: list[str]) -> list[str]:
-    return difflib.get_close_matches(name, known, n=1)
 
 
 def _to_ros(value: Any) -> Any:

@@ -33,13 +33,10 @@ class Trail:
         self._encode = self._codec.encoder(PoseStamped, frame_id)
         self._poses: list[Any] = []
         self._last: Sequence[float] = (math.inf,) * 3
-        self._last_ns, self._spacing, self._pace = 0, _SPACING, Pace(_RATE)
+        self._spacing, self._pace = _SPACING, Pace(_RATE)
 
     def follow(self, stamp_ns: int, pose: Sequence[float]) -> None:
         """Take a pose, as the flat values of a PoseStamped, and publish if that is due."""
-        if stamp_ns < self._last_ns:
-            self.start(self.frame_id)
-        self._last_ns = stamp_ns
         if math.dist(pose[:3], self._last) >= self._spacing:
             if len(self._poses) >= MAX_POSES - 1:
                 self._poses, self._spacing = self._poses[::2], 2.0 * self._spacing

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import rclpy
@@ -20,6 +21,7 @@ from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, conjuga
 from quat_attitude.ros.common.node import NS_PER_S
 
 DEPTH = 20_000  # messages: all of a usual run, so that a listener that lags loses none
+_xyz, _wxyz = attrgetter(*'xyz'), attrgetter(*'wxyz')
 
 
 class Heard(NamedTuple):
@@ -48,11 +50,14 @@ class DemoListener(Node):
         self._start: Wxyz = IDENTITY  # the sensor's first estimate
         self._connected = False
         # Polled in this order, last published first: all that led to a message is then in hand.
-        self._listen(Vector3Stamped, 'euler_out', self._on_euler)
-        self._listen(TFMessage, '/tf', self._on_tf)
-        self._listen(Imu, 'imu/data', self._on_imu)
-        self._listen(PoseStamped, 'sim/truth', self._on_truth)
-        self._listen(Odometry, 'attitude/velocity', self._on_wheels)
+        for kind, topic, callback in (
+            (Vector3Stamped, 'euler_out', lambda one: self._note(one, rpy=_xyz(one.vector))),
+            (TFMessage, '/tf', self._on_tf),
+            (Imu, 'imu/data', self._on_imu),
+            (PoseStamped, 'sim/truth', self._on_truth),
+            (Odometry, 'attitude/velocity', self._on_wheels),
+        ):
+            self.create_subscription(kind, topic, callback, DEPTH)
         self._wheel_xyz = ZERO
 
     def poll(self) -> None:
@@ -68,26 +73,20 @@ class DemoListener(Node):
             if self._parts[stamp_ns].keys() >= {'rpy', 'estimate', 'sensor'}:
                 self._complete(stamp_ns, **self._parts.pop(stamp_ns))
 
-    def _listen(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
-        self.create_subscription(kind, topic, callback, DEPTH)
-
     def _on_raw(self, _: bytes) -> None:
         self.sent += 1
 
-    def _on_euler(self, message: Vector3Stamped) -> None:
-        self._parts_of(message)['rpy'] = _xyz(message.vector)
-
     def _on_tf(self, message: TFMessage) -> None:
         for link in message.transforms:
-            self._parts_of(link)['estimate'] = _wxyz(link.transform.rotation)
-            self._parts_of(link)['xyz'] = _xyz(link.transform.translation)
+            xi = link.transform
+            self._note(link, estimate=_wxyz(xi.rotation), xyz=_xyz(xi.translation))
 
     def _on_truth(self, message: PoseStamped) -> None:
-        self._parts_of(message)['truth'] = _wxyz(message.pose.orientation)
-        self._parts_of(message)['true_xyz'] = _xyz(message.pose.position)
+        pose = message.pose
+        self._note(message, truth=_wxyz(pose.orientation), true_xyz=_xyz(pose.position))
 
     def _on_wheels(self, message: Odometry) -> None:
-        self._parts_of(message)['wheel_xyz'] = _xyz(message.pose.pose.position)
+        self._note(message, wheel_xyz=_xyz(message.pose.pose.position))
 
     def _on_imu(self, message: Imu) -> None:
         stamp, sensor = message.header.stamp, _wxyz(message.orientation)
@@ -95,10 +94,10 @@ class DemoListener(Node):
             self._first_ns, self._start = stamp.sec * NS_PER_S + stamp.nanosec, sensor
         self._integrator.step(stamp.sec, stamp.nanosec, _xyz(message.angular_velocity))
         integrated = multiply(self._start, self._integrator.wxyz)
-        self._parts_of(message).update(sensor=sensor, integrated=integrated)
+        self._note(message, sensor=sensor, integrated=integrated)
 
-    def _parts_of(self, message: Any) -> dict[str, Any]:
-        return self._parts[message.header.stamp.sec * NS_PER_S + message.header.stamp.nanosec]
+    def _note(self, message: Any, **parts: Any) -> None:
+        self._parts[message.header.stamp.sec * NS_PER_S + message.header.stamp.nanosec] |= parts
 
     def _complete(
         self,
@@ -128,11 +127,3 @@ def listening() -> Iterator[DemoListener]:
         listener.destroy_node()
     finally:
         rclpy.shutdown()
-
-
-def _xyz(vector: Any) -> Vector:
-    return vector.x, vector.y, vector.z
-
-
-def _wxyz(quaternion: Any) -> Wxyz:
-    return quaternion.w, quaternion.x, quaternion.y, quaternion.z

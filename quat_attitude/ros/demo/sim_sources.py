@@ -27,7 +27,7 @@ class Sample(NamedTuple):
     """One instant, in SI units. A reading that it lacks is None."""
 
     time_ns: int
-    gyr: _Row
+    gyr: _Row | None
     acc: _Row | None
     mag: _Row | None
     truth: _Row | None  # wxyz
@@ -126,11 +126,11 @@ def _twists(settings: SimSettings, rate: float, start: int, block: Simulation) -
     return twists
 
 
-def _samples(time_ns: np.ndarray, gyr: Array, *optional: Array | None) -> Iterator[Sample]:
+def _samples(time_ns: np.ndarray, *optional: Array | None) -> Iterator[Sample]:
     for start in range(0, len(time_ns), _BLOCK):
         block = slice(start, start + _BLOCK)
         rows = (repeat(None) if array is None else _rows(array[block]) for array in optional)
-        yield from map(Sample, time_ns[block].tolist(), gyr[block].tolist(), *rows)
+        yield from map(Sample, time_ns[block].tolist(), *rows)
 
 
 def _rows(array: Array) -> list[_Row | None]:

@@ -22,8 +22,11 @@ def place_imu(
     fixed, imu = settings.frame(settings.fixed_frame), settings.frame(frame_id)
     base = settings.frame(settings.base_frame) or _default_base(tree, imu, fixed)
     xi_base_imu = tree.lookup(base, imu)
-    frames = Frames(fixed, base, imu, xi_base_imu or xi_mount)
-    frames.linked = xi_base_imu is not None and base != imu
+    linked = xi_base_imu is not None and base != imu
+    is_stated = bool(settings.base_frame) and (base == imu or xi_mount != Transform())
+    frames = Frames(
+        fixed, base, imu, xi_base_imu or xi_mount, linked=linked, has_mount=linked or is_stated
+    )
 
     if obstacle := _obstacle(tree, frames, settings.reverse_tf):
         if settings.publish_tf:

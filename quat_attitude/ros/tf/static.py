@@ -32,10 +32,12 @@ class StaticPublisher:
     def latch(self, links: Iterable[tuple[str, str, Vector, Wxyz]]) -> TFMessage:
         """Publish each parent, child, translation and rotation, and return the message."""
         stamp = divmod(self._node.now_ns(), NS_PER_S)
-        message = TFMessage()
-        for parent, child, xyz, (w, x, y, z) in links:
-            encode = messages.encoder(TransformStamped, parent, child)
-            message.transforms.append(encode(*stamp, (*xyz, x, y, z, w)))
+        message = TFMessage(
+            transforms=[
+                messages.encoder(TransformStamped, parent, child)(*stamp, (*xyz, x, y, z, w))
+                for parent, child, xyz, (w, x, y, z) in links
+            ]
+        )
         self._publisher.publish(message)
         return message
 
@@ -45,15 +47,12 @@ class StaticFrames:
 
     def __init__(self, node: RoutedNode, on_change: Callable[[], None]) -> None:
         self.tree = StaticTree()
-        self.refused = 0  # links that tf2 would refuse too
-        self.last_refusal = ''  # which link, and why
-        self._on_change = on_change
         self._latched: dict[str, Link] = {}  # by child
         self._adopted: deque[str] = deque(maxlen=_DEPTH)  # frames that this node gave a parent
         self._repeat_time = math.inf
         self._own: deque[TFMessage] = deque(maxlen=_DEPTH)
         self._publisher = StaticPublisher(node)
-        self._node, self._messages = node, 0
+        self._node, self._on_change, self._messages = node, on_change, 0
         node.create_subscription(TFMessage, _TOPIC, self._on_links, _latching(_DEPTH))
 
     def has_unheard(self) -> bool:
@@ -99,8 +98,8 @@ class StaticFrames:
             try:
                 self.tree.add_announced(parent, link.child_frame_id, (tx, ty, tz), (w, x, y, z))
             except ValueError as error:
-                self.refused += 1
-                self.last_refusal = f'It is {parent!r} -> {link.child_frame_id!r}: {error}.'
+                detail = f'It is {parent!r} -> {link.child_frame_id!r}: {error}.'
+                self._node.count('bad_static_link', detail)
         self._on_change()
 
 

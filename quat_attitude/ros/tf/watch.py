@@ -42,8 +42,11 @@ class RivalWatch:
             self._close()
             self._watched, self._next_time, self._rival = watched, now, None
         if watched and self._subscription is None and now >= self._next_time:
-            self._open()
-            self._next_time = now + _WINDOW
+            self.sent, self._sightings, self._next_time = set(), [], now + _WINDOW
+            qos = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+            self._subscription = self._node.create_subscription(
+                TFMessage, TF_TOPIC, lambda _: None, qos, callback_group=Polled(), raw=True
+            )
         elif watched and self._subscription is not None:
             self._read(self._subscription, *watched[0])
             found = len(self._sightings) >= _SIGHTINGS
@@ -57,13 +60,6 @@ class RivalWatch:
             'second_parent': f'Another node publishes {self._rival} -> {link[1]} on /tf, which '
             f'clashes with {link[0]} -> {link[1]} from this one. Set publish_tf to false.'
         }
-
-    def _open(self) -> None:
-        self.sent, self._sightings = set(), []
-        qos = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self._subscription = self._node.create_subscription(
-            TFMessage, TF_TOPIC, lambda _: None, qos, callback_group=Polled(), raw=True
-        )
 
     def _close(self) -> None:
         if self._subscription is not None:

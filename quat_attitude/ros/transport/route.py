@@ -79,6 +79,7 @@ class Inlet:
     def __init__(self, node: Node, subscription: Subscription, by_child: bool) -> None:
         self.subscription = subscription
         self.topic: str = subscription.topic_name
+        self.received = 0  # ns of the wall clock, when DDS had the last message; 0 if unknown
         self._shed = self._unreadable = 0
         self._kind, self._raw = subscription.msg_type, subscription.raw
         self._decode: Decode = (
@@ -97,6 +98,7 @@ class Inlet:
         """Return the oldest waiting message, if there is one."""
         while taken := self._take_message(self._kind, self._raw):
             message, info = taken
+            self.received = info['received_timestamp']
             if info.get(_SEQUENCE_NUMBER) == self._expected:
                 self._expected += 1
             else:
@@ -188,6 +190,7 @@ class Route:
 
         def deliver(message: Any, info: dict[str, Any]) -> None:
             inlet.follow(info)
+            inlet.received = info.get('received_timestamp', 0)
             handle(messages.flatten(message))
             inlet.catch_up(handle)
 

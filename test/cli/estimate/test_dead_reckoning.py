@@ -1,12 +1,15 @@
 """`quat-attitude estimate --dead-reckoning` on a bag of the simulated rover."""
 
+import re
+
 import numpy as np
 import pytest
 from support.bags import Bag
 from support.command import estimate_table, run_estimate
-from support.logs import EPOCH_NS
+from support.logs import EPOCH_NS, clean_lines, write
+from support.robot import Robot
 
-from quat_attitude import estimate
+from quat_attitude import Quaternion, estimate
 from quat_attitude.simulation import simulate
 
 MOUNT = (np.pi, 0.0, 0.5)
@@ -91,3 +94,65 @@ def test_an_mcap_has_odometry_and_a_moving_transform(source, tmp_path):
     assert (odometry.header.frame_id, odometry.child_frame_id) == ('odom', 'base')
     assert odometry.twist.twist.angular.z == pytest.approx(np.pi / 4, abs=0.01)
     assert min(odometry.pose.covariance[::7]) > 0 < min(odometry.twist.covariance[::7])
+
+
+def found_mount(summary):
+    angles = re.search(r'base_frame: \w+ and mount_rpy: \[(.*)\]', summary)[1]
+    return Quaternion.from_rpy(*map(float, angles.split(',')))
+
+
+def test_it_finds_the_odometry_and_the_mount(source, tmp_path):
+    rows, summary = estimate_table(source, tmp_path, '--dead-reckoning')
+    assert np.degrees(found_mount(summary).angle_to(Quaternion.from_rpy(*MOUNT))) < 2.0
+    assert rows[:, 14:16] == pytest.approx(RUN.position[:, :2], abs=0.06)
+    assert 'warning' not in summary
+
+
+def test_it_finds_them_on_a_real_husky(data_dir, tmp_path):
+    rows, summary = estimate_table(data_dir / 'bags/husky_ros1.bag', tmp_path, '--dead-reckoning')
+    by_hand = Quaternion.from_rpy(np.pi / 2, 0, -np.pi / 2)
+    assert np.degrees(found_mount(summary).angle_to(by_hand)) < 3.0
+    assert np.ptp(rows[:, 14:16], axis=0).min() > 30.0
+    assert 'warning' not in summary
+
+
+def parked(*topics):
+    """The covariance on /odom keeps changing, as our own output's does."""
+    bag = Bag('mcap')
+    for i, stamp in enumerate(range(EPOCH_NS, EPOCH_NS + 10**9, 10**7)):
+        bag.imu('/imu', stamp, (0, 0, 1e-4), (0, 9.8, 0))
+        for topic in topics:
+            bag.twist(topic, stamp, (0, 0, 0), variance=i * (topic == '/odom'))
+    return bag
+
+
+def test_a_filters_output_is_not_taken_for_the_wheels_nor_a_guess_for_a_mount(tmp_path):
+    bag = parked('/odom', '/odometry/filtered', '/odom/unfiltered').write(tmp_path)
+    _, summary = estimate_table(bag, tmp_path, '--dead-reckoning')
+    assert 'velocity: /odom/unfiltered' in summary
+    assert "the mount's yaw is a guess" in summary
+
+
+@pytest.mark.parametrize(
+    ('topics', 'words'),
+    [
+        ((), 'no topic has a twist'),
+        (('/odom',), "only commands or filters' outputs"),
+        (('/left', '/right'), 'several topics may be'),
+        (None, 'has no usable odometry'),
+    ],
+)
+def test_no_usable_odometry_is_an_error(tmp_path, topics, words):
+    path = write(tmp_path, clean_lines()) if topics is None else parked(*topics).write(tmp_path)
+    result = run_estimate(path, '-o', tmp_path / 'path.tum', '--dead-reckoning')
+    assert result.status == 1
+    assert words in str(result)
+    assert not (tmp_path / 'path.tum').exists()
+
+
+def test_the_output_goes_on_in_order_when_the_imu_is_held_up_and_then_dies(tmp_path):
+    robot = Robot(laps=1).stall(['imu'], 4, 6).silence(['imu'], 9)
+    rows, _ = estimate_table(robot.bag(tmp_path), tmp_path, '--dead-reckoning')
+    assert 0.0 < np.diff(rows[:, 0]).min() <= np.diff(rows[:, 0]).max() < 0.021
+    assert np.hypot(*np.diff(rows[:, 14:16], axis=0).T).max() < 0.012
+    assert rows[-1, 14:16] == pytest.approx(robot.truth()[:2], abs=0.05)

@@ -121,24 +121,33 @@ def test_command_gives_the_filter_the_rate_of_turn(tmp_path, smooth):
 
 
 @pytest.mark.parametrize(
-    ('linear', 'lag_ns', 'frame', 'cause'),
+    ('linear', 'frame', 'cause'),
     [
-        ((np.nan, 0, 0), 0, 'base', 'not finite'),
-        ((1, np.inf, 0), 0, 'base', 'not finite'),
-        ((1, 0, 0), 5 * 10**9, 'base', "stamps far from the IMU's"),
-        ((1, 0, 0), -5 * 10**9, 'base', "stamps far from the IMU's"),
-        ((1, 0, 0), 0, 'odom', "frame 'odom' that /tf_static does not place"),
+        ((np.nan, 0, 0), 'base', 'not finite'),
+        ((1, np.inf, 0), 'base', 'not finite'),
+        ((1, 0, 0), 'odom', "frame 'odom' that /tf_static does not place"),
     ],
 )
-def test_bad_velocity_is_counted_and_changes_nothing(tmp_path, linear, lag_ns, frame, cause):
+def test_bad_velocity_is_counted_and_changes_nothing(tmp_path, linear, frame, cause):
     bag = mounted()
     for stamp in STAMPS[5::5]:
-        bag.twist('/odom', stamp - lag_ns, linear, frame=frame, time=stamp)
+        bag.twist('/odom', stamp, linear, frame=frame, time=stamp)
     path = bag.write(tmp_path)
     table, summary = estimate_table(path, tmp_path, '--velocity-topic', '/odom')
     (warning,) = re.findall('warning: .*', summary)
     assert f'{cause}: 11 (first at message 6)' in warning
     np.testing.assert_array_equal(table, estimate_table(path, tmp_path)[0])
+
+
+@pytest.mark.parametrize('lag_ns', [5 * 10**9, -5 * 10**9])
+def test_velocities_on_another_clock_are_used_and_named(tmp_path, lag_ns):
+    bag = mounted()
+    for stamp in STAMPS[1::2]:
+        bag.twist('/odom', stamp - lag_ns, (1, 0, 0), time=stamp)
+    recording, samples = read(bag.write(tmp_path), velocity_topic='/odom')
+    assert np.isfinite(samples.velocity[:, 0]).sum() == len(STAMPS[1::2])
+    (warning,) = recording.warnings
+    assert "/odom are on another clock than the IMU's" in warning
 
 
 def test_advice_on_a_frame_that_is_not_placed_works(tmp_path):
@@ -168,7 +177,10 @@ def test_the_wheels_bridge_a_pause_of_the_imu(tmp_path, options):
     table, said = estimate_table(
         bag.write(tmp_path), tmp_path, '--velocity-topic', '/odom', *options
     )
-    assert len(table) == kept.sum() - 1  # the first stamp after a gap is dropped
+    if '--dead-reckoning' in options:  # the wheels have rows of their own
+        assert np.diff(table[:, 0]) == pytest.approx(0.03, abs=0.021)
+    else:
+        assert len(table) == kept.sum() - 1  # the first stamp after a gap is dropped
     assert np.degrees(Quaternion(*table[-1, 1:5]).angle_to(Quaternion(*run.wxyz[-1]))) < 3.0
     assert 'and 1 dropped' in str(said)
     assert 'bad rate' not in str(said)

@@ -56,7 +56,9 @@ def test_acceleration_comes_from_its_own_topic_rate_and_frame(graph):
     assert (status.message, status.values['using accelerometer']) == ('OK', 'True')
 
     assert not xyz_of(rig.feed(250, acc=(0, 0, 0)).linear_acceleration).any()
-    assert rig.settled_status().message == TEXTS['acceleration_stopped']
+    status = rig.settled_status()
+    assert status.message == 'imu/accel has stopped while the gyro goes on. Check its publisher.'
+    assert status.values['acceleration_stopped'] == '1'
 
 
 def test_an_accelerometers_topic_in_place_of_the_gyros_is_named(graph):

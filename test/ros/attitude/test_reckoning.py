@@ -120,14 +120,14 @@ def test_planar_on_a_slope_under_a_footprint(graph):
     rover.odometry.clear()
     rover.feed_until(lambda: rover.odometry, 'odometry', acc=slope.inv().apply(UP))
     last = rover.drive(300, 1.0, acc=slope.inv().apply(UP))
-    assert position_of(last) == pytest.approx((3 * np.cos(0.2), 0, 0), abs=0.03)
+    assert position_of(last) == pytest.approx((3 * np.cos(0.2), 0, 0.1), abs=0.03)
     assert xyz_of(last.twist.twist.linear) == pytest.approx((np.cos(0.2), 0, 0), abs=1e-3)
     for covariance in (last.pose.covariance, last.twist.covariance):
         assert variances(covariance)[2:5].tolist() == [1e-6] * 3
     transform = rover.transforms[-1].transform
     for rotation in (transform.rotation, last.pose.pose.orientation):
         assert (rotation.x, rotation.y) == (0, 0)
-    assert transform.translation.z == last.pose.pose.position.z == 0
+    assert (transform.translation.z, last.pose.pose.position.z) == (0, 0.1)
     assert rotation_of(rover.orientations[-1].quaternion).as_rotvec()[1] == pytest.approx(
         -0.2, 0.01
     )

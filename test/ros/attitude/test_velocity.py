@@ -38,12 +38,12 @@ def library(run, aided):
     return estimator.update_batch(t, run.gyr, run.acc, velocity=rows)
 
 
-def live(rig, run, message_for):
+def live(rig, run, message_for, in_flight=50):
     for index in range(COUNT):
         if index % EVERY == 0:
             rig.inputs[TOPIC].publish(message_for(rig.stamp_ns, index))
         rig.publish(run.gyr[index], run.acc[index])
-        rig.graph.wait_for_count(rig.data, rig.sent - 50)
+        rig.graph.wait_for_count(rig.data, rig.sent - in_flight)
     rig.graph.wait_for_count(rig.data, rig.sent)
     return [[getattr(data.orientation, part) for part in 'wxyz'] for data in rig.data[-COUNT:]]
 
@@ -105,28 +105,36 @@ def test_a_twist_in_another_frame_is_moved_to_the_base(graph):
 
 
 @pytest.mark.parametrize(
-    ('cause', 'age_ns', 'speed', 'frame_id'),
+    ('cause', 'speed', 'frame_id'),
     [
-        ('non_finite_velocity', 0, math.nan, 'base_link'),
-        ('non_finite_velocity', 0, -math.inf, 'base_link'),
-        ('bad_velocity', 0, 1e6, 'base_link'),
-        ('stale_velocity', 10**9, 5.0, 'base_link'),
-        ('stale_velocity', -(10**12), 5.0, 'base_link'),
-        ('unplaced_velocity', 0, 5.0, 'map'),
+        ('non_finite_velocity', math.nan, 'base_link'),
+        ('non_finite_velocity', -math.inf, 'base_link'),
+        ('bad_velocity', 1e6, 'base_link'),
+        ('unplaced_velocity', 5.0, 'map'),
     ],
 )
-def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(
-    graph, cause, age_ns, speed, frame_id
-):
+def test_a_bad_velocity_is_named_and_counted_and_changes_nothing(graph, cause, speed, frame_id):
     run = under_way('drive', 23.0)
     rig = mounted(graph)
-    wxyz = live(rig, run, lambda ns, _: velocity(ns - age_ns, (speed, 0, 0), frame_id=frame_id))
+    wxyz = live(rig, run, lambda ns, _: velocity(ns, (speed, 0, 0), frame_id=frame_id))
     np.testing.assert_allclose(wxyz, library(run, aided=False).wxyz, atol=1e-9)
     status = rig.settled_status()
     assert (status.values[cause], status.values['using velocity']) == (str(COUNT // EVERY), 'False')
     detail = " It is in 'map', and the base is 'base_link'." if frame_id == 'map' else ''
     assert status.message == TEXTS[cause] + detail
     assert rig.process.output.count(TEXTS[cause]) == 1
+
+
+@pytest.mark.parametrize('age_ns', [10**9, -(10**12)])
+def test_a_velocity_on_another_clock_is_used_and_named(graph, age_ns):
+    run = under_way('drive', 23.0)
+    rig = mounted(graph, use_yaw_rate=False)
+    wxyz = live(rig, run, lambda ns, i: velocity(ns - age_ns, run.velocity[i]), in_flight=5)
+    aided, unaided = (abs(wxyz - library(run, aided).wxyz)[-1].max() for aided in (True, False))
+    assert aided < 0.3 * unaided
+    status = rig.settled_status()
+    assert (status.values['stale_velocity'], status.values['using velocity']) == ('1', 'True')
+    assert "another clock than the IMU's" in status.message
 
 
 @pytest.mark.rclpy

@@ -11,6 +11,8 @@ from support.messages import UP, angle_between, frames_of, from_rpy, link, stamp
 from support.rig import Rig, announce
 from tf2_msgs.msg import TFMessage
 
+from quat_attitude.ros.tf import settling
+
 UPSIDE_DOWN = link('base_link', 'imu_link', (0.1, 0.0, 0.2), (math.pi, 0.0, 0.0))
 FOOTPRINT = link('base_footprint', 'base_link', (0.0, 0.0, 0.1))
 LEVEL = from_rpy([0.0, 0.0, 0.0])
@@ -50,18 +52,42 @@ def test_nothing_is_said_of_the_base_before_its_links_have_come(graph, settings)
     rig.wait_for_status(lambda one: mount in one.values['mount'], 'the mount in the diagnostics')
 
 
+@pytest.mark.parametrize('source', ['/tf_static', 'mount_xyz and mount_rpy'])
 @pytest.mark.rclpy
-def test_with_no_links_all_that_waited_goes_out_though_the_samples_have_stopped(graph):
+def test_with_the_mount_known_the_first_sample_gives_a_transform(graph, source):
     static = graph.listen(TFMessage, '/tf_static', LATCHED)
-    rig = Rig(graph, base_frame='base_link', mount_xyz=[1, 0, 0], mount_wait=3.0)
-    for count in range(100, 1001, 100):
-        for _ in range(100):
-            rig.publish(acc=UP)
-        graph.wait_for_count(rig.data, count)
-    graph.wait(lambda: static and len(rig.transforms) == 1000, 'the transforms')
+    if source == '/tf_static':
+        announce(graph, [link('base_link', 'imu_link', (1, 0, 0))])
+    given = {} if source == '/tf_static' else {'mount_xyz': [1, 0, 0]}
+    rig = Rig(graph, base_frame='base_link', mount_wait=60.0, **given)
+    graph.wait(rig.status, 'the diagnostics')  # by when the link has been heard
+    rig.feed(100, acc=UP)
+    graph.wait(lambda: static and len(rig.transforms) == 100, 'the transforms')
     assert list(map(stamp_of, rig.transforms)) == list(map(stamp_of, rig.data))
     assert links_in(static) == {('base_link', 'imu_link')}
-    assert 'at 1 0 0 m and 0 0 0 deg, from mount_xyz and mount_rpy' in rig.process.output
+    assert f'at 1 0 0 m and 0 0 0 deg, from {source}' in rig.process.output
+
+
+@pytest.mark.parametrize(
+    ('has_imu', 'has_mount', 'has_unheard', 'first', 'expected'),
+    [
+        (True, True, False, 1.0, 1.0),
+        (True, True, True, 1.0, 1.5),
+        (False, False, False, 1.0, 1.5),
+        (True, False, False, 1.0, 4.0),
+        (True, False, True, 1.0, 8.0),
+        (True, False, False, 20.0, 20.5),
+    ],
+)
+def test_it_waits_only_for_what_is_unknown(
+    monkeypatch, has_imu, has_mount, has_unheard, first, expected
+):
+    now = 0.0
+    monkeypatch.setattr(settling, 'monotonic', lambda: now)
+    start, now = settling.Settling(4.0, lambda: has_unheard), first
+    while not start.is_over(has_imu, has_mount):
+        now += 0.125
+    assert now == expected
 
 
 def test_a_misspelt_base_is_named_beside_the_robots_own(graph):
@@ -73,7 +99,7 @@ def test_a_misspelt_base_is_named_beside_the_robots_own(graph):
     assert status.level == DiagnosticStatus.WARN
 
 
-def test_its_own_transforms_that_waited_are_not_taken_for_a_rivals(graph):
+def test_its_own_transforms_are_not_taken_for_a_rivals(graph):
     graph.publisher(TFMessage, '/tf')
     rig = Rig(graph, base_frame='base_link', mount_wait=2.0)
 
