@@ -5,7 +5,7 @@ import time
 import numpy as np
 from support.messages import imu, quaternion, rotation_of, stamp_of, velocity
 
-_CATCH_UP = 0.02  # s of lateness that a burst makes up, so that a silence stays one
+_CATCH_UP = 0.005  # s of lateness that a burst makes up, so that a silence stays one
 
 
 def play(graph, messages, driver, wheels, speed=4.0, frame='base_link', each=lambda _: None):

@@ -40,7 +40,7 @@ from quat_attitude.ros.transport.imu_fields import (
 Readings = tuple[Vector | None, Vector | None, Vector | None, Any]
 
 _ZERO_RATE = 2.0  # s; for so long no working gyro reads exactly zero on all axes
-_SLACK_NS = 1_000_000  # by which DDS's threads may swap two messages
+_SLACK_NS = 50_000  # by which DDS's threads may swap two messages
 _MOST_LINES = 16  # that `tell` logs, however many frames the inputs name
 _APART = (
     "The stamps on {} are on another clock than the IMU's, or the messages come very late. They "
