@@ -18,7 +18,11 @@ _RENAMED = {  # its name: ours, and what odometry.launch.py sets
 
 def advice(values: Mapping[Any, Any]) -> str:
     """What to run in place of an `ekf_node` with these parameters; empty if they are not its."""
-    inputs = {name: values[name] for name in sorted(map(str, values)) if _INPUT.fullmatch(name)}
+    inputs = {
+        name: values[name]
+        for name in sorted(map(str, values))
+        if _INPUT.fullmatch(name) and values[name]
+    }
     wheels = [name for name in inputs if name.startswith(('odom', 'twist'))]
     wheels.sort(key=lambda name: not _fuses_speed(values.get(f'{name}_config')))
     taken = {'imu_topic': [n for n in inputs if n.startswith('imu')], 'velocity_topic': wheels}

@@ -40,7 +40,6 @@ from quat_attitude.ros.transport.imu_fields import (
 Readings = tuple[Vector | None, Vector | None, Vector | None, Any]
 
 _ZERO_RATE = 2.0  # s; for so long no working gyro reads exactly zero on all axes
-_SLACK_NS = 50_000  # by which DDS's threads may swap two messages
 _MOST_LINES = 16  # that `tell` logs, however many frames the inputs name
 _APART = (
     "The stamps on {} are on another clock than the IMU's, or the messages come very late. They "
@@ -117,7 +116,7 @@ class Inputs:
     def collect(self, arrival: int, received: int = 0) -> None:
         """Put on the time line what has come before an IMU's message, or else all that has."""
         for topic in self.active:
-            topic.collect(arrival, received + _SLACK_NS if received else math.inf)
+            topic.collect(arrival, received or math.inf)
 
     def read(self, values: Any) -> tuple[Any, Readings]:
         """Return an Imu's flat values, with imu/accel's acceleration in them, and its readings."""
