@@ -10,7 +10,6 @@ from quat_attitude.estimation.checks.wheels import LEAST_HOLD, MAX_HOLD
 from quat_attitude.estimation.heading.heading import Heading
 from quat_attitude.estimation.heading.states import TRACK
 from quat_attitude.estimation.output import Output
-from quat_attitude.estimation.position.mark import wrapped
 from quat_attitude.estimation.position.position import Position
 from quat_attitude.estimation.record import Record
 from quat_attitude.estimation.sample import Sample
@@ -34,6 +33,7 @@ from quat_attitude.geometry.algebra import (
     subtract,
     to_rotvec,
 )
+from quat_attitude.geometry.euler import wrap
 
 PROBATION = 5.0  # s in which corrections are undone if the acceleration holds no gravity after all
 
@@ -269,11 +269,11 @@ class Estimator:
         deviation = bridge.per_turn * abs(theirs) + PER_METRE * math.hypot(ahead, left)
         if deviation < UNREPORTED * mark.blind * bridge.gain and not self.heading.magnetic.present:
             pending = self.heading.angle() + bridge.turn - self.output.heading(self.coefficients)
-            correction = wrapped(theirs - turn - pending)
+            correction = wrap(theirs - turn - pending)
             model.set_yaw(model.angle() + correction, mark.yaw_variance + deviation**2)
             bridge.forget_deviation()
             turn = theirs
-        self.position.make_up(ahead, left, wrapped(turn - claimed))
+        self.position.make_up(ahead, left, wrap(turn - claimed))
         self._aim()
         self._publish_variance()
 

@@ -18,6 +18,7 @@ from quat_attitude.geometry.algebra import (
     multiply,
     rotate,
 )
+from quat_attitude.geometry.euler import wrap
 
 LEAST_SPEED = 0.3  # m/s that any robot may have had
 HASTE = 1.5  # times its top speed so far, beyond which a change of their pose is no travel
@@ -69,21 +70,18 @@ class Mark:
         A controller that has restarted is at its origin, or much nearer to that than to its pose.
         """
         (x, y, yaw), (x0, y0, yaw0) = wheels.pose, self.wheels
+        if not math.isfinite(yaw - yaw0):
+            return NO_POSE
         speed, hold = length(measured_part(wheels.velocity)), wheels.hold()
-        change = length((x - x0, y - y0, wrapped(yaw - yaw0)))
+        change = length((x - x0, y - y0, wrap(yaw - yaw0)))
         near = max(ORIGIN + (speed + abs(wheels.rate)) * hold, NEARER * change)
         reach = HASTE * max(self.speed, speed) * ((self.away or wheels.pause) + hold)
-        if length((x, y, wrapped(yaw))) <= near or not math.hypot(x - x0, y - y0) <= reach:
+        if length((x, y, wrap(yaw))) <= near or not math.hypot(x - x0, y - y0) <= reach:
             return NO_POSE
         ahead, left, _ = rotate(about_z(-yaw0), (x - x0, y - y0, 0.0))
-        return ahead, left, wrapped(yaw - yaw0)
+        return ahead, left, wrap(yaw - yaw0)
 
     def turn(self, wxyz: Wxyz) -> float:
         """Return our turn since, about the base's z."""
         w, _, _, z = multiply(conjugate(self.wxyz), wxyz)
-        return wrapped(2.0 * math.atan2(z, w))
-
-
-def wrapped(angle: float) -> float:
-    """Return the same direction within half a turn of zero."""
-    return math.atan2(math.sin(angle), math.cos(angle))
+        return wrap(2.0 * math.atan2(z, w))

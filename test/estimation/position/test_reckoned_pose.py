@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from support import wheeled
+from support.missed import missed
 from support.once import simulate
 from support.scenes import between, noticed, run
 from support.scoring import Body
@@ -165,7 +166,17 @@ def test_while_the_imu_is_dead_the_pose_follows_the_wheels(fault, seconds, smoot
     assert scene.covered(result) >= 0.95
 
 
-def test_samples_that_were_only_held_up_do_not_count_twice():
+@pytest.mark.parametrize(
+    'exact',
+    [
+        np.r_[:94, 150:1000],
+        missed(
+            "0.07 deg for 0.17 s, while the wheels' error is taken back without a step", slice(None)
+        ),
+    ],
+    ids=['once settled', 'throughout'],
+)
+def test_samples_that_were_only_held_up_do_not_count_twice(exact):
     scene, settings = wheeled.wander(0, seconds=30), {'dead_reckoning': True}
     attitude = AttitudeFilter(**settings)
     feed(attitude, scene, slice(2000))
@@ -174,8 +185,6 @@ def test_samples_that_were_only_held_up_do_not_count_twice():
     assert attitude.on_wheels_alone
     assert attitude.position == pytest.approx(scene.position[2095], abs=0.3)
     late, prompt = feed(attitude, scene, slice(2000, None)), scene.estimate(**settings)
-    # What the wheels had wrong is taken back gradually, once the samples have caught up with them.
-    exact = np.r_[:94, 150:1000]
     assert late.wxyz[exact] == pytest.approx(prompt.wxyz[2000:][exact], abs=1e-9)
     assert late.position[-1] == pytest.approx(prompt.position[-1], abs=0.02)
 
@@ -282,3 +291,11 @@ def test_relearning_keeps_the_pose(has_field):
     after = drive(slice(1500, 1530))
     assert after.translation == pytest.approx(before.translation, abs=0.2)
     assert np.degrees(after.rotation.angle_to(before.rotation)) < 5.0
+
+
+@pytest.mark.parametrize('garbage', [np.nan, np.inf])
+def test_a_wheel_pose_that_is_not_finite_gives_no_way(garbage):
+    attitude = AttitudeFilter(dead_reckoning=True)
+    for t in np.r_[0:100, 300:400] / 100:
+        attitude.update(t, (0, 0, 0), velocity=(0, 0, 0), wheel_pose=(1.0 + (t > 2), 0, garbage))
+    assert attitude.position == (0, 0, 0)
