@@ -29,7 +29,7 @@ class Mount(NamedTuple):
 
 
 def find_mount(chunks: Iterable[Chunk]) -> Mount | None:
-    """Up is the mean acceleration. Return None if there is none.
+    """Up is the median acceleration. Return None if there is none.
 
     Forward is the turn c about that which best fits the level acceleration, in complex numbers:
 

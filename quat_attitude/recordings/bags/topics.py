@@ -85,12 +85,12 @@ def listing(streams: Iterable[Stream]) -> str:
 def _only_odometry(streams: Streams, velocities: list[Stream]) -> Stream:
     """A filter's output shows by its name, or by a twist covariance that keeps changing."""
 
-    def is_measured(stream: Stream) -> bool:
+    def is_steady(stream: Stream) -> bool:
         first = streams.first(stream, _FILTER_PROBE)
         covariances = {bytes(getattr(one.twist, 'covariance', b'')) for one in first}
-        return not _NOT_MEASURED.search(stream.name) and len(covariances) <= _FEW
+        return len(covariances) <= _FEW
 
-    measured = list(filter(is_measured, velocities))
+    measured = [one for one in velocities if not _NOT_MEASURED.search(one.name) and is_steady(one)]
     found = [stream for stream in measured if stream.type == VELOCITIES[0]] or measured
     if len(found) == 1:
         return found[0]

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from quat_attitude.estimation.checks.clock import MAX_LATENESS
 from quat_attitude.robot.timeline.clock import MS, NEVER, Clock
 from quat_attitude.robot.timeline.queue import Queue
 
 Readings = Sequence[tuple[int, Any]]  # the wheels', with their times
 
 _HOLD = 250 * MS  # for which a field or an acceleration describes a sensor that turns
-_LATE, _FAR = 1000 * MS, 10**15  # the estimator calls a stamp late up to the first; else a stray
+_FAR = 10**15  # from the last sample, where the estimator is sure to drop one as a stray
 _NEARER = 100 * MS  # by which one clock must be nearer to the ROS time than half the other's way
 
 
@@ -63,7 +64,7 @@ class Timeline:
         self.time = imu.stamp + imu.offset
         if believed or not self._reckons:
             return stamp + (imu.offset if self._reckons else -self.origin), before
-        return self.time + (-1 if -_LATE <= stamp - imu.stamp < 0 else _FAR), before
+        return self.time + (-1 if 0 < imu.stamp - stamp <= MAX_LATENESS * 1e9 else _FAR), before
 
     def follow(self, arrival: int) -> Readings:
         """Return the wheels' times and readings for a pose that the IMU has left behind."""

@@ -20,12 +20,12 @@ from quat_attitude.ros.transport.imu_fields import (
     diagonal,
     turned_covariance,
 )
-from quat_attitude.ros.transport.messages import Flat
+from quat_attitude.ros.transport.messages import Flat, spans
 
 _Mounted = TypeVar('_Mounted', bound=Mounted)
 
 _SILENCE_NS = 2 * NS_PER_S  # a topic has stopped after this long without a reading
-_POSE, _POSED_TWIST = slice(7), slice(43, 49)  # among an Odometry's flat values
+_TWIST = spans(Odometry)['twist.twist.linear'].start  # a twist alone has fewer flat values
 
 VELOCITY_TYPES = {
     'odometry': Odometry,
@@ -95,8 +95,8 @@ class Odometer(SideTopic[Wheels]):
     unplaced = 0  # messages in an unknown frame, since that was last reviewed
 
     def _push(self, stamp: int, arrival: int, frame_id: str, values: Any) -> None:
-        has_pose = len(values) > _POSED_TWIST.stop
-        pose, twist = (values[_POSE], values[_POSED_TWIST]) if has_pose else (AT_ORIGIN, values[:6])
+        start = _TWIST if len(values) > _TWIST else 0
+        pose, twist = values[:7] if start else AT_ORIGIN, values[start : start + 6]
         cause = self.sensor.push(stamp, arrival, frame_id, pose, twist)
         self.unplaced += cause == 'unplaced'
         if cause == 'not_finite':
