@@ -8,7 +8,7 @@ HUMBLE = .venv-humble
 # What Python, numpy or scipy can change. The estimator itself runs on plain floats, so only its
 # interfaces and the smoother are here.
 HUMBLE_TESTS = $(wildcard test/test_*.py) test/geometry test/simulation test/robot test/recordings \
-	test/calibration test/cli/calibrate test/cli/estimate test/cli/test_main.py \
+	test/localization test/calibration test/cli/calibrate test/cli/estimate test/cli/test_main.py \
 	$(patsubst %,test/estimation/test_%.py,batch clock compiled filter integration saved) \
 	test/estimation/compiler test/estimation/smoother
 

@@ -12,16 +12,27 @@ if TYPE_CHECKING:
     from quat_attitude.calibration import calibrate
     from quat_attitude.estimation import AttitudeFilter, estimate
     from quat_attitude.geometry import Quaternion, Transform
+    from quat_attitude.localization import Localizer, localize
 
-__all__ = ['AttitudeFilter', 'Quaternion', 'Transform', 'calibrate', 'estimate']
+__all__ = [
+    'AttitudeFilter',
+    'Localizer',
+    'Quaternion',
+    'Transform',
+    'calibrate',
+    'estimate',
+    'localize',
+]
 
 # Names load on first use, so that a command can handle Ctrl-C before numpy's slow import begins.
 _HOMES = {
     'AttitudeFilter': 'estimation',
+    'Localizer': 'localization',
     'Quaternion': 'geometry',
     'Transform': 'geometry',
     'calibrate': 'calibration',
     'estimate': 'estimation',
+    'localize': 'localization',
 }
 
 if not TYPE_CHECKING:

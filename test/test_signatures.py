@@ -38,6 +38,13 @@ PINNED = {
     'AttitudeFilter.update': 't gyr acc= mag= velocity= * yaw_rate= wheel_pose=',
     'AttitudeFilter.update_batch': 't gyr acc= mag= velocity= smooth= * yaw_rate= wheel_pose=',
     'AttitudeFilter.zero_yaw': '',
+    'Localizer': '* datum= antenna_xyz= initial_yaw=',
+    'Localizer.add_fix': 't fix sigma=',
+    'Localizer.add_heading': 't yaw',
+    'Localizer.add_pose': 't position= wxyz= sigma=',
+    'Localizer.get_state': '',
+    'Localizer.set_state': 'state',
+    'Localizer.update': 't position wxyz',
     'Quaternion': 'w= x= y= z=',
     'Quaternion.angle_to': 'other',
     'Quaternion.as_axis_angle': '',
@@ -73,6 +80,10 @@ PINNED = {
     'Transform.inverse': '',
     'calibrate': 't gyr acc mag=',
     'estimate': 't gyr acc= mag= velocity= smooth= * yaw_rate= wheel_pose= **settings',
+    'localize': (
+        't position wxyz * fix_t= fix= fix_sigma= datum= antenna_xyz= pose_t= pose_position= '
+        'pose_wxyz= pose_sigma= heading_t= heading= initial_yaw= smooth='
+    ),
     'CalibrationError': None,
     'Outcome': (
         'ACCEPTED=0 BAD_RATE=1 NO_RATE=2 BAD_STAMP=3 REPEATED_STAMP=4 LATE_STAMP=5 STRAY_STAMP=6'
@@ -87,6 +98,7 @@ PINNED = {
     'arrays.to_rotvec': 'q',
     'arrays.to_rpy': 'q',
     'arrays.total_error': 'estimate truth',
+    'arrays.turned': 'q angle',
 }
 
 

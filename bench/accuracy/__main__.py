@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.accuracy import (
+    aided,
     days,
     filters,
     partings,
@@ -146,6 +147,7 @@ def main() -> None:
     parser.add_argument('--phone', type=Path, help='a folder of .npz files; see trials.phone')
     parser.add_argument('--robots', type=Path, help='a folder of data sets; see robots.py')
     parser.add_argument('--wheeled', type=Path, help='a folder of data sets; see yaw.py')
+    parser.add_argument('--aided', type=Path, help='a folder of data sets; see aided.py')
     parser.add_argument('--yaw', action='store_true', help='score only yaw and position')
     parser.add_argument('--days', type=int, metavar='N', help='only score so many random days')
     parser.add_argument('--real', action='store_true', help='leave the simulations out')
@@ -170,6 +172,10 @@ def main() -> None:
         if arguments.recording:
             print(*map(partings.describe, arguments.recording), sep='\n')
             return
+        if arguments.aided:
+            show(aided.summary(aided.sets(arguments.aided, arguments.only)))
+            if not (arguments.broad or arguments.phone or arguments.robots or arguments.wheeled):
+                return
         real, turning = {} if arguments.yaw else real_sets(arguments), yaw_sets(arguments)
     except (FileNotFoundError, RecordingError) as error:
         parser.error(str(error))

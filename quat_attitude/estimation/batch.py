@@ -11,6 +11,7 @@ from quat_attitude.estimation.compiled import Accelerator
 from quat_attitude.estimation.estimator import Estimator
 from quat_attitude.estimation.sample import NO_POSE, Sample
 from quat_attitude.estimation.status import Outcome, Status
+from quat_attitude.geometry import checks
 from quat_attitude.geometry.algebra import ZERO, about_z, multiply
 from quat_attitude.geometry.checks import Array, as_array
 
@@ -62,10 +63,10 @@ def columns(
         times = [np.where(np.isnat(stamps), np.nan, seconds), nanoseconds * 1e-9]
     else:
         times = [as_array(stamps, 't'), np.empty(0)]
-    vectors = [_rows(gyr, 'gyr', len(stamps))]
+    vectors = [checks.rows(gyr, 'gyr', stamps, 3)]
     rows = {'acc': acc, 'mag': mag, 'velocity': velocity, 'wheel_pose': wheel_pose}
     for name, values in rows.items():
-        vectors.append(np.empty((0, 3)) if values is None else _rows(values, name, len(stamps)))
+        vectors.append(np.empty((0, 3)) if values is None else checks.rows(values, name, stamps, 3))
     rates = np.empty(0) if yaw_rate is None else _numbers(yaw_rate, 'yaw_rate', len(stamps))
     vectors.insert(-1, rates)
     return tuple(_read_only(array) for array in times + vectors)
@@ -150,13 +151,6 @@ def outputs(count: int) -> tuple[NDArray[Any], ...]:
     """Return room for wxyz, bias, variance and outcome."""
     vectors = (np.empty((count, width)) for width in (4, 3, 3))
     return *vectors, np.empty(count, dtype=np.uint8)
-
-
-def _rows(values: ArrayLike, name: str, count: int) -> Array:
-    array = as_array(values, name)
-    if array.shape != (count, 3) and (count > 0 or array.size > 0):
-        raise ValueError(f'{name} must have shape ({count}, 3) to match t, got {array.shape}')
-    return array.reshape(count, 3)
 
 
 def _numbers(values: ArrayLike, name: str, count: int) -> Array:

@@ -56,6 +56,11 @@ def from_rotvec(rotvec: ArrayLike) -> Array:
     return np.concatenate([np.cos(angle / 2), rotvec * np.sinc(angle / (2 * np.pi)) / 2], axis=-1)
 
 
+def turned(q: ArrayLike, angle: ArrayLike) -> Array:
+    """Return each row turned by its angle about the world's z axis."""
+    return multiply(from_rotvec(np.outer(np.asarray(angle), np.eye(3)[2])), q)
+
+
 def to_rotvec(q: ArrayLike) -> Array:
     """Return the rotation vector of each row, the short way round."""
     q = np.asarray(q, dtype=np.float64)
