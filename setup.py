@@ -59,6 +59,7 @@ setup(
     # Before 0.4.2 transforms3d fails with numpy 2. apt has older ones, and numpy 1 with them.
     install_requires=[
         'numpy>=1.21',
+        'pyproj>=3.3',
         'python-dateutil',
         'PyYAML',
         'scipy>=1.8',
@@ -86,6 +87,7 @@ setup(
             f'attitude_node = {NAME}.cli.nodes:attitude_node',
             f'euler_converter_node = {NAME}.cli.nodes:euler_converter_node',
             f'imu_sim_node = {NAME}.cli.nodes:imu_sim_node',
+            f'localizer_node = {NAME}.cli.nodes:localizer_node',
             f'quat-attitude = {NAME}.cli.main:main',
         ],
     },

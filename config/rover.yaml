@@ -1,5 +1,5 @@
-# The demo's rover: a biased six-axis IMU, mounted turned and off centre, and imperfect wheels.
-# docs/parameters.md lists every parameter.
+# The demo's rover: a biased six-axis IMU, mounted turned and off centre, imperfect wheels, and
+# a satellite receiver. docs/parameters.md lists every parameter.
 
 /**:
   ros__parameters:
@@ -18,6 +18,10 @@
     velocity_rate: 50.0  # Hz
     gyro_bias: [0.01, -0.005, 0.015]  # rad/s
     gyro_bias_walk: 0.00005  # rad/s/sqrt(s)
+
+/**/localizer:
+  ros__parameters:
+    datum: [47.0, 8.0, 500.0]  # where the simulator starts the rover
 
 /**/euler_converter:
   ros__parameters:

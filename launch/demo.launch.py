@@ -1,4 +1,4 @@
-"""A simulated IMU, the attitude node, the Euler converter and RViz."""
+"""A simulated IMU, the attitude node, the Euler converter and RViz; and the rover's localizer."""
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
@@ -22,6 +22,7 @@ OUTPUTS = {
     'imu_topic': 'imu/data_raw',
     'mag_topic': 'imu/mag',
     'velocity_topic': 'attitude/velocity',
+    'fix_topic': 'gps/fix',
 }
 
 # Each of these can lead DDS to another host, whatever the discovery range.
@@ -63,12 +64,14 @@ def nodes(context: LaunchContext) -> list[Action]:
         parameters=[LaunchConfiguration('params_file'), *([{'motion': motion}] if motion else [])],
         **launching.common(context, topics),
     )
-    return [launching.attitude(f'{layout}.rviz'), simulator]
+    localizer = [launching.localizer()] if motion == 'rover' else []
+    return [launching.attitude(f'{layout}.rviz'), simulator, *localizer]
 
 
 def generate_launch_description() -> LaunchDescription:
-    text = 'What is simulated; rover shows dead reckoning. Empty leaves it to params_file'
+    text = 'What is simulated; rover shows odom and map. Empty leaves it to params_file'
     motion = DeclareLaunchArgument('motion', default_value='', description=text)
-    actions = [motion, *launching.declarations(DEFAULTS), *isolation()]
+    arguments = launching.declarations(DEFAULTS, launching.ARGUMENTS | launching.MAP_ARGUMENTS)
+    actions = [motion, *arguments, *isolation()]
     # The group keeps the defaults and the environment from a file that includes this one.
     return LaunchDescription([GroupAction([*actions, OpaqueFunction(function=nodes)])])

@@ -26,7 +26,10 @@ class SettingError(ValueError):
 
 @dataclasses.dataclass(frozen=True)
 class Setting:
-    """One declaration. The default's type is the setting's: bool, int, float, str or tuple."""
+    """One declaration. The default's type is the setting's: bool, int, float, str or tuple.
+
+    A default of () or NaN means that three numbers, or one, may be left out.
+    """
 
     name: str
     default: Any
@@ -51,6 +54,8 @@ class Setting:
         }[type(self.default)]
         if isinstance(self.default, tuple) and len(self.default) == 9:
             kind = 'nine finite numbers'
+        if self.default == ():
+            return f'{kind}, or empty'
         if math.isfinite(self.low) and math.isfinite(self.high):
             return f'{kind} from {self.low:.10g} to {self.high:.10g}'
         if math.isfinite(self.low):
@@ -78,6 +83,8 @@ class Setting:
         return f'; if that is in degrees, give {radians} in radians' if is_allowed else ''
 
     def _convert(self, value: Any) -> Any:
+        if _is_unset(self.default) and self.default != '' and _is_unset(value):
+            return self.default
         if isinstance(self.default, bool):
             return bool(value) if isinstance(value, (bool, np.bool_)) else None
         if isinstance(self.default, str):
@@ -87,7 +94,7 @@ class Setting:
             if isinstance(value, (str, bytes)) or not np.iterable(value):
                 return None
             parts = tuple(self._number(part) for part in value)
-            return parts if len(parts) == len(self.default) and None not in parts else None
+            return parts if len(parts) == (len(self.default) or 3) and None not in parts else None
         number = self._number(value)
         if number is not None and isinstance(self.default, int):
             return int(value) if isinstance(value, Integral) or number.is_integer() else None
@@ -101,6 +108,12 @@ class Setting:
         except OverflowError:
             return None
         return number if math.isfinite(number) and self.low <= number <= self.high else None
+
+
+def _is_unset(value: Any) -> bool:
+    if isinstance(value, (str, list, tuple)):
+        return not value
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _shown(value: Any) -> str:

@@ -14,6 +14,11 @@ def attitude_node() -> None:
     _run('attitude_node')
 
 
+def localizer_node() -> None:
+    """Run the localizer."""
+    _run('localizer_node')
+
+
 def euler_converter_node() -> None:
     """Run the Euler converter."""
     _run('euler_converter_node')

@@ -10,7 +10,7 @@ from pathlib import Path
 from quat_attitude.extras import require
 from quat_attitude.recordings.bags.formats import METADATA, format_of, is_bag_folder
 from quat_attitude.recordings.compression import Unpacker
-from quat_attitude.recordings.options import ANY_VELOCITY, ReadOptions
+from quat_attitude.recordings.options import ANY_TOPIC, ReadOptions
 from quat_attitude.recordings.recording import Recording, RecordingError
 from quat_attitude.recordings.text.log import TextLog
 
@@ -65,7 +65,7 @@ def _open(paths: list[Path], options: ReadOptions, driver_units: Mapping[str, st
 
             recording = Bag(first, plain, options, driver_units)
         else:
-            if options.velocity_topic == ANY_VELOCITY:  # its speed column is always looked for
+            if options.velocity_topic == ANY_TOPIC:  # its speed column is always looked for
                 options = replace(options, velocity_topic='')
             recording = TextLog(paths, plain, options, driver_units)
     except RecordingError as error:

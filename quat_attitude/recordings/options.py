@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from quat_attitude.recordings import units
 from quat_attitude.settings import Settings, setting
 
-NO_VELOCITY, ANY_VELOCITY = 'none', 'auto'  # as velocity_topic
+NO_TOPIC, ANY_TOPIC = 'none', 'auto'  # as velocity_topic or fix_topic
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,9 @@ class ReadOptions(Settings):
         '',
         "The topic with the robot's velocity, or a text log's speed column; none uses neither, "
         "and auto a bag's one odometry",
+    )
+    fix_topic: str = setting(
+        '', "A bag's NavSatFix topic, for the pose in map; none uses none, and auto its only one"
     )
     columns: str = setting(
         '',

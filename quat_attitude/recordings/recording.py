@@ -63,6 +63,8 @@ class Chunk(NamedTuple):
     yaw_rate: Floats | None = None  # (N,), its rate of turn by its wheels, rad/s
     wheel_pose: Floats | None = None  # (N, 3), their own x, y and yaw
     time_ns: Integers | None = None  # on the time line, where the topics have been put on one
+    # (N, 7): seconds by which a fix is later than the row, the fix, and its three deviations
+    fix: Floats | None = None
 
     def times(self) -> Integers:
         """What the estimator takes for the stamps."""
@@ -102,6 +104,7 @@ class Recording(ABC):
         self.path = path
         self.frame_id = 'imu_link'
         self.wheels_frame = self.wheels_topic = ''  # of a bag's velocity
+        self.fix_frame = self.fix_topic = ''  # of its NavSatFix, if that is used
         self.static_links: list[Link] = []
         # xi_base_frame for a frame id, or None. Whoever knows the base and the mount replaces it.
         self.locate: Callable[[str], Transform | None] = lambda _: None

@@ -28,11 +28,12 @@ def odometry_values(
     if pose.planar:
         wx, wy, wz = 0.0, 0.0, rotate(pose.wxyz, (wx, wy, wz))[2]
         roll, pitch, twist_variance = FLAT, FLAT, (v, v, FLAT, FLAT, FLAT, w)
-    covariance = _diagonal(*position_variance, roll, pitch, yaw)
-    return *pose.shown, *covariance, *velocity, wx, wy, wz, *_diagonal(*twist_variance)
+    covariance = diagonal(*position_variance, roll, pitch, yaw)
+    return *pose.shown, *covariance, *velocity, wx, wy, wz, *diagonal(*twist_variance)
 
 
-def _diagonal(*variances: float) -> tuple[float, ...]:
+def diagonal(*variances: float) -> tuple[float, ...]:
+    """Return the flat covariance of six independent values."""
     a, b, c, d, e, f = variances
     return a, *_BETWEEN, b, *_BETWEEN, c, *_BETWEEN, d, *_BETWEEN, e, *_BETWEEN, f
 

@@ -49,7 +49,7 @@ class BasePose:
         self._q_imu_base = None if q_imu_base == IDENTITY else q_imu_base
         self._xi_base_root = None if frames.root == frames.base else frames.xi_base_root
         self._reverse = reverse_tf
-        self._height = -frames.xi_base_root.translation[2] if planar else 0.0  # of the base
+        self.height = -frames.xi_base_root.translation[2] if planar else 0.0  # of the base
 
     def follow(self, q_fixed_imu: Wxyz, xyz: Vector) -> FlatPose:
         """Take up an estimate, and return the transform of `tf_link`; empty if there is none."""
@@ -68,7 +68,7 @@ class BasePose:
 
     def turn(self, q_fixed_imu: Wxyz, xyz: Vector) -> None:
         """Take up an estimate for `wxyz` and `place` alone."""
-        q_imu_base, self.xyz = self._q_imu_base, (xyz[0], xyz[1], xyz[2] + self._height)
+        q_imu_base, self.xyz = self._q_imu_base, (xyz[0], xyz[1], xyz[2] + self.height)
         self.wxyz = multiply(q_fixed_imu, q_imu_base) if q_imu_base else q_fixed_imu
 
     def place(self, xi_base_frame: Transform) -> FlatPose:

@@ -14,12 +14,13 @@ from quat_attitude.geometry import Quaternion, Transform
 from quat_attitude.robot.frames import Frames
 from quat_attitude.robot.timeline.clock import NEVER
 from quat_attitude.robot.timeline.line import Readings, Timeline
-from quat_attitude.ros.attitude.health import REPORT_PERIOD, Health
+from quat_attitude.ros.attitude.health import Health
 from quat_attitude.ros.attitude.inputs import Inputs
 from quat_attitude.ros.attitude.memory import Memory
 from quat_attitude.ros.attitude.outputs import AttitudeOutputs
 from quat_attitude.ros.attitude.reckoning import Reckoning
 from quat_attitude.ros.attitude.stamps import Stamps
+from quat_attitude.ros.common.diagnostics import REPORT_PERIOD
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.settings import NodeSettings
 from quat_attitude.ros.tf.frames import place_imu

@@ -19,11 +19,13 @@ from quat_attitude.recordings.recording import Recording, RecordingError
 from quat_attitude.ros.common.node import NS_PER_S, RoutedNode, run
 from quat_attitude.ros.common.trail import Trail
 from quat_attitude.ros.demo import sim_sources
+from quat_attitude.ros.demo.sim_receiver import SimReceiver
 from quat_attitude.ros.demo.sim_sources import Sample
 from quat_attitude.ros.settings import RECORDING_PREFIX, NodeSettings, PlayerSettings
 from quat_attitude.ros.tf.static import StaticPublisher
 from quat_attitude.ros.transport.imu_fields import NO_ORIENTATION, NO_VECTOR, diagonal
 from quat_attitude.ros.transport.route import WAKE_PERIOD
+from quat_attitude.simulation.receiver import Receiver, ReceiverSettings
 from quat_attitude.simulation.simulator import SimSettings
 
 _SETTLE = 1.0  # s for subscribers to match this node in turn, and at the end to take what it sent
@@ -44,6 +46,7 @@ class ImuSimNode(RoutedNode):
         super().__init__('imu_sim')
         self._settings = self.parameters.declare(PlayerSettings, self._on_settings)
         model = self.parameters.declare(SimSettings)
+        gnss = self.parameters.declare(ReceiverSettings)
         options = self.parameters.declare(ReadOptions, prefix=RECORDING_PREFIX)
         self.parameters.overlook(NodeSettings, FilterSettings)
         self._recording: Recording | None = None
@@ -62,6 +65,8 @@ class ImuSimNode(RoutedNode):
         is_rover = model.motion == 'rover' and not self._recording
         topics = ('sim/true_path', 'sim/wheel_path') if is_rover else ()
         self._trails = [Trail(self.route, topic, self._settings.fixed_frame) for topic in topics]
+        has_receiver = is_rover and gnss.gnss_rate
+        self._receiver = SimReceiver(self, Receiver(gnss, model.seed)) if has_receiver else None
 
     def work(self) -> None:
         source = self._source
@@ -70,9 +75,8 @@ class ImuSimNode(RoutedNode):
             diagonal, (source.gyr_variance, source.acc_variance, source.mag_variance)
         )
         base_frame = self._settings.base_frame or source.base_frame
-        encode_odometry = self._odometry.encoder(
-            self._settings.fixed_frame, frame_id if base_frame is None else base_frame
-        )
+        base_frame = frame_id if base_frame is None else base_frame
+        encode_odometry = self._odometry.encoder(self._settings.fixed_frame, base_frame)
         self._await_subscribers()
         start_ns, count = self.now_ns(), 0
         for elapsed_ns, sample in self._paced(source.samples):
@@ -97,6 +101,8 @@ class ImuSimNode(RoutedNode):
                     self._truth.send(sec, nanosec, self._settings.fixed_frame, pose)
                 for trail, shown in zip(self._trails, (pose, wheel_pose or pose), strict=False):
                     trail.follow(stamp_ns, shown)
+            if self._receiver and position:
+                self._receiver.follow(elapsed_ns, stamp_ns, base_frame, position)
             count += 1
         self.get_logger().info(f'Published {count} samples')
         self._sleep_until(time.monotonic() + _SETTLE)

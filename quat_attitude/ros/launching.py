@@ -57,22 +57,36 @@ ARGUMENTS = {
     'respawn': ('false', 'Start a node again if it dies, with its pose'),
 }
 
+# argument: (the localizer's topic, what it carries)
+MAP_ARGUMENTS = {
+    'fix_topic': ('gps/fix', 'Input, sensor_msgs/NavSatFix'),
+    'pose_topic': ('localizer/pose', "Input, the base's pose in map"),
+    'heading_topic': ('localizer/heading', 'Input, sensor_msgs/Imu with its own orientation'),
+}
+
 _RESPAWN_DELAY = 1.0  # s, so that a bad parameter does not take a whole core
 _NAME = 'quat_attitude'
 _OTHER_OUTPUT = 'imu/filtered'
 
 
-def declarations(defaults: Mapping[str, str]) -> list[Any]:
+def declarations(
+    defaults: Mapping[str, str], arguments: Mapping[str, tuple[str, str]] = ARGUMENTS
+) -> list[Any]:
     """Declare the arguments, some with other defaults."""
     return [
         DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text)
-        for name, (default, text) in ARGUMENTS.items()
+        for name, (default, text) in arguments.items()
     ]
 
 
 def attitude(layout: str, *presets: str) -> Any:
     """Start the nodes. `layout` is RViz's, and `presets` go under params_file; all of config/."""
     return OpaqueFunction(function=nodes, args=[layout, *presets])
+
+
+def localizer() -> Any:
+    """Start the localizer on the attitude node's odometry."""
+    return OpaqueFunction(function=_localizer)
 
 
 def value(context: LaunchContext, name: str) -> str:
@@ -89,7 +103,7 @@ def common(context: LaunchContext, remappings: Mapping[str, str]) -> dict[str, A
 
 def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
     """The nodes, once the arguments have their values."""
-    params_file = Path(value(context, 'params_file')).expanduser()
+    params_file = _params_file(context)
     if not params_file.is_file():  # launch_ros would only warn, and run on the defaults
         raise FileNotFoundError(f'params_file is not a file: {params_file}')
     tree, node = _tree(params_file), _resolved(context, value(context, 'name'))
@@ -100,16 +114,12 @@ def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
             f'The IMU is on {topics["imu/data"]}, so the output goes to {_OTHER_OUTPUT}.'
         )
         topics['imu/data'] = _OTHER_OUTPUT
-    given = _overrides(context) | (_memory(tree, node) if _is_set(context, 'respawn') else {})
+    unnamed = [one for one in ('pose_file', 'state_file') if not _given(tree, node, one)]
+    given = _overrides(context) | _memory(context, unnamed)
     has_rviz = 'rviz2' in get_packages_with_prefixes()
     if _is_set(context, 'rviz') and not has_rviz:
         get_logger(_NAME).warning('Running without RViz, as the package rviz2 is not installed.')
-    clock = [{name: one} for name, one in given.items() if name == 'use_sim_time']
-    ours = {
-        'package': _NAME,
-        'respawn': _is_set(context, 'respawn'),
-        'respawn_delay': _RESPAWN_DELAY,
-    }
+    clock, ours = _clock(context), _ours(context)
     return [
         Node(
             executable='attitude_node',
@@ -135,6 +145,43 @@ def nodes(context: LaunchContext, layout: str, *presets: str) -> list[Any]:
             **common(context, {}),
         ),
     ]
+
+
+def _localizer(context: LaunchContext) -> list[Any]:
+    topics = {topic: value(context, name) for name, (topic, _) in MAP_ARGUMENTS.items()}
+    topics['odom'] = value(context, 'odometry_topic')
+    topics['/diagnostics'] = value(context, 'diagnostics_topic')
+    params_file = _params_file(context)
+    own, other = (
+        _given(_tree(params_file), _resolved(context, name), 'pose_file')
+        for name in ('localizer', value(context, 'name'))
+    )
+    given = {} if own else _memory(context, ['pose_file'])
+    if own and own == other:  # one under /** names the file for both nodes
+        given = {'pose_file': f'{own}.map'}
+    return [
+        Node(
+            executable='localizer_node',
+            name='localizer',
+            parameters=[params_file, *_clock(context), *filter(None, [given])],
+            **common(context, topics),
+            **_ours(context),
+        )
+    ]
+
+
+def _params_file(context: LaunchContext) -> Path:
+    return Path(value(context, 'params_file')).expanduser()
+
+
+def _ours(context: LaunchContext) -> dict[str, Any]:
+    respawn = _is_set(context, 'respawn')
+    return {'package': _NAME, 'respawn': respawn, 'respawn_delay': _RESPAWN_DELAY}
+
+
+def _clock(context: LaunchContext) -> list[dict[str, bool]]:
+    name = 'use_sim_time'
+    return [{name: _is_set(context, name)}] if value(context, name) else []
 
 
 def _is_set(context: LaunchContext, name: str) -> bool:
@@ -178,15 +225,18 @@ def _warn_if_ignored(params_file: Path, tree: Mapping[Any, Any], node: str) -> N
         )
 
 
-def _memory(tree: Mapping[Any, Any], node: str) -> dict[str, str]:
-    """New files for this launch alone, in place of those that params_file does not name."""
-    atexit.register(shutil.rmtree, folder := mkdtemp(prefix='quat_attitude_'), ignore_errors=True)
+def _given(tree: Mapping[Any, Any], node: str, parameter: str) -> Any:
+    """The value that params_file has for a node, or None."""
     own = [values for name, values in sections(tree) if name == node or covers(name, node)]
-    return {
-        one: f'{folder}/{one}'
-        for one in ('pose_file', 'state_file')
-        if not any(values.get(one) for values in own)
-    }
+    return next((values[parameter] for values in own[::-1] if values.get(parameter)), None)
+
+
+def _memory(context: LaunchContext, parameters: list[str]) -> dict[str, str]:
+    """With respawn, a new file for each of these, for this launch alone."""
+    if not _is_set(context, 'respawn'):
+        return {}
+    atexit.register(shutil.rmtree, folder := mkdtemp(prefix='quat_attitude_'), ignore_errors=True)
+    return {one: f'{folder}/{one}' for one in parameters}
 
 
 def _overrides(context: LaunchContext) -> dict[str, str | bool]:

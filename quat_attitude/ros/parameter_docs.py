@@ -10,10 +10,12 @@ from quat_attitude.recordings.options import ReadOptions
 from quat_attitude.ros.settings import (
     RECORDING_PREFIX,
     ConverterSettings,
+    LocalizerSettings,
     NodeSettings,
     PlayerSettings,
 )
 from quat_attitude.settings import Settings
+from quat_attitude.simulation.receiver import ReceiverSettings
 from quat_attitude.simulation.simulator import SimSettings
 
 _INTRODUCTION = """\
@@ -33,7 +35,7 @@ sets its live parameters, and ROS reports the others as read-only.
 
 A bad value stops the start with one line that gives the name and the range, and at run time it
 leaves the old value in force. An unknown name gets a warning with the nearest known one, though the
-converter and the simulator pass over attitude_node's. Every node also takes `use_sim_time` and
+other nodes pass over attitude_node's. Every node also takes `use_sim_time` and
 [`qos_overrides`](nodes.md#qos).
 
 This page is generated. After a change to a setting's declaration, run:
@@ -53,6 +55,8 @@ def page() -> str:
         '### Estimator',
         'These are also the keywords of `AttitudeFilter` and `estimate`.',
         _table(FilterSettings),
+        '## localizer_node',
+        _table(LocalizerSettings),
         '## euler_converter_node',
         _table(ConverterSettings),
         '## imu_sim_node',
@@ -61,6 +65,8 @@ def page() -> str:
         '### Simulated motion and sensor',
         'Of these, only `gyro_only` applies to a recording.',
         _table(SimSettings),
+        "### The rover's receiver",
+        _table(ReceiverSettings),
         '### Reading a recording',
         "These are [the reader's options](recordings.md), needed only where a file does not say.",
         _table(ReadOptions, RECORDING_PREFIX),
@@ -88,7 +94,7 @@ def _rows(kind: type[Settings], prefix: str) -> Iterator[list[str]]:
 
 
 def _as_yaml(value: object) -> str:
-    return value if value and isinstance(value, str) else json.dumps(value)
+    return value if value and isinstance(value, str) else json.dumps(value).replace('NaN', '.nan')
 
 
 if __name__ == '__main__':

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from quat_attitude.estimation.settings import REACH
 from quat_attitude.geometry.algebra import ZERO, Vector
 from quat_attitude.geometry.euler import AXES, ROS_AXES, from_euler, to_euler
-from quat_attitude.settings import SettingError, Settings, setting
+from quat_attitude.settings import ANGLE, SettingError, Settings, setting
 
 RECORDING_PREFIX = 'recording_'  # of the reader's options as parameters of `imu_sim_node`
 
@@ -88,6 +89,40 @@ class NodeSettings(Settings):
         """Return a frame's name in the TF tree: no leading slash, and `frame_prefix` once."""
         name, prefix = frame_id.lstrip('/'), self.frame_prefix.lstrip('/')
         return prefix + name if name and not name.startswith(prefix) else name
+
+
+@dataclass(frozen=True)
+class LocalizerSettings(Settings):
+    """The settings of `localizer_node`. Its other frames are those of the odometry."""
+
+    map_frame: str = setting('map', 'Frame that the pose is given in.')
+    datum: tuple[float, ...] = setting(
+        (),
+        "Degrees north, degrees east and metres up of that frame's origin. Empty means the first "
+        'fix.',
+    )
+    initial_yaw: float = setting(
+        math.nan,
+        'Heading at the first odometry, anticlockwise from east, if it is known within about '
+        '0.1 rad. NaN leaves it to the first metres.',
+        **ANGLE,
+    )
+    publish_tf: bool = setting(True, "Publish map_frame -> the odometry's frame on /tf.")
+    transform_tolerance: float = setting(
+        0.5, 'How far that transform is dated ahead.', unit='s', low=0.0, high=10.0
+    )
+    pose_file: str = setting(
+        '',
+        'A file that keeps the datum and the pose for a node that is back within a minute. Empty '
+        'means none.',
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.map_frame.lstrip('/'):
+            raise SettingError(f'map_frame must name a frame, got {self.map_frame!r}')
+        if self.datum and (abs(self.datum[0]) > 90.0 or abs(self.datum[1]) > 360.0):
+            raise SettingError(f'datum must begin with degrees north and east, got {self.datum}')
 
 
 @dataclass(frozen=True)

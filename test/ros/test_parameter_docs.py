@@ -9,6 +9,7 @@ from rcl_interfaces.srv import ListParameters
 
 from quat_attitude.estimation.settings import FilterSettings
 from quat_attitude.ros.attitude.texts import TEXTS
+from quat_attitude.ros.localizer import health
 from quat_attitude.ros.parameter_docs import page
 from quat_attitude.ros.settings import NodeSettings
 
@@ -22,7 +23,9 @@ def test_the_page_is_current():
     )
 
 
-@pytest.mark.parametrize('executable', ['attitude_node', 'euler_converter_node', 'imu_sim_node'])
+@pytest.mark.parametrize(
+    'executable', ['attitude_node', 'localizer_node', 'euler_converter_node', 'imu_sim_node']
+)
 @pytest.mark.rclpy
 def test_the_page_lists_what_a_running_node_declares(graph, executable):
     section = page().split(f'\n## {executable}\n')[1].split('\n## ')[0]
@@ -35,7 +38,7 @@ def test_the_page_lists_what_a_running_node_declares(graph, executable):
 
 def test_troubleshooting_covers_every_counted_cause():
     text = (ROOT / 'docs' / 'troubleshooting.md').read_text()
-    assert [cause for cause in TEXTS if f'`{cause}`' not in text] == []
+    assert [cause for cause in TEXTS | health.TEXTS if f'`{cause}`' not in text] == []
 
 
 def test_the_shipped_file_holds_the_defaults():

@@ -88,6 +88,11 @@ class Bag:
             self.types.FIELD, self._header(stamp, frame), self._vector(mag), np.zeros(9)
         )
 
+    def fix(self, topic, stamp, place, sigma, time=None):
+        status = self._new('sensor_msgs/msg/NavSatStatus', -1 if np.isnan(place[0]) else 0, 1)
+        parts = self._header(stamp, 'gps'), status, *place, sigma**2 * np.eye(3).ravel(), 2
+        self._add(topic, stamp, time, self._new(self.types.FIX, *parts))
+
     def static_link(self, parent, child, xyz, wxyz):
         xi = self._new('geometry_msgs/msg/Transform', self._vector(xyz), self._quaternion(wxyz))
         link = self._new('geometry_msgs/msg/TransformStamped', self._header(0, parent), child, xi)

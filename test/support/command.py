@@ -26,4 +26,4 @@ def estimate_table(source, folder, *options):
     output = folder / 'attitude.csv'
     run = run_estimate(source, '-o', output, *options)
     assert run.status == 0, run.error
-    return np.loadtxt(output, delimiter=',', skiprows=1, ndmin=2), run.summary
+    return np.atleast_2d(np.genfromtxt(output, delimiter=',', skip_header=1)), run.summary

@@ -1,4 +1,4 @@
-"""Run the three nodes over DDS, show what they publish, and save a plot.
+"""Run the nodes over DDS, show what they publish, and save a plot.
 
 A simulated IMU with noise and gyro bias, or a recording, feeds the attitude node. Its estimate is
 shown beside the truth and beside the gyro alone. The nodes stay on this host, in a ROS domain of

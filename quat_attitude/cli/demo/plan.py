@@ -1,4 +1,4 @@
-"""What the demo plays: the commands of its three nodes, and how their results are judged."""
+"""What the demo plays: the commands of its nodes, and how their results are judged."""
 
 from __future__ import annotations
 
@@ -46,9 +46,11 @@ def plan_simulation(motion: str | None, duration: float | None, speed: float | N
     player: dict[str, Any] = {'duration': duration or SECONDS * speed, 'speed': speed}
     if motion:
         player['motion'] = motion
-    commands = _commands(
-        player, '--params-file', str(_config_file('rover.yaml' if rover else 'demo.yaml'))
-    )
+    arguments = '--params-file', str(_config_file('rover.yaml' if rover else 'demo.yaml'))
+    commands = _commands(player, *arguments)
+    if rover:
+        remap = ('-r', 'odom:=attitude/odometry')
+        commands['localizer_node'] = node_command('localizer_node', *arguments, *remap)
     title = f'A simulated IMU with noise and gyro bias{_pace(speed)}'
     return Plan(title, commands, 'truth', 'error', total_error, rover)
 

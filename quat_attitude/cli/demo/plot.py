@@ -12,7 +12,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from quat_attitude.cli.demo.plan import Plan
-from quat_attitude.cli.demo.report import error_title, errors
+from quat_attitude.cli.demo.report import error_title, errors, map_paths
 from quat_attitude.cli.errors import CommandError
 from quat_attitude.geometry.arrays import to_rpy
 from quat_attitude.geometry.checks import Array
@@ -31,13 +31,14 @@ def check_plot_path(path: Path, recording: Path | None) -> None:
 
 def save_plot(heard: Sequence[Heard], plan: Plan, path: Path) -> None:
     """Draw the estimate beside the truth and the gyro alone."""
-    figure = Figure(figsize=(16 if plan.travels else 10, 8), dpi=110, constrained_layout=True)
+    figure = Figure(figsize=(20 if plan.travels else 10, 8), dpi=110, constrained_layout=True)
     figure.suptitle(plan.title.replace('$', r'\$'))
-    grid = figure.add_gridspec(1, 1 + plan.travels)
+    grid = figure.add_gridspec(1, 3 if plan.travels else 1)
     panels: Any = grid[0].subgridspec(4, 1).subplots(sharex=True)
     *angle_panels, error_panel = panels
     if plan.travels:
         _draw_paths(figure.add_subplot(grid[1]), [one for one in heard if one.truth])
+        _draw_map(figure.add_subplot(grid[2]), *map_paths([one for one in heard if one.truth]))
 
     if judged := [one for one in heard if one.truth]:
         truth = np.degrees(to_rpy(np.array([one.truth for one in judged])))
@@ -66,7 +67,18 @@ def _draw_paths(panel: Axes, heard: Sequence[Heard]) -> None:
         ('wheels alone', 'C1', 1.2, [one.wheel_xyz for one in heard]),
     ):
         panel.plot(*np.reshape(path, (-1, 3)).T[:2], colour, linewidth=width, label=name)
-    panel.set(xlabel='x (m)', ylabel='y (m)')
+    _finish(panel, 'x in odom (m)', 'y in odom (m)')
+
+
+def _draw_map(panel: Axes, truth: Array, estimate: Array, fixes: Array) -> None:
+    panel.plot(*truth.T[:2], 'silver', linewidth=4.0, label='truth')
+    panel.plot(*fixes.T[:2], 'C1.', markersize=4.0, label='fixes')
+    panel.plot(*estimate[np.isfinite(estimate[:, 0])].T[:2], 'C2', linewidth=1.2, label='estimate')
+    _finish(panel, 'east in map (m)', 'north in map (m)')
+
+
+def _finish(panel: Axes, x: str, y: str) -> None:
+    panel.set(xlabel=x, ylabel=y)
     panel.set_aspect('equal', 'datalim')
     panel.grid(alpha=0.3)
     panel.legend(loc='lower center', bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False)

@@ -12,6 +12,7 @@ from quat_attitude.geometry.algebra import scale
 from quat_attitude.geometry.checks import Array
 from quat_attitude.geometry.euler import to_rpy
 from quat_attitude.ros.demo.listener import Heard
+from quat_attitude.simulation.receiver import Receiver, ReceiverSettings
 
 _ANGLES = f'{"roll":>8}{"pitch":>8}{"yaw":>8}'
 
@@ -27,6 +28,15 @@ def errors(heard: Sequence[Heard], plan: Plan) -> tuple[Array, dict[str, Array]]
     tracks['gyro only'] = [one.gyro_only for one in judged]
     degrees = {name: np.degrees(plan.error(np.array(one), truth)) for name, one in tracks.items()}
     return np.array([one.t for one in judged]), degrees
+
+
+def map_paths(heard: Sequence[Heard]) -> tuple[Array, Array, Array]:
+    """The rover's truth, estimate and fixes in `map`, with NaN where one is absent."""
+    receiver, absent = Receiver(ReceiverSettings()), (math.nan,) * 3
+    truth = np.reshape([receiver.in_map(one.true_xyz) for one in heard], (-1, 3))
+    fixes = [receiver.plane.to_map(*one.fix) if one.fix else absent for one in heard]
+    estimate = [one.map_xyz or absent for one in heard]
+    return truth, np.reshape(estimate, (-1, 3)), np.reshape(fixes, (-1, 3))
 
 
 def error_title(has_truth: bool, plan: Plan) -> str:
@@ -65,4 +75,9 @@ def summary(heard: Sequence[Heard], plan: Plan) -> str:
         for name, field in (('Dead reckoning', 'xyz'), ('Wheels alone', 'wheel_xyz')):
             error = max(math.dist(getattr(one, field), one.true_xyz) for one in judged)
             lines.append(f'{name}: position error {error:.2f} m at most.')
+        truth, *others = map_paths(judged)
+        for name, path in zip(('Pose in map', 'Fixes'), others, strict=True):
+            level = np.linalg.norm((path - truth)[:, :2], axis=1)
+            if len(level := level[np.isfinite(level)]):
+                lines.append(f'{name}: position error {level.max():.2f} m at most.')
     return '\n'.join(lines)

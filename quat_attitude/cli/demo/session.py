@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import signal
 import sys
 import time
@@ -16,7 +17,8 @@ from quat_attitude.ros.demo.processes import ChildProcess, isolate
 POLL_PERIOD = 0.02  # s; the listener's queues hold far more than that
 ROW_PERIOD = 0.5  # s between the rows of the live table: slow enough to read
 SILENCE = 20.0  # s without a result, after which none is coming, even on a loaded machine
-WHILE_STARTING = 'No input on'  # the attitude node's warning while the simulator waits for all
+# Warnings while the simulator waits for all, and of the faults that it gives the rover's receiver
+EXPECTED = re.compile('No input on|No usable odometry on /attitude/odometry|gps/fix|has no fix')
 
 
 class _Interruption:
@@ -48,14 +50,14 @@ def run_session(plan: Plan) -> list[Heard]:
         }
         started = ', '.join(f'{name} (pid {node.pid})' for name, node in nodes.items())
         print(f'{plan.title}, in ROS domain {domain} on this host\nStarted {started}', flush=True)
-        listener = stack.enter_context(listening())
+        listener = stack.enter_context(listening(plan.travels))
         _follow(listener, nodes, plan, interruption)
         logs = [line for node in nodes.values() for line in node.output.splitlines()]
     print(f'\nHeard {len(listener.heard)} results for {listener.sent} samples.')
     for line in logs:
-        if line.startswith(('[WARN]', '[ERROR]')) and WHILE_STARTING not in line:
+        if line.startswith(('[WARN]', '[ERROR]')) and not EXPECTED.search(line):
             print(line, file=sys.stderr)
-    return listener.heard
+    return listener.results()
 
 
 def _follow(

@@ -47,7 +47,8 @@ def find_scene(
         frames, publish_tf=node.publish_tf, reverse_tf=node.reverse_tf, planar=settings.planar
     )
     links = [*tree.links.values(), *filter(None, [frames.mount])]
-    return Scene(frames, pose, links, settings.dead_reckoning, node.odometry_rate)
+    mapped = bool(recording.fix_topic)
+    return Scene(frames, pose, links, settings.dead_reckoning, node.odometry_rate, mapped)
 
 
 def _found_mount(recording: Recording, base: str) -> Quaternion:

@@ -14,6 +14,7 @@ from quat_attitude.geometry.algebra import Vector
 from quat_attitude.recordings import units
 from quat_attitude.recordings.bags import messages, topics
 from quat_attitude.recordings.bags.companions import Accelerations, Companion, Fields, Velocities
+from quat_attitude.recordings.bags.fixes import Fixes
 from quat_attitude.recordings.bags.formats import storage_files
 from quat_attitude.recordings.bags.messages import IMU, NO_VECTOR, TF
 from quat_attitude.recordings.bags.storage import BagFile
@@ -77,6 +78,11 @@ class Bag(Recording):
         self._others = {label: stream for label, stream in chosen if stream}
         for label, stream in self._others.items():
             self.note(f'{label}: {stream.name}, {stream.size} messages')
+        self._fixes = fixes = topics.choose_fixes(streams, options.fix_topic, self.warn)
+        if fixes:
+            self.note(f'GNSS: {fixes.name}, {fixes.size} messages')
+            self.fix_topic = fixes.name
+            self.fix_frame = ''.join(one.header.frame_id for one in streams.first(fixes, 1))
 
         first = streams.first(self._imu, 2)
         self.frame_id = first[0].header.frame_id if first else ''
@@ -94,7 +100,9 @@ class Bag(Recording):
         settings, time_ns = self.filter_settings, 0
         line = Timeline(settings.dead_reckoning, lambda: time_ns)
         others = {label: _COMPANIONS[label](self, s, line) for label, s in self._others.items()}
-        companions = list(others.values())
+        fixes = [Fixes(self, self._fixes)] if self._fixes else []
+        companions: list[Companion | Fixes] = [*others.values(), *fixes]
+        read = [*self._others.values(), *filter(None, [self._fixes]), self._imu]
         self._rate_mark, self.progress = RateMark(), 0.0
         unstamped = self._starts_unstamped
         numbers: list[tuple[int, int, int]] = []  # stamp, position, time
@@ -105,17 +113,19 @@ class Bag(Recording):
             """Give each of the wheels' readings in a silence of the IMU a row."""
             for time, (velocity, yaw_rate, pose) in () if settings.constant_dt else readings:
                 numbers.append((time - line.imu.offset * settings.dead_reckoning, NO_SAMPLE, time))
-                values.append((*_NO_IMU, *velocity, yaw_rate, *pose))
+                row = (*_NO_IMU, *velocity, yaw_rate, *pose)
+                values.append(row + fixes[0].take(numbers[-1][0]) if fixes else row)
 
         # The IMU is last, so that it follows the other parts of a custom message.
-        for place, time_ns, message in self._streams.read([*self._others.values(), self._imu]):
+        for place, time_ns, message in self._streams.read(read):
             is_imu = place == len(companions)
             position += is_imu
             if message is None:
                 self.count('unreadable messages left out: {}', [position])
             elif not is_imu:
                 companions[place].push(message, time_ns, position + 1)
-                follow(line.follow(time_ns))
+                if place < len(others):  # the odometry is the same with and without fixes
+                    follow(line.follow(time_ns))
             else:
                 stamp = messages.stamp_ns(message)
                 # A lone zero is a time like any other: a simulator starts there.
@@ -130,7 +140,8 @@ class Bag(Recording):
                 if line.imu.steps and settings.dead_reckoning:
                     self.count(_STEPS[line.imu.steps.popitem()[0]], [position])
                 numbers.append((stamp, position, time))
-                values.append(self._sample(message, content, position, others))
+                row = self._sample(message, content, position, others)
+                values.append(row + fixes[0].take(stamp) if fixes else row)
             if len(numbers) >= _CHUNK:
                 yield self._chunk(numbers, values)
                 numbers.clear()
@@ -175,12 +186,13 @@ class Bag(Recording):
 
     def _chunk(self, numbers: list[tuple[int, int, int]], values: list[tuple[float, ...]]) -> Chunk:
         stamps, positions, times = np.array(numbers, np.int64).T.copy()
-        gyr, acc, reference, mag, twist = np.split(np.array(values), [3, 6, 10, 13], axis=1)
+        gyr, acc, reference, mag, twist, fix = np.split(np.array(values), [3, 6, 10, 13, 20], 1)
         self.progress = max(positions.max() / self._imu.size, self.progress)
         with np.errstate(over='ignore', invalid='ignore'):
             gyr, acc = gyr * self._gyro_scale, acc * self._acc_scale
         field = mag if 'magnetometer' in self._others else None
         chunk = Chunk(stamps, gyr, acc, field, reference, positions, time_ns=times)
+        chunk = chunk._replace(fix=fix) if self._fixes else chunk
         if 'velocity' not in self._others:
             return chunk
         return chunk._replace(velocity=twist[:, :3], yaw_rate=twist[:, 3], wheel_pose=twist[:, 4:])

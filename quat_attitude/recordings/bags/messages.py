@@ -17,6 +17,7 @@ from quat_attitude.robot.wheels import AT_ORIGIN
 IMU = 'sensor_msgs/msg/Imu'
 FIELD = 'sensor_msgs/msg/MagneticField'
 VECTOR = 'geometry_msgs/msg/Vector3Stamped'  # how drivers sent the field before MagneticField
+FIX = 'sensor_msgs/msg/NavSatFix'
 TF = 'tf2_msgs/msg/TFMessage'
 VELOCITIES = (
     'nav_msgs/msg/Odometry',

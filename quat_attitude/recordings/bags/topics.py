@@ -10,13 +10,14 @@ from typing import Any
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.printable import printable
 from quat_attitude.recordings.bags import messages
-from quat_attitude.recordings.bags.messages import FIELD, IMU, VECTOR, VELOCITIES
+from quat_attitude.recordings.bags.messages import FIELD, FIX, IMU, VECTOR, VELOCITIES
 from quat_attitude.recordings.bags.streams import Stream, Streams
-from quat_attitude.recordings.options import ANY_VELOCITY, NO_VELOCITY, ReadOptions
+from quat_attitude.recordings.options import ANY_TOPIC, NO_TOPIC, ReadOptions
 from quat_attitude.recordings.recording import RecordingError
 
 _NODE_VELOCITY = 'attitude/velocity'  # what the node would listen to
 _NOT_MEASURED = re.compile('cmd|command|filtered(?<!unfiltered)|attitude/odometry|global|truth')
+_NOT_A_RECEIVER = re.compile('filtered(?<!unfiltered)|truth')
 _FILTER_PROBE, _FEW = 100, 4  # messages, and the covariances that a driver may switch between
 _PROBE = 20  # messages that show whether a topic carries a reading
 
@@ -67,14 +68,24 @@ def choose_magnetometer(
 def choose_velocity(streams: Streams, wanted: str, note: Callable[[str], None]) -> Stream | None:
     """The topic that was asked for, or the node's. Any other may be a command, or a filter's."""
     velocities = streams.of(*VELOCITIES)
-    if wanted not in ('', ANY_VELOCITY):
-        return None if wanted == NO_VELOCITY else _named(velocities, wanted, '--velocity-topic')
+    if wanted not in ('', ANY_TOPIC):
+        return None if wanted == NO_TOPIC else _named(velocities, wanted, '--velocity-topic')
     usual = [stream for stream in velocities if stream.name.strip('/') == _NODE_VELOCITY]
     if wanted and not usual:
         return _only_odometry(streams, velocities)
     if velocities and not usual:
         note(f'velocity: not used; --velocity-topic takes {listing(velocities)}')
     return next(iter(usual), None)
+
+
+def choose_fixes(streams: Streams, wanted: str, warn: Callable[[str], None]) -> Stream | None:
+    """The topic that was asked for, or for `auto` the only one that is no filter's output."""
+    if wanted != ANY_TOPIC:
+        return None if wanted in ('', NO_TOPIC) else _named(streams.of(FIX), wanted, '--fix-topic')
+    found = [stream for stream in streams.of(FIX) if not _NOT_A_RECEIVER.search(stream.name)]
+    if len(found) > 1:
+        warn(f'no fixes are used; choose with --fix-topic from {listing(found)}')
+    return found[0] if len(found) == 1 else None
 
 
 def listing(streams: Iterable[Stream]) -> str:

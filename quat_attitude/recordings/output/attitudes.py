@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,9 +12,22 @@ from quat_attitude.estimation.batch import Estimate
 from quat_attitude.geometry import arrays
 from quat_attitude.geometry.algebra import ZERO, rotate
 from quat_attitude.geometry.euler import from_rpy
+from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.recording import Chunk, Flags, Floats, Integers
 
 _SWAP_ENU_NED = (0.0, 0.5**0.5, 0.5**0.5, 0.0)
+
+# The base in `map`
+MAPPED = np.dtype(
+    [
+        ('position', float, 3),
+        ('wxyz', float, 4),
+        ('variance', float, 4),  # of the position, and of yaw
+        ('place', float, 3),  # latitude, longitude and height; NaN until they are known
+        ('fix', float, 3),  # the last one, in `map`
+        ('whole', bool),  # whether both the position and the heading have become known
+    ]
+)
 
 
 class Attitudes(NamedTuple):
@@ -33,6 +46,8 @@ class Attitudes(NamedTuple):
     velocity_variance: Floats
     rate: Floats
     rate_variance: Floats
+    fix: Floats = np.empty((0, 7))  # as a chunk has it; this and the next are empty without fixes
+    mapped: Any = np.empty(0, MAPPED)
 
 
 class Writer(Protocol):
@@ -86,6 +101,7 @@ def _joined(
         estimate.variance[keep],
         own,
         *_odometry(chunk, estimate, estimator, keep),
+        *([] if chunk.fix is None else [chunk.fix[keep]]),
     )
 
 
@@ -113,6 +129,12 @@ def _odometry(
         rate,
         rate_variance,
     )
+
+
+def base_wxyz(attitudes: Attitudes, scene: Scene) -> Floats:
+    """The base's orientation in `odom`, as the node would send it."""
+    wxyz = arrays.multiply(attitudes.wxyz, scene.frames.xi_base_imu.rotation.conjugate().wxyz)
+    return arrays.from_rotvec(arrays.to_rpy(wxyz) * (0.0, 0.0, 1.0)) if scene.pose.planar else wxyz
 
 
 def reference_readings(reference: Floats) -> tuple[Floats, Floats]:

@@ -34,6 +34,13 @@ def fixed(values: Floats, decimals: int) -> Field:
     return decimal(np.rint(values * 10.0**decimals).astype(np.int64), decimals)
 
 
+def fixed_or_empty(values: Floats, decimals: int) -> Field:
+    """The same, with nothing for NaN."""
+    field = fixed(np.nan_to_num(values), decimals)
+    field[np.isnan(values)] = 0
+    return field
+
+
 def scientific(values: Floats, decimals: int) -> Field:
     """Finite numbers that are not negative, as in `1.250e-06`."""
     exponent = np.floor(np.log10(values.clip(_SMALLEST))).astype(np.int64)

@@ -12,15 +12,18 @@ import numpy as np
 from rosbags import interfaces, rosbag2
 
 from quat_attitude.geometry.algebra import Wxyz
-from quat_attitude.recordings.bags.messages import IMU, TF, typestore
+from quat_attitude.recordings.bags.messages import FIX, IMU, TF, typestore
 from quat_attitude.recordings.output.attitudes import Attitudes, Writer
 from quat_attitude.recordings.output.scene import Scene
 from quat_attitude.recordings.recording import NS_PER_S, Floats, RecordingError
+from quat_attitude.robot import fixes
 from quat_attitude.robot.absence import ABSENT
+from quat_attitude.robot.in_map import global_odometry, map_odom
 from quat_attitude.robot.odometry import Pace, odometry_values
 from quat_attitude.robot.pose import FlatPose, flatten
 
 _ODOMETRY = 'nav_msgs/msg/Odometry'
+_MAP = 'map'
 _LAST_STAMP_NS = 2**31 * NS_PER_S - 1
 _NO_LIMIT = interfaces.QosTime(0, 0)
 _LATCHED = interfaces.Qos(
@@ -46,6 +49,9 @@ class _McapWriter:
         self._odometry, self._pace = None, Pace(scene.odometry_rate)
         if scene.moving:
             self._odometry = bag.add_connection('/attitude/odometry', _ODOMETRY, typestore=store)
+        if scene.mapped:
+            self._global = bag.add_connection('/odometry/global', _ODOMETRY, typestore=store)
+            self._filtered = bag.add_connection('/gps/filtered', FIX, typestore=store)
 
     def add(self, attitudes: Attitudes) -> None:
         stamps = attitudes.stamp_ns.tolist()
@@ -66,12 +72,33 @@ class _McapWriter:
             if self._odometry and not self._pace.admits(stamp):
                 continue
             link = pose.follow(wxyz, attitudes.position[row].tolist())
-            if self._tf and pose.tf_link:
-                self._write(self._tf, stamp, self._transforms(stamp, [(*pose.tf_link, link)]))
+            links = [(*pose.tf_link, link)] if pose.tf_link else []
             if self._odometry:
-                self._write(self._odometry, stamp, self._odometry_message(stamp, attitudes, row))
+                values = self._odometry_values(attitudes, row)
+                message = self._odometry_message(stamp, self._scene.frames.fixed, values)
+                self._write(self._odometry, stamp, message)
+                if self._scene.mapped:
+                    links += self._write_in_map(stamp, attitudes.mapped[row], values)
+            if self._tf:
+                self._write(self._tf, stamp, self._transforms(stamp, links))
 
-    def _odometry_message(self, stamp: int, attitudes: Attitudes, row: int) -> Any:
+    def _write_in_map(
+        self, stamp: int, mapped: Any, odometry: Sequence[float]
+    ) -> list[tuple[str, str, FlatPose]]:
+        """Write what the localizer would, and return its link for /tf, once it has one."""
+        position, wxyz, variance, place = (tuple(mapped[i].tolist()) for i in range(4))
+        if not math.isnan(place[0]):
+            values = global_odometry(position, wxyz, variance[:3], variance[3], odometry)
+            self._write(self._global, stamp, self._odometry_message(stamp, _MAP, values))
+            header = self._header(stamp, self._scene.frames.base)
+            status = self._new('sensor_msgs/msg/NavSatStatus', fixes.FIX, 0)
+            covariance = np.diag(variance[:3]).ravel()
+            message = self._new(FIX, header, status, *place, covariance, fixes.DIAGONAL_KNOWN)
+            self._write(self._filtered, stamp, message)
+        link = _MAP, self._scene.frames.fixed, map_odom(position, wxyz, odometry)
+        return [link] if mapped['whole'] and link[0] != link[1] else []
+
+    def _odometry_values(self, attitudes: Attitudes, row: int) -> tuple[float, ...]:
         of_pose = attitudes.position_variance, attitudes.variance
         of_twist = (
             attitudes.velocity,
@@ -79,7 +106,9 @@ class _McapWriter:
             attitudes.rate,
             attitudes.rate_variance,
         )
-        values = odometry_values(self._scene.pose, *(part[row] for part in (*of_pose, *of_twist)))
+        return odometry_values(self._scene.pose, *(part[row] for part in (*of_pose, *of_twist)))
+
+    def _odometry_message(self, stamp: int, frame: str, values: Sequence[float]) -> Any:
         xyz, (x, y, z, w), pose_covariance, linear, angular, twist_covariance = np.split(
             np.array(values), (3, 7, 43, 46, 49)
         )
@@ -88,7 +117,7 @@ class _McapWriter:
         twist = new(f'{kind}Twist', new(f'{kind}Vector3', *linear), new(f'{kind}Vector3', *angular))
         return new(
             _ODOMETRY,
-            self._header(stamp, frames.fixed),
+            self._header(stamp, frame),
             frames.base,
             new(f'{kind}PoseWithCovariance', pose, pose_covariance),
             new(f'{kind}TwistWithCovariance', twist, twist_covariance),

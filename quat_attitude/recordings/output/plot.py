@@ -105,16 +105,20 @@ def draw(
 
 
 def _draw_map(panel: Axes, attitudes: Attitudes) -> None:
-    x, y, _ = attitudes.position.T
-    width, height, _ = 4.0 * np.sqrt(attitudes.position_variance[-1])
+    position, variance, names = attitudes.position, attitudes.position_variance, ('x', 'y')
+    if len(mapped := attitudes.mapped[np.isfinite(attitudes.mapped['place'][:, 0])]):
+        position, variance, names = mapped['position'], mapped['variance'], ('east', 'north')
+        panel.plot(*np.unique(mapped['fix'], axis=0).T[:2], 'C1.', markersize=3, label='fixes')
+    x, y, _ = position.T
+    width, height = 4.0 * np.sqrt(variance[-1, :2])
     panel.plot(x, y, 'C0', linewidth=1.2, label='estimate')
     panel.plot(x[0], y[0], 'C2o', label='start')
     label = 'two deviations at the end'
     panel.add_artist(Ellipse((x[-1], y[-1]), width, height, color='C0', alpha=0.15, label=label))
-    panel.set(xlabel='x (m)', ylabel='y (m)')
+    panel.set(xlabel=f'{names[0]} (m)', ylabel=f'{names[1]} (m)')
     panel.set_aspect('equal', 'datalim')
     panel.grid(alpha=0.3)
-    panel.legend(loc='lower right', bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
+    panel.legend(loc='lower right', bbox_to_anchor=(1, 1), ncol=4, frameon=False, borderpad=0)
 
 
 def _gaps(stamp_ns: Integers, max_gap: float, last_ns: int | None) -> Flags:

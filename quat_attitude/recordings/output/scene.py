@@ -18,3 +18,4 @@ class Scene(NamedTuple):
     static_links: Sequence[Link]
     moving: bool = False  # whether the position is reckoned
     odometry_rate: float = 0.0  # Hz
+    mapped: bool = False  # whether there is a pose in `map` too

@@ -9,11 +9,15 @@ from typing import BinaryIO
 
 from quat_attitude.geometry import arrays
 from quat_attitude.recordings.output import digits
-from quat_attitude.recordings.output.attitudes import Attitudes, Writer
+from quat_attitude.recordings.output.attitudes import Attitudes, Writer, base_wxyz
 from quat_attitude.recordings.output.scene import Scene
 
 HEADER = b't,qw,qx,qy,qz,roll,pitch,yaw,bias_x,bias_y,bias_z,var_x,var_y,var_z\n'
 POSITION_HEADER = b',x,y,z,vx,vy,vz,var_position_x,var_position_y,var_position_z\n'
+MAP_HEADER = (
+    b',map_x,map_y,map_z,map_yaw,var_map_x,var_map_y,var_map_z,var_map_yaw'
+    b',latitude,longitude,altitude\n'
+)
 
 
 class _CsvWriter:
@@ -35,37 +39,43 @@ class _CsvWriter:
                 digits.fixed(one, 6) for one in (*attitudes.position.T, *attitudes.velocity.T)
             )
             fields += (digits.scientific(one, 3) for one in attitudes.position_variance.T)
+        if len(mapped := attitudes.mapped):
+            fields += (digits.fixed(one, 6) for one in mapped['position'].T)
+            fields.append(digits.fixed(arrays.to_rpy(mapped['wxyz'])[:, 2], 9))
+            fields += (digits.scientific(one, 3) for one in mapped['variance'].T)
+            fields += map(digits.fixed_or_empty, mapped['place'].T, (9, 9, 3))
         self._file.write(digits.lines(fields))
 
 
 class _TumWriter:
     def __init__(self, file: BinaryIO, scene: Scene) -> None:
-        self._file, self._planar = file, scene.pose.planar
-        self._q_imu_base = scene.frames.xi_base_imu.rotation.conjugate().wxyz
+        self._file, self._scene = file, scene
 
     def add(self, attitudes: Attitudes) -> None:
-        wxyz = arrays.multiply(attitudes.wxyz, self._q_imu_base)
-        if self._planar:
-            wxyz = arrays.from_rotvec(arrays.to_rpy(wxyz) * (0.0, 0.0, 1.0))
+        if len(mapped := attitudes.mapped):
+            position, wxyz = mapped['position'], mapped['wxyz']
+        else:
+            position, wxyz = attitudes.position, base_wxyz(attitudes, self._scene)
         w, x, y, z = wxyz.T
         fields = [
             digits.decimal(attitudes.stamp_ns, 9),
-            *(digits.fixed(column, 6) for column in attitudes.position.T),
+            *(digits.fixed(column, 6) for column in position.T),
             *(digits.fixed(column, 12) for column in (x, y, z, w)),
         ]
         self._file.write(digits.lines(fields).replace(b',', b' '))
 
 
 @contextmanager
-def csv_writer(path: Path, moving: bool = False) -> Iterator[Writer]:
+def csv_writer(path: Path, moving: bool = False, mapped: bool = False) -> Iterator[Writer]:
     """Write a row for each sample, in SI units; if the base is `moving`, with its position."""
     with path.open('wb') as file:
-        file.write(HEADER[:-1] + POSITION_HEADER if moving else HEADER)
+        parts = HEADER, POSITION_HEADER * moving, MAP_HEADER * mapped
+        file.write(b''.join(part.rstrip() for part in parts) + b'\n')
         yield _CsvWriter(file, moving)
 
 
 @contextmanager
 def tum_writer(path: Path, scene: Scene) -> Iterator[Writer]:
-    """Write the base's pose at each sample: `t x y z qx qy qz qw`."""
+    """Write the base's pose at each sample, in `map` if it has one: `t x y z qx qy qz qw`."""
     with path.open('wb') as file:
         yield _TumWriter(file, scene)

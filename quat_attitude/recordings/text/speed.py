@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from quat_attitude.recordings import units
-from quat_attitude.recordings.options import NO_VELOCITY
+from quat_attitude.recordings.options import NO_TOPIC
 from quat_attitude.recordings.recording import Floats, RecordingError
 from quat_attitude.recordings.text.names import Group, bracketed, listing, named_unit, plain_name
 from quat_attitude.recordings.text.renaming import find_column
@@ -31,7 +31,7 @@ def choose_velocity(
     latitude is a satellite receiver's, which says nothing of which way the sensor points.
     """
     offered: list[str] = []
-    for table in tables if wanted != NO_VELOCITY else ():
+    for table in tables if wanted != NO_TOPIC else ():
         names, is_apart = table.names, table is not tables[0]
         stems = [plain_name(name).removeprefix('field.') for name in names]
         speeds = [_group(names, (c,)) for c, stem in enumerate(stems) if _is_speed(stem)]
@@ -44,7 +44,7 @@ def choose_velocity(
         if len(asked) == 1 or (asked and not wanted):
             return table, _checked(asked[0])
         offered += [group.name for group in asked or groups]
-    if wanted not in ('', NO_VELOCITY):
+    if wanted not in ('', NO_TOPIC):
         offered = offered or [name for table in tables for name in table.names]
         raise RecordingError(f'--velocity-topic {wanted} must name one of {listing(offered)}')
     if choices := listing(offered):

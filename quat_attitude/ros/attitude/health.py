@@ -7,19 +7,15 @@ import time
 from collections import Counter
 from collections.abc import Mapping
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.estimation.status import DROPS
 from quat_attitude.ros.attitude.texts import TEXTS
-from quat_attitude.ros.common.node import NS_PER_S, RoutedNode
+from quat_attitude.ros.common.diagnostics import MEMORY, Diagnostics
+from quat_attitude.ros.common.node import RoutedNode
 from quat_attitude.ros.common.notices import Notices
 from quat_attitude.ros.transport.route import Inlet
 
-REPORT_PERIOD = 1.0  # s, as diagnostic_aggregator expects
-
 _SILENCE = 2.5  # s without a usable sample that make an error: 25 periods of the slowest IMU
-_MEMORY = 4.5  # s for which a fault keeps the level at warning, so that a person can see it
 
 
 class Health:
@@ -29,7 +25,7 @@ class Health:
         self.mount = 'not yet known'  # the one in use, in words
         self._node, self._filter, self._imu = node, estimator, imu
         self._notices = Notices(node.get_logger())
-        self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
+        self._diagnostics = Diagnostics(node, 'attitude filter', imu.topic)
         self._counts: Counter[str] = Counter()
         self._fault_times: dict[str, float] = {}  # when each count last changed
         self._problems: Mapping[str, str] = {}
@@ -59,23 +55,13 @@ class Health:
         for cause, text in problems.items():
             self._notices.warn(cause, text, self._onsets[cause])
 
-        since = time.monotonic() - _MEMORY
+        since = time.monotonic() - MEMORY
         faults = [self._text(cause) for cause, when in self._fault_times.items() if when > since]
         if not self._accepted and not errors:
             faults.append(f'Waiting for {self._imu.topic}.')
         if self._filter.status.magnetic_disturbance and not errors:
             faults.append('The magnetic field is disturbed; the gyro holds the heading meanwhile.')
-        level = DiagnosticStatus.WARN if problems or faults else DiagnosticStatus.OK
-        status = DiagnosticStatus(
-            level=DiagnosticStatus.ERROR if errors else level,
-            name=f'{self._node.get_fully_qualified_name()[1:]}: attitude filter',
-            hardware_id=self._imu.topic,
-            message=' '.join([*problems.values(), *faults]) or 'OK',
-            values=[KeyValue(key=key, value=str(value)) for key, value in self._values().items()],
-        )
-        array = DiagnosticArray(status=[status])
-        array.header.stamp.sec, array.header.stamp.nanosec = divmod(self._node.now_ns(), NS_PER_S)
-        self._publisher.publish(array)
+        self._diagnostics.publish([*problems.values(), *faults], self._values(), bool(errors))
 
     def _text(self, cause: str) -> str:
         return f'{TEXTS[cause]} {self._node.details.get(cause, "")}'.rstrip()

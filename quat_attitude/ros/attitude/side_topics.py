@@ -20,7 +20,7 @@ from quat_attitude.ros.transport.imu_fields import (
     diagonal,
     turned_covariance,
 )
-from quat_attitude.ros.transport.messages import Flat, spans
+from quat_attitude.ros.transport.messages import CHILD_FRAME, Flat, spans
 
 _Mounted = TypeVar('_Mounted', bound=Mounted)
 
@@ -40,7 +40,7 @@ class SideTopic(Generic[_Mounted]):
     def __init__(
         self, node: RoutedNode, timeline: Timeline, kind: type, topic: str, sensor: _Mounted
     ) -> None:
-        self.inlet, self.sensor = node.route.inlet(kind, topic, by_child=True), sensor
+        self.inlet, self.sensor = node.route.inlet(kind, topic, CHILD_FRAME), sensor
         self._node, self._timeline = node, timeline
         self._held: Flat | None = None
 

@@ -131,7 +131,8 @@ def _describe(setting: Setting, live: bool) -> ParameterDescriptor:
         dynamic_typing=True,  # so that 1 is taken for 1.0; Setting.check guards the type
     )
     low, high = setting.low, setting.high
-    if isinstance(setting.default, float) and (math.isfinite(low) or math.isfinite(high)):
+    is_number = isinstance(setting.default, float) and not math.isnan(setting.default)
+    if is_number and (math.isfinite(low) or math.isfinite(high)):  # no range holds NaN
         limits = FloatingPointRange(
             from_value=float(max(low, -_LARGEST_FLOAT)), to_value=float(min(high, _LARGEST_FLOAT))
         )

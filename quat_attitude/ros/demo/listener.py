@@ -1,4 +1,4 @@
-"""The demo's own node: it hears the other three, and matches their messages by stamp."""
+"""The demo's own node: it hears the others, and matches their messages by stamp."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
-from sensor_msgs.msg import Imu
+from sensor_msgs.msg import Imu, NavSatFix
 from tf2_msgs.msg import TFMessage
 
 from quat_attitude.estimation import AttitudeFilter
 from quat_attitude.geometry.algebra import IDENTITY, ZERO, Vector, Wxyz, conjugate, multiply
+from quat_attitude.robot.fixes import read_fix
 from quat_attitude.ros.common.node import NS_PER_S
 
 DEPTH = 20_000  # messages: all of a usual run, so that a listener that lags loses none
@@ -35,12 +36,14 @@ class Heard(NamedTuple):
     xyz: Vector = ZERO  # m, from /tf
     true_xyz: Vector = ZERO
     wheel_xyz: Vector = ZERO  # from the latest odometry
+    map_xyz: Vector | None = None  # from odometry/global
+    fix: Vector | None = None  # from gps/fix, at the stamps that have one
 
 
 class DemoListener(Node):
-    """Is polled rather than spun, as the executor would cost more than the three nodes together."""
+    """Is polled rather than spun, as the executor would cost more than the other nodes together."""
 
-    def __init__(self) -> None:
+    def __init__(self, localizes: bool = False) -> None:
         super().__init__('demo', start_parameter_services=False)
         self.heard: list[Heard] = []
         self.sent = 0  # samples on imu/data_raw
@@ -59,6 +62,15 @@ class DemoListener(Node):
         ):
             self.create_subscription(kind, topic, callback, DEPTH)
         self._wheel_xyz = ZERO
+        self._late: dict[int, dict[str, Any]] = defaultdict(dict)  # by stamp; results do not wait
+        if localizes:
+            self.create_subscription(Odometry, 'odometry/global', self._on_global, DEPTH)
+            self.create_subscription(NavSatFix, 'gps/fix', self._on_fix, DEPTH)
+
+    def results(self) -> list[Heard]:
+        """Return `heard` with the pose in `map` and the fixes."""
+        late = {(stamp - self._first_ns) / NS_PER_S: parts for stamp, parts in self._late.items()}
+        return [one._replace(**late.get(one.t, {})) for one in self.heard]
 
     def poll(self) -> None:
         """Take all that has arrived, and add the stamps that are now complete to `heard`."""
@@ -78,8 +90,16 @@ class DemoListener(Node):
 
     def _on_tf(self, message: TFMessage) -> None:
         for link in message.transforms:
-            xi = link.transform
-            self._note(link, estimate=_wxyz(xi.rotation), xyz=_xyz(xi.translation))
+            if link.header.frame_id != 'map':
+                xi = link.transform
+                self._note(link, estimate=_wxyz(xi.rotation), xyz=_xyz(xi.translation))
+
+    def _on_global(self, message: Odometry) -> None:
+        self._late[_stamp_ns(message)]['map_xyz'] = _xyz(message.pose.pose.position)
+
+    def _on_fix(self, message: NavSatFix) -> None:
+        if reading := read_fix(message):
+            self._late[_stamp_ns(message)]['fix'] = reading[0]
 
     def _on_truth(self, message: PoseStamped) -> None:
         pose = message.pose
@@ -97,7 +117,7 @@ class DemoListener(Node):
         self._note(message, sensor=sensor, integrated=integrated)
 
     def _note(self, message: Any, **parts: Any) -> None:
-        self._parts[message.header.stamp.sec * NS_PER_S + message.header.stamp.nanosec] |= parts
+        self._parts[_stamp_ns(message)] |= parts
 
     def _complete(
         self,
@@ -117,12 +137,16 @@ class DemoListener(Node):
         self.heard.append(Heard(t, estimate, rpy, gyro_only, truth, xyz, true_xyz, self._wheel_xyz))
 
 
+def _stamp_ns(message: Any) -> int:
+    return int(message.header.stamp.sec * NS_PER_S + message.header.stamp.nanosec)
+
+
 @contextmanager
-def listening() -> Iterator[DemoListener]:
+def listening(localizes: bool = False) -> Iterator[DemoListener]:
     """Join the ROS graph, leaving signals to the caller."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
-        listener = DemoListener()
+        listener = DemoListener(localizes)
         yield listener
         listener.destroy_node()
     finally:

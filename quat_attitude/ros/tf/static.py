@@ -42,18 +42,34 @@ class StaticPublisher:
         return message
 
 
-class StaticFrames:
+class StaticListener:
     """Keeps `tree` as others announce it, and calls `on_change` when it has changed."""
 
     def __init__(self, node: RoutedNode, on_change: Callable[[], None]) -> None:
-        self.tree = StaticTree()
+        self.tree, self._node, self._on_change = StaticTree(), node, on_change
+        node.create_subscription(TFMessage, _TOPIC, self._on_links, _latching(_DEPTH))
+
+    def _on_links(self, message: Any) -> None:
+        for link in message.transforms:
+            _, _, parent, (tx, ty, tz, x, y, z, w) = messages.flatten(link)
+            try:
+                self.tree.add_announced(parent, link.child_frame_id, (tx, ty, tz), (w, x, y, z))
+            except ValueError as error:
+                detail = f'It is {parent!r} -> {link.child_frame_id!r}: {error}.'
+                self._node.count('bad_static_link', detail)
+        self._on_change()
+
+
+class StaticFrames(StaticListener):
+    """Also publishes the links that the robot lacks."""
+
+    def __init__(self, node: RoutedNode, on_change: Callable[[], None]) -> None:
+        super().__init__(node, on_change)
         self._latched: dict[str, Link] = {}  # by child
         self._adopted: deque[str] = deque(maxlen=_DEPTH)  # frames that this node gave a parent
         self._repeat_time = math.inf
         self._own: deque[TFMessage] = deque(maxlen=_DEPTH)
-        self._publisher = StaticPublisher(node)
-        self._node, self._on_change, self._messages = node, on_change, 0
-        node.create_subscription(TFMessage, _TOPIC, self._on_links, _latching(_DEPTH))
+        self._publisher, self._messages = StaticPublisher(node), 0
 
     def has_unheard(self) -> bool:
         """Tell whether the graph shows more publishers, but for this node, than have been heard."""
@@ -90,17 +106,9 @@ class StaticFrames:
         self._own.append(self._publisher.latch(links))
 
     def _on_links(self, message: Any) -> None:
-        if message in self._own:
-            return
-        self._messages += 1
-        for link in message.transforms:
-            _, _, parent, (tx, ty, tz, x, y, z, w) = messages.flatten(link)
-            try:
-                self.tree.add_announced(parent, link.child_frame_id, (tx, ty, tz), (w, x, y, z))
-            except ValueError as error:
-                detail = f'It is {parent!r} -> {link.child_frame_id!r}: {error}.'
-                self._node.count('bad_static_link', detail)
-        self._on_change()
+        if message not in self._own:
+            self._messages += 1
+            super()._on_links(message)
 
 
 def _latching(depth: int) -> QoSProfile:

@@ -27,6 +27,10 @@ Flat = tuple[int, int, str, Any]  # sec, nanosec, frame_id, a tuple of floats
 Decode = Callable[[Any], Flat]
 Encode = Callable[[int, int, Sequence[float]], Any]  # sec, nanosec, values
 
+# Which frame ids a Flat has, as a format of the header's and the child's. A message without a child
+# gives its own for both.
+OWN_FRAME, CHILD_FRAME, BOTH_FRAMES = '{0}', '{1}', '{0}\n{1}'
+
 _VECTOR, _QUATERNION = 'xyz', 'xyzw'
 
 # The fields after the header: the names of a field's parts, or the length of a covariance.
@@ -75,14 +79,14 @@ def spans(kind: type) -> dict[str, slice]:
     return found
 
 
-def flatten(message: Any, by_child: bool = False) -> Flat:
-    """Return a message object's stamp, frame id and values. `by_child` prefers child_frame_id."""
+def flatten(message: Any, frames: str = OWN_FRAME) -> Flat:
+    """Return a message object's stamp, frame id and values."""
     values: list[float] = []
     for path, parts in FIELDS[type(message)].items():
         field = attrgetter(path)(message)
         values.extend(field.tolist() if isinstance(parts, int) else attrgetter(*parts)(field))
     header = message.header
-    frame_id = getattr(message, 'child_frame_id', header.frame_id) if by_child else header.frame_id
+    frame_id = frames.format(header.frame_id, getattr(message, 'child_frame_id', header.frame_id))
     return header.stamp.sec, header.stamp.nanosec, frame_id, tuple(values)
 
 

@@ -32,7 +32,7 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import Imu
 
 from quat_attitude.ros.transport import messages, wire
-from quat_attitude.ros.transport.messages import Decode, Encode, Flat
+from quat_attitude.ros.transport.messages import OWN_FRAME, Decode, Encode, Flat
 from quat_attitude.settings import SettingError
 
 # Messages kept per topic. Past this, DDS sheds the oldest, which bounds the delay: 0.2 s at 10 kHz.
@@ -76,16 +76,16 @@ class Polled(ReentrantCallbackGroup):
 class Inlet:
     """A best-effort subscription that yields flat values, and counts what it could not deliver."""
 
-    def __init__(self, node: Node, subscription: Subscription, by_child: bool) -> None:
+    def __init__(self, node: Node, subscription: Subscription, frames: str) -> None:
         self.subscription = subscription
         self.topic: str = subscription.topic_name
         self.received = 0  # ns of the wall clock, when DDS had the last message; 0 if unknown
         self._shed = self._unreadable = 0
         self._kind, self._raw = subscription.msg_type, subscription.raw
         self._decode: Decode = (
-            wire.decoder(self._kind, by_child)
+            wire.decoder(self._kind, frames)
             if self._raw
-            else partial(messages.flatten, by_child=by_child)
+            else partial(messages.flatten, frames=frames)
         )
         # Humble's rclpy cannot count the matched publishers, but it can count those on the graph.
         self.publishers: Callable[[], int] = getattr(
@@ -177,26 +177,28 @@ class Route:
             )
         return Outlet(publisher, self.fast)
 
-    def inlet(self, kind: type, topic: str, by_child: bool = False) -> Inlet:
+    def inlet(self, kind: type, topic: str, frames: str = OWN_FRAME) -> Inlet:
         """Subscribe to a topic whose messages wait until they are taken."""
-        return self._subscribe(kind, topic, lambda _: None, Polled(), by_child)
+        return self._subscribe(kind, topic, lambda _: None, Polled(), frames)
 
-    def stream(self, kind: type, topic: str, handle: Callable[[Flat], None]) -> Inlet:
+    def stream(
+        self, kind: type, topic: str, handle: Callable[[Flat], None], frames: str = OWN_FRAME
+    ) -> Inlet:
         """Subscribe to a topic whose messages go to `handle` as they arrive."""
         if self.fast:
-            inlet = self.inlet(kind, topic)
+            inlet = self.inlet(kind, topic, frames)
             self._streams.append((inlet, handle))
             return inlet
 
         def deliver(message: Any, info: dict[str, Any]) -> None:
             inlet.follow(info)
             inlet.received = info.get('received_timestamp', 0)
-            handle(messages.flatten(message))
+            handle(messages.flatten(message, frames))
             inlet.catch_up(handle)
 
         gives_info = hasattr(Subscription, 'CallbackType')  # Humble's executor does not
         callback = deliver if gives_info else lambda message: deliver(message, {})
-        inlet = self._subscribe(kind, topic, callback, None)
+        inlet = self._subscribe(kind, topic, callback, None, frames)
         return inlet
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
@@ -296,7 +298,7 @@ class Route:
             self.running = False
 
     def _subscribe(
-        self, kind: type, topic: str, callback: Any, group: Polled | None, by_child: bool = False
+        self, kind: type, topic: str, callback: Any, group: Polled | None, frames: str = OWN_FRAME
     ) -> Inlet:
         qos = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
         with _naming_bad_overrides(topic):
@@ -309,7 +311,7 @@ class Route:
                 qos_overriding_options=_OVERRIDES,
                 raw=self.fast,
             )
-        return Inlet(self._node, subscription, by_child)
+        return Inlet(self._node, subscription, frames)
 
 
 def _fast_path_works() -> bool:

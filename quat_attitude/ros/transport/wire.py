@@ -15,7 +15,7 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from tf2_msgs.msg import TFMessage
 
-from quat_attitude.ros.transport.messages import Decode, Encode, Flat, flatten, spans
+from quat_attitude.ros.transport.messages import OWN_FRAME, Decode, Encode, Flat, flatten, spans
 
 LITTLE_ENDIAN_CDR = b'\x00\x01'
 _PREAMBLE = LITTLE_ENDIAN_CDR + bytes(2)  # then two bytes of options
@@ -60,7 +60,7 @@ def path(poses: Sequence[bytes]) -> bytes:
     return b''.join([first, *(pose[len(_PREAMBLE) :] for pose in poses[1:])])
 
 
-def decoder(kind: type, by_child: bool = False) -> Decode:
+def decoder(kind: type, frames: str = OWN_FRAME) -> Decode:
     """Return a function from serialized messages of one type to flat values, as `flatten` gives.
 
     It parses the frame ids only when they differ from the last message's, hands other encodings to
@@ -73,19 +73,20 @@ def decoder(kind: type, by_child: bool = False) -> Decode:
     def decode(data: bytes) -> Flat:
         nonlocal unpack_head, frame_id, last_preamble, last_frames, start, size
         if len(data) == size:
-            preamble, sec, nanosec, frames = unpack_head(data)
-            if frames == last_frames and preamble == last_preamble:
+            preamble, sec, nanosec, names = unpack_head(data)
+            if names == last_frames and preamble == last_preamble:
                 return sec, nanosec, frame_id, unpack_values(data, start)
         if not data.startswith(LITTLE_ENDIAN_CDR):
-            return flatten(_deserialize(data, kind), by_child)
+            return flatten(_deserialize(data, kind), frames)
         name, end = _read_string(data, _FRAMES_START)
+        child = name
         if kind in _WITH_CHILD:
             child, end = _read_string(data, end + _padding(end, 4))
-            name = child if by_child else name
         preamble = data[: len(_PREAMBLE)]
         if len(data) - (preamble[-1] & _FILLER_BITS) < end + _padding(end, 8) + doubles.size:
             raise WireError(f'{len(data)} bytes are too few for this {kind.__name__}')
-        frame_id, last_preamble, last_frames = name, preamble, data[_FRAMES_START:end]
+        frame_id, last_preamble = frames.format(name, child), preamble
+        last_frames = data[_FRAMES_START:end]
         start, size = end + _padding(end, 8), len(data)
         unpack_head = Struct(f'<4siI{len(last_frames)}s').unpack_from
         return decode(data)

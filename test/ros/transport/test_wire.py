@@ -62,8 +62,12 @@ def test_rclpy_reads_what_the_encoder_writes(kind, data):
     frames, (sec, nanosec, values) = data.draw(examples(kind))
     message = deserialize_message(wire.encoder(kind, *frames)(sec, nanosec, values), kind)
     assert comparable(messages.flatten(message)) == comparable((sec, nanosec, frames[0], values))
-    assert messages.flatten(message, by_child=True)[2] == frames[-1]
-    assert wire.decoder(kind, by_child=True)(serialize_message(message))[2] == frames[-1]
+    assert messages.flatten(message, messages.CHILD_FRAME)[2] == frames[-1]
+    assert wire.decoder(kind, messages.CHILD_FRAME)(serialize_message(message))[2] == frames[-1]
+    both = wire.decoder(kind, messages.BOTH_FRAMES)(serialize_message(message))[2]
+    assert (
+        both == messages.flatten(message, messages.BOTH_FRAMES)[2] == f'{frames[0]}\n{frames[-1]}'
+    )
 
 
 @given(examples(TransformStamped))
