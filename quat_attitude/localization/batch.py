@@ -1,7 +1,10 @@
 """A whole recording at once, through the same `Localizer`."""
 
-from collections import defaultdict
+import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -19,7 +22,7 @@ from quat_attitude.localization.status import Status
 # The backward pass shares the aids' errors, so it counts for little where the forward one is at its
 # best: its variance is raised by this many times that best.
 DISTRUST = 10.0
-_CHUNK = 10_000  # rows held as Python lists at a time
+_CHUNK = 64  # rows held as Python lists at a time. With many, the garbage collector takes a fifth
 
 Readings = dict[str, tuple[Array, ...]]  # by aid: the arguments of its `Localizer.add_` method
 
@@ -95,26 +98,22 @@ def localize(
 def run(localizer: Localizer, odometry: tuple[Array, ...], readings: Readings) -> Localization:
     """Give each reading just before the first sample of the odometry that is no earlier."""
     t, position, wxyz = odometry
-    latest, due = np.fmax.accumulate(np.append(-np.inf, t))[1:], defaultdict(list)
+    latest, queues = np.fmax.accumulate(np.append(-np.inf, t))[1:], []
     for name, columns in readings.items():
-        take, order = getattr(localizer, f'add_{name}'), np.argsort(columns[0], kind='stable')
-        given = (
-            column[order].tolist() for column in (np.searchsorted(latest, columns[0]), *columns)
-        )
-        for row, *reading in zip(*given, strict=True):
-            due[row].append((take, reading))
+        stamps, *rest = (column[np.argsort(columns[0], kind='stable')] for column in columns)
+        due = np.searchsorted(latest, stamps).tolist()
+        queues.append(zip(due, repeat(getattr(localizer, f'add_{name}')), _each(stamps, *rest)))
+    queue = heapq.merge(*queues, key=itemgetter(0))
+    pending = next(queue, None)
     placements, starts, used = [localizer.placement], [0], np.zeros(len(t), dtype=int)
-    for start in range(0, len(t), _CHUNK):
-        samples = zip(
-            *(column[start : start + _CHUNK].tolist() for column in odometry), strict=True
-        )
-        for row, sample in enumerate(samples, start):
-            for take, reading in due.pop(row, ()):
-                take(*reading)
-            used[row] = (row + 1) * localizer.update(*sample)
-            if localizer.placement is not placements[-1]:
-                placements.append(localizer.placement)
-                starts.append(row)
+    for row, sample in enumerate(_each(*odometry)):
+        while pending and pending[0] == row:
+            (_, take, reading), pending = pending, next(queue, None)
+            take(*reading)
+        used[row] = (row + 1) * localizer.update(*sample)
+        if localizer.placement is not placements[-1]:
+            placements.append(localizer.placement)
+            starts.append(row)
     shown, counts = np.maximum.accumulate(used), np.diff(starts, append=len(t))
     position, wxyz = np.vstack([ZERO, position])[shown], np.vstack([IDENTITY, wxyz])[shown]
     each = Placement(*(np.repeat(column, counts) for column in zip(*placements, strict=True)))
@@ -122,6 +121,12 @@ def run(localizer: Localizer, odometry: tuple[Array, ...], readings: Readings) -
     wxyz = arrays.turned(wxyz / np.linalg.norm(wxyz, axis=1, keepdims=True), np.unwrap(each.angle))
     rest = each.yaw_variance, each.multipath, localizer.gnss.datum, localizer.status
     return Localization(position, wxyz, variance, *rest)
+
+
+def _each(*columns: Array) -> Iterator[tuple[Any, ...]]:
+    """Yield the rows as Python numbers."""
+    for start in range(0, len(columns[0]), _CHUNK):
+        yield from zip(*(part[start : start + _CHUNK].tolist() for part in columns), strict=True)
 
 
 def _smoothed(

@@ -1,0 +1,1 @@
+"""What the pose in `map` costs, as a node and as a batch."""
