@@ -105,6 +105,10 @@ class Localizer:
             self._step(jumps)
         return True
 
+    def restart_position(self) -> None:
+        """Take the position from the next reading, whatever it was. The heading is kept."""
+        self._model.placed.clear()
+
     @property
     def pose(self) -> MapPose:
         """The base in `map` at the last odometry. An axis that no aid has given is that one's."""

@@ -34,7 +34,7 @@ class Aids:
 
     def __init__(self, node: RoutedNode, localizer: Localizer, map_frame: str) -> None:
         self._node, self._localizer, self._map_frame = node, localizer, map_frame
-        self._tree = StaticListener(node, self._place_antenna).tree
+        self._tree = StaticListener(node, self._on_links).tree
         self._fixes = node.create_subscription(
             NavSatFix, 'gps/fix', lambda _: None, _FIXES, callback_group=Polled()
         )
@@ -80,6 +80,13 @@ class Aids:
             self._localizer.add_fix(header.stamp.sec + 1e-9 * header.stamp.nanosec or now, *reading)
         else:
             self._node.count('no_fix')
+
+    def _on_links(self) -> None:
+        """The fixes so far were of another point, if the antenna's link has come late."""
+        arm = self._localizer.gnss.arm
+        self._place_antenna()
+        if self._localizer.gnss.arm != arm:
+            self._localizer.restart_position()
 
     def _place_antenna(self) -> None:
         frame, base = self._antenna_frame, self._base

@@ -44,7 +44,7 @@ def put(pose, place, yaw, height=0.0):
 class Outdoors:
     """A drive at 10 Hz, played as fast as the node answers."""
 
-    def __init__(self, graph, *arguments, **parameters):
+    def __init__(self, graph, antenna=True, **parameters):
         self.graph, self.run, self.row = graph, drive(0, 60.0), 0
         self.odom = graph.publisher(Odometry, '/odom')
         self.receiver = graph.publisher(NavSatFix, '/gps/fix')
@@ -52,14 +52,18 @@ class Outdoors:
         self.poses = graph.listen(Odometry, '/odometry/global')
         self.filtered = graph.listen(NavSatFix, '/gps/filtered')
         self._diagnostics = graph.listen(DiagnosticArray, '/diagnostics')
-        announce(graph, [link('base', 'gps', (ANTENNA, 0, 0))])
-        self.start(*arguments, **parameters)
+        if antenna:
+            self.announce_antenna()
+        self.start('localizer', **parameters)
 
-    def start(self, *arguments, **parameters):
-        self.process = self.graph.start('localizer_node', *arguments, **parameters)
+    def announce_antenna(self):
+        announce(self.graph, [link('base', 'gps', (ANTENNA, 0, 0))])
+
+    def start(self, name, **parameters):
+        self.process = self.graph.start('localizer_node', '-r', f'__node:={name}', **parameters)
         self.graph.wait_for_log(self.process, 'Listening to')
         topics = '/odom', '/gps/fix', '/odometry/global', '/gps/filtered', '/diagnostics'
-        self.graph.connect('/localizer', *topics, *['/tf'] * parameters.get('publish_tf', True))
+        self.graph.connect(f'/{name}', *topics, *['/tf'] * parameters.get('publish_tf', True))
 
     @property
     def stamp_ns(self):
@@ -167,6 +171,18 @@ def test_an_initial_yaw_gives_the_transform_at_once_and_faults_are_named(graph):
     assert robot.errors() == pytest.approx((0, 0), abs=0.5)
 
 
+def test_an_antenna_whose_link_comes_late_leaves_no_offset(graph):
+    robot = Outdoors(graph, antenna=False, datum=list(DATUM))
+    robot.place()
+    robot.drive(2.0)
+    robot.status(antenna='gps at 0.000 0.000 0.000 m on base, as /tf_static does not link them')
+    robot.announce_antenna()
+    robot.status(antenna='gps at 0.500 0.000 0.000 m on base')
+    robot.drive(10.0)
+    assert robot.status(fix='sound')
+    assert robot.errors()[0] < 0.05
+
+
 @pytest.mark.parametrize('kind', [PoseWithCovarianceStamped, PoseStamped, Odometry])
 def test_each_type_of_pose_gives_map_without_driving(graph, kind):
     robot, source = Outdoors(graph), graph.publisher(kind, '/localizer/pose')
@@ -222,7 +238,7 @@ def test_a_pose_file_carries_the_datum_and_the_heading_across_a_kill(graph, tmp_
     robot.wait_for_report()
     robot.process.send_signal(signal.SIGKILL)
     graph.wait_for_exit(robot.process)
-    robot.start(pose_file=str(tmp_path / 'map'))
+    robot.start('second', pose_file=str(tmp_path / 'map'))  # DDS still lists the first's services
     robot.row += 30
     robot.poses.clear()
     robot.tf.clear()
