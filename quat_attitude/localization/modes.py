@@ -26,7 +26,7 @@ OUTAGE, PATIENCE, CLEARING = 5.0, 0.6, 200.0  # s of silence; 1/m; s in which an
 OUTLIER_CHANCE, LASTING = 0.01, 1e-3  # of each pose; that it is true, so a third in a row counts
 CARRIED_RATE = 3e-4  # 1/s, which lets a single pose count after a long silence
 # Odometry that keeps slipping, or has just been lost, may have lost its heading.
-SUSPECT, SPUN_RATE = 0.04, 1e-9  # the share of slip from which that is tried; 1/s
+SUSPECT, SPUN_RATE = 0.04, 1e-11  # the share of slip from which that is tried; 1/s
 
 
 class Modes:
