@@ -62,8 +62,9 @@ def localize(
     `fix_sigma` metres east, north and up. `pose_sigma` has x, y, z and perhaps yaw last. NaN leaves
     a value out. With `smooth`, later readings are used too.
     """
-    names = 't', 'fix_t', 'pose_t', 'heading_t'
-    t, fix_t, pose_t, heading_t = map(seconds, (t, fix_t, pose_t, heading_t), names)
+    t, fix_t, pose_t, heading_t = map(
+        seconds, (t, fix_t, pose_t, heading_t), ('t', 'fix_t', 'pose_t', 'heading_t')
+    )
     odometry = t, rows(position, 'position', t, 3), rows(wxyz, 'wxyz', t, 4)
     if (back := np.flatnonzero(np.diff(t) <= -DISORDER)).size:
         raise ValueError(f't steps back after row {back[0]}; localize each part on its own')
@@ -100,12 +101,12 @@ def run(localizer: Localizer, odometry: tuple[Array, ...], readings: Readings) -
     t, position, wxyz = odometry
     latest, queues = np.fmax.accumulate(np.append(-np.inf, t))[1:], []
     for name, columns in readings.items():
-        stamps, *rest = (column[np.argsort(columns[0], kind='stable')] for column in columns)
+        stamps, *values = (column[np.argsort(columns[0], kind='stable')] for column in columns)
         due = np.searchsorted(latest, stamps).tolist()
-        queues.append(zip(due, repeat(getattr(localizer, f'add_{name}')), _each(stamps, *rest)))
+        queues.append(zip(due, repeat(getattr(localizer, f'add_{name}')), _each(stamps, *values)))
     queue = heapq.merge(*queues, key=itemgetter(0))
-    pending = next(queue, None)
-    placements, starts, used = [localizer.placement], [0], np.zeros(len(t), dtype=int)
+    pending, used = next(queue, None), np.zeros(len(t), dtype=int)
+    placements, starts = [localizer.placement], [0]
     for row, sample in enumerate(_each(*odometry)):
         while pending and pending[0] == row:
             (_, take, reading), pending = pending, next(queue, None)

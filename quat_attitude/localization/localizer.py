@@ -166,8 +166,9 @@ class Localizer:
             self.placement.angle - motion.turn if held else cmath.phase(turn_of(model.merged))
         )
         self._knows_heading |= self.placement.yaw_variance < KNOWN**2
-        lacking = '' if self._knows_heading else 'heading'
-        self.waiting = lacking if {X, Y} <= model.placed else 'position'
+        self.waiting = (
+            'position' if {X, Y} - model.placed else '' if self._knows_heading else 'heading'
+        )
 
     def _place(self, angle: float) -> None:
         """No aid is stamped before it has measured. So a negative lag is the odometry's own delay,

@@ -82,9 +82,9 @@ class Model:
         self.placed: set[int] = set()  # the axes of the position that an aid has given
         self._modes = Modes(self.mixture)
 
-    def live(self) -> list[tuple[int, Kalman]]:
-        """Return each mode that is possible, with its filter."""
-        return [(i, k) for i, k in enumerate(self.mixture.filters) if self.mixture.probability[i]]
+    def live(self, modes: range = MODES) -> list[tuple[int, Kalman]]:
+        """Return each of these modes that is possible, with its filter."""
+        return [(i, self.mixture.filters[i]) for i in modes if self.mixture.probability[i]]
 
     def restart(self, first: int, mean: list[float], deviation: float) -> None:
         """Give some states a prior that owes nothing to the past."""
@@ -106,7 +106,7 @@ class Model:
         for mode, k in self.live():
             noise, slips = usual.copy(), mode == SLIP
             noise[:TURN] *= SLIP_WAY**2 if slips else 1.0
-            noise[TURN : TURN + 2] += self._modes.spun * SPUN**2 * (mode == LOST)
+            noise[[TURN, TURN + 1, OFFSET]] += self._modes.spun * SPUN**2 * (mode == LOST)
             for i in OFFSETS:  # they are zero in the other modes
                 f[i, i] = mode == MULTIPATH
             r = cmath.rect(1.0, k.state[BIAS] * driven + k.state[GAIN] * turned + turned - turn)
@@ -138,16 +138,18 @@ class Model:
     def observe(self, axis: int, row: Array, value: float, noise: float, fault: int) -> float:
         """Take in that `row` times the state is `value`, plus the angle of z if that is a yaw.
 
-        A fault may be of any size, so its variance grows with the residual. Return the likeliest
-        mode's normalised innovation squared.
+        A fault may be of any size, so its variance grows with the residual. An IMU's own yaw may
+        have been lost together with the odometry's, so LOST ignores it, and keeps its odds. Return
+        the likeliest mode's normalised innovation squared.
         """
-        results, probability = [], self.mixture.probability
-        for mode, k in self.live():
+        probability, modes = self.mixture.probability, MODES[:LOST] if row[OFFSET] else MODES
+        results, others = [], sum(probability[:LOST])
+        for mode, k in self.live(modes):
             k.row[:], residual = row, value - float(row.dot(k.state))
             if axis == YAW:
-                z = turn_of(k)
-                k.row[TURN], k.row[TURN + 1] = (1.0 / z).imag, (1.0 / z).real
-                residual = euler.wrap(residual - cmath.phase(z))
+                angle = cmath.phase(turn_of(k))  # as if |z| were 1: a short z would be pinned
+                k.row[TURN], k.row[TURN + 1] = -math.sin(angle), math.cos(angle)
+                residual = euler.wrap(residual - angle)
             jump = JUMPS[axis] ** 2 + residual**2
             if mode == fault == MULTIPATH:
                 k.add_noise(OFFSETS[axis], 1, self._modes.multipath * jump + WANDER**2 * noise)
@@ -155,6 +157,7 @@ class Model:
                 k.add_noise(axis, 1, self._modes.moved * jump)
             _, nis = self.mixture.observe(mode, residual, noise + jump * (mode == fault == OUTLIER))
             results.append((probability[mode], nis))
+        probability[LOST] *= 1.0 if LOST in modes else sum(probability[:LOST]) / others
         return max(results)[1]
 
     def variance(self, axis: int) -> float:

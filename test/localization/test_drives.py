@@ -45,12 +45,36 @@ def test_a_robot_that_is_carried_is_found_within_20_s(seed, parked, way):
     assert result.position_variance[np.searchsorted(run.t, 110.0)].max() > abs(way) ** 2 / 16
 
 
-@pytest.mark.parametrize('turn', [0.5, 1.5, np.pi])
-def test_a_heading_that_the_odometry_loses_is_found_again(turn):
+def spun(turn, with_imu):
+    """The odometry misses a turn, and so does the IMU's own yaw."""
     run = drive(3, 200.0).carry(100.0, 0.0, turn=turn)
-    error, turn, _ = run.errors(**run.fixes())
-    assert last_time_over(run, error, 6.0) < 120.0
+    imu = {'heading_t': run.t, 'heading': run.odom_yaw + 2.0} if with_imu else {}
+    return run, *run.errors(**run.fixes(), **imu)[:2]
+
+
+SPINS = [(turn, with_imu) for turn in (0.5, 1.5, np.pi) for with_imu in (False, True)]
+
+
+@pytest.mark.parametrize(('turn', 'with_imu'), SPINS)
+def test_a_heading_that_the_odometry_loses_is_found_again(turn, with_imu):
+    run, _, turn = spun(turn, with_imu)
     assert rms(turn[run.t > 150.0]) < 6.0
+
+
+@pytest.mark.parametrize(('turn', 'with_imu'), [*SPINS[:-1], missed('24 s', *SPINS[-1])])
+def test_the_position_is_then_back_within_20_s(turn, with_imu):
+    run, error, _ = spun(turn, with_imu)
+    assert last_time_over(run, error, 6.0) < 120.0
+
+
+@pytest.mark.parametrize('with_imu', [False, True])
+def test_fixes_that_have_frozen_for_a_minute_are_followed_again(with_imu):
+    run = drive(2, 260.0, rate=5.0)
+    aids = run.fixes() | ({'heading_t': run.t, 'heading': run.yaw} if with_imu else {})
+    aids['fix'][500:800] = aids['fix'][500]
+    error, turn, _ = run.errors(**aids)
+    assert rms(error[run.t > 200.0]) < 2.0 * run.aid_error
+    assert rms(turn[run.t > 200.0]) < 5.0
 
 
 @pytest.mark.parametrize('seed', range(3))
