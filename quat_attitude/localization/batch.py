@@ -92,8 +92,11 @@ def localize(
         readings[name] = tuple(column[within] for column in columns)
     localizer = Localizer(datum=datum, antenna_xyz=antenna_xyz, initial_yaw=initial_yaw)
     forward = run(localizer, odometry, readings)
-    smooth = smooth and localizer.waiting != 'odometry'
-    return _smoothed(forward, odometry, readings, localizer) if smooth else forward
+    return (
+        _smoothed(forward, odometry, readings, localizer)
+        if smooth and localizer.waiting != 'odometry'
+        else forward
+    )
 
 
 def run(localizer: Localizer, odometry: tuple[Array, ...], readings: Readings) -> Localization:

@@ -19,11 +19,21 @@ from quat_attitude.localization.aids.pose import Pose
 from quat_attitude.localization.history import SPAN, History, Sample
 from quat_attitude.localization.model import Model, turn_of
 from quat_attitude.localization.placement import UNKNOWN, MapPose, Placement
-from quat_attitude.localization.states import HEIGHT, MULTIPATH, SAVED, SIZE, TURN, YAW, X, Y
+from quat_attitude.localization.states import (
+    FIX_LAG,
+    HEIGHT,
+    MULTIPATH,
+    POSE_LAG,
+    SAVED,
+    SIZE,
+    TURN,
+    YAW,
+    X,
+    Y,
+)
 from quat_attitude.localization.status import Status, describe
 
 KNOWN = math.radians(10.0)  # the deviation at which the heading counts as known
-SHARPNESS = 2.0  # see `Mixture.merge`
 DISORDER = 1.0  # s by which a stamp may go back before that is a new clock
 FASTEST = 100.0  # m/s, allowed until the odometry has shown its speed
 
@@ -44,9 +54,6 @@ class Localizer:
     """
 
     least_lead = 0.0  # s; see `_place`
-    _last: Sample
-    _stepped: Sample  # at the filter's last step
-    _wait: float  # s from then to the next
 
     def __init__(
         self,
@@ -59,6 +66,15 @@ class Localizer:
             [] if initial_yaw is None else [finite_array(initial_yaw, 'initial_yaw', ())]
         )
         self._start(Gnss(datum, finite_vector(antenna_xyz, 'antenna_xyz')))
+
+    def _start(self, gnss: Gnss) -> None:
+        self.gnss, self._pose, self._heading = gnss, Pose(), Heading()
+        self._aids = {'fix': gnss, 'pose': self._pose, 'heading': self._heading}
+        self._channels = [channel for aid in self._aids.values() for channel in aid.channels]
+        self._model, self._history, self.placement = Model(), History(), Placement()
+        # The odometry at the filter's last step, and now; then the seconds to the next step.
+        self._stepped = self._last = Sample(-math.inf, ZERO, IDENTITY, 0.0)
+        self._wait, self._knows_heading, self.waiting = 0.0, False, 'odometry'
 
     def add_fix(self, t: float, fix: Sequence[float], sigma: Sequence[float] = _NONE) -> None:
         """Take degrees north, degrees east and metres up, and deviations east, north and up."""
@@ -137,14 +153,6 @@ class Localizer:
         self._history.append(self._last)
         self._step(False)
 
-    def _start(self, gnss: Gnss) -> None:
-        self.gnss, self._pose, self._heading = gnss, Pose(), Heading()
-        self._aids = {'fix': gnss, 'pose': self._pose, 'heading': self._heading}
-        self._channels = [channel for aid in self._aids.values() for channel in aid.channels]
-        self._model, self._history, self.placement = Model(), History(), Placement()
-        self._stepped = self._last = Sample(-math.inf, ZERO, IDENTITY, 0.0)
-        self._wait, self._knows_heading, self.waiting = 0.0, False, 'odometry'
-
     def _hasten(self, deviation: float) -> None:
         self._wait = min(self._wait, max(deviation / DRIFT, SHORTEST), LONGEST)
 
@@ -159,7 +167,7 @@ class Localizer:
         model.predict(motion, kept, added, {aid.fault: aid.channels[0].deviation for aid in aids})
         for aid in aids:
             aid.correct(model, self._history)
-        model.mixture.merge(model.merged, SHARPNESS)
+        model.merge()
         del self._history[: max(self._history.after(self._last.t - SPAN) - 1, 0)]
         self._stepped, self._wait = self._last, UNAIDED
         self._place(
@@ -180,12 +188,11 @@ class Localizer:
             variances[axis] = model.variance(axis) + hidden**2
         east, north, up = (k.state[i] if i in model.placed else position[i] for i in (X, Y, HEIGHT))
         turn = turn_of(k) if {X, Y} & model.placed else 1.0 + 0j
-        leads = [-k.state[aid.lag] for aid in (self.gnss, self._pose) if k.state[aid.lag]]
-        lead = max(self.least_lead, max(leads, default=0.0))
+        lag = min((k.state[i] for i in (FIX_LAG, POSE_LAG) if k.state[i]), default=0.0)
         velocity = turn * complex(*self._history.look_up(self._last.t, ZERO)[1][:2])
         self.placement = Placement(
             complex(*position[:2]),
-            complex(east, north) + lead * velocity,
+            complex(east, north) + max(self.least_lead, -lag) * velocity,
             turn,
             up - position[HEIGHT],
             variances[X],

@@ -62,6 +62,7 @@ WANDER = 5.0  # times the fixes' white noise: how far multipath moves from one t
 ANYWHERE, SCALE = 100.0, 0.1  # deviations of a position in m, and of z, that a reading starts
 SPUN, UNKNOWN_TURN = 0.7, 0.3  # z's deviation in LOST, and that from which a yaw replaces it
 CARRIED = 0.15  # the chance that an offset is the robot's own, just before it is believed
+SHARPNESS = 2.0  # see `Mixture.merge`
 
 _PRIOR, _BY_SECOND, _BY_METRE = np.square([DEVIATIONS.get(i, ZERO) for i in range(SIZE)]).T
 
@@ -72,7 +73,7 @@ def turn_of(k: Kalman) -> complex:
 
 
 class Model:
-    """A step is `predict`, then `observe` for each reading, then the mixture's `merge`."""
+    """A step is `predict`, then `observe` for each reading, then `merge`."""
 
     def __init__(self) -> None:
         self.merged = of_size(SIZE, 0)
@@ -159,6 +160,18 @@ class Model:
             results.append((probability[mode], nis))
         probability[LOST] *= 1.0 if LOST in modes else sum(probability[:LOST]) / others
         return max(results)[1]
+
+    def merge(self) -> None:
+        """End the step.
+
+        A robot that is lost may face anywhere, but the scale of its wheels stays near one. Without
+        that, fixes that have frozen would pass for a z of zero.
+        """
+        k = self.mixture.filters[LOST]
+        new, old = ((math.hypot(*f.mean(TURN)[:2]) - 1.0) ** 2 for f in (k, self.merged))
+        doubt = SCALE**2 + sum(k.variances(TURN)[:2])
+        self.mixture.probability[LOST] *= math.exp(-0.5 * min(max(new - old, 0.0) / doubt, 100.0))
+        self.mixture.merge(self.merged, SHARPNESS)
 
     def variance(self, axis: int) -> float:
         """Return the position's variance. It covers the other modes, and a robot that was moved."""

@@ -19,52 +19,52 @@ from quat_attitude.localization.states import LOST, MULTIPATH, OUTLIER, SLIP, SO
 SLIP_RATE, SLIP_TIME = 3e-3, 3.0  # 1/s, s
 RELAPSE, SLIP_MEMORY = 0.15, 100.0  # 1/s more, for the share of these last seconds that slipped
 MULTIPATH_RATE, MULTIPATH_TIME = 0.03, 10.0  # 1/s, s
-LONGEST_MULTIPATH = 15.0  # s, after which an offset is believed
+LONGEST_MULTIPATH, LIMIT = 15.0, 120.0  # s after which an offset is believed: as a rule, and always
 # Where the robot has driven without fixes the sky is obstructed, and multipath lasts longer: by
 # PATIENCE seconds for each second of outage and each metre of the fixes' deviation.
-OUTAGE, PATIENCE, CLEARING = 5.0, 0.6, 200.0  # s of silence; 1/m; s in which an outage fades
+OUTAGE, PATIENCE, CLEARING = 5.0, 0.8, 200.0  # s of silence; 1/m; s in which an outage fades
 OUTLIER_CHANCE, LASTING = 0.01, 1e-3  # of each pose; that it is true, so a third in a row counts
 CARRIED_RATE = 3e-4  # 1/s, which lets a single pose count after a long silence
-# Odometry that keeps slipping, or has just been lost, may have lost its heading.
-SUSPECT, SPUN_RATE = 0.04, 1e-11  # the share of slip from which that is tried; 1/s
+# The rate in 1/s at which the odometry loses its heading, which is so low as drifting fixes mimic
+# that; and the share of that loss which is allowed for whenever an offset is believed.
+SPUN_RATE, SHAKEN = 1e-11, 0.02
 
 
 class Modes:
     """Lets probability flow between the filters of a mixture.
 
     `multipath` is the share of that mode which has just begun, and so is due its jump. `moved` and
-    `spun` are those of LOST, for the position and the heading.
+    `spun` are those of LOST, for the position and the heading. `age` is the multipath's, as a share
+    of the longest that it may last.
     """
 
     def __init__(self, mixture: Mixture) -> None:
         self._move, self._probability = mixture.move, mixture.probability
-        self.age = 0.0  # of the multipath, as a share of the longest that it may last
-        self._slipped = self._silence = self._outage = 0.0
+        self.age = self._lasted = self._slipped = self._silence = self._outage = 0.0
 
     def change(self, dt: float, driven: float, faults: Mapping[int, float]) -> None:
         """Take a step. `faults` has the mode and the deviation of each aid with a reading."""
         move, silence = self._move, self._silence + dt
-        self._outage += min(driven, OUTAGE) * (silence > OUTAGE) - self._outage * _chance(
-            dt / CLEARING
-        )
+        blind = min(driven, OUTAGE) if silence > OUTAGE else 0.0
+        self._outage += blind - self._outage * _chance(dt / CLEARING)
         weight = _chance(dt / SLIP_MEMORY) if silence < OUTAGE else 0.0
         self._slipped += weight * (self._probability[SLIP] - self._slipped)
-        if self._probability[LOST] > 0.5:  # the robot is found, which frees the mode
-            move(LOST, SOUND, 1.0)
-            self._slipped = max(self._slipped, 2.0 * SUSPECT)
+        move(LOST, SOUND, self._probability[LOST] > 0.5)  # the robot is found, which frees the mode
         move(SLIP, SOUND, _chance(dt / SLIP_TIME))
         move(SOUND, SLIP, _chance(dt * (SLIP_RATE + RELAPSE * self._slipped)))
         self.multipath = self.moved = 0.0
-        chance = SPUN_RATE * driven * (self._slipped > SUSPECT)
-        self.spun = move(self._likeliest(SOUND, SLIP), LOST, chance)
+        self.spun = move(self._likeliest(SOUND, SLIP), LOST, SPUN_RATE * driven)
         if MULTIPATH in faults:
-            longest = LONGEST_MULTIPATH + PATIENCE * self._outage * faults[MULTIPATH]
-            self.age += min(silence, OUTAGE) / longest
+            longest = min(LONGEST_MULTIPATH + PATIENCE * self._outage * faults[MULTIPATH], LIMIT)
+            self._lasted += min(silence, OUTAGE)
+            goes_on = self._lasted < longest
             move(MULTIPATH, SOUND, _chance(silence / MULTIPATH_TIME))
-            self.moved = move(MULTIPATH, LOST, self.age >= 1.0)
-            chance = 0.5 * _chance(2.0 * silence * MULTIPATH_RATE)  # never the likelier
+            self.moved = move(MULTIPATH, LOST, not goes_on)
+            # Never the likelier; and none as it ends, or LOST would hand the offset straight back.
+            chance = 0.5 * _chance(2.0 * silence * MULTIPATH_RATE) * goes_on
             self.multipath = move(self._likeliest(SOUND, SLIP, LOST), MULTIPATH, chance)
-            self.age, self.spun = self.age * (1.0 - self.multipath), self.spun * (1.0 - self.moved)
+            self._lasted *= goes_on * (1.0 - self.multipath)
+            self.age, self.spun = self._lasted / longest, SHAKEN if self.moved else self.spun
         if OUTLIER in faults:
             anew = move(OUTLIER, LOST, LASTING)
             move(OUTLIER, SOUND, 1.0)
