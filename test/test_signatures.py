@@ -43,6 +43,7 @@ PINNED = {
     'Localizer.add_heading': 't yaw',
     'Localizer.add_pose': 't position= wxyz= sigma=',
     'Localizer.get_state': '',
+    'Localizer.restart_position': '',
     'Localizer.set_state': 'state',
     'Localizer.update': 't position wxyz',
     'Quaternion': 'w= x= y= z=',

@@ -77,13 +77,16 @@ def test_multipath_is_left_out(seed):
     assert not result.multipath[(moved.t % 100 > 2) & (moved.t % 100 < 88)].any()
 
 
-def test_fixes_that_are_stamped_2_s_late_cost_under_a_tenth():
+@pytest.mark.parametrize(
+    'speed', [1.0, missed('nearly twice the error, until the lag is learned', 5.0)]
+)
+def test_fixes_that_are_stamped_2_s_late_cost_under_a_tenth(speed):
     errors = np.zeros(2)
     for seed in range(6):
         for i, lag in enumerate((0.0, 2.0)):
-            run = drive(seed, 600.0, rate=5.0)
+            run = drive(seed, 600.0, speed, rate=5.0)
             error, _, result = run.errors(**run.fixes(lag=lag))
-            errors[i] += rms(error[run.t > 33.0])
+            errors[i] += rms(error[run.t > 3.0 + 30.0 / speed])
             assert result.status.lags['fix'] == pytest.approx(lag, abs=0.4)
     assert errors[1] < 1.1 * errors[0]
 
