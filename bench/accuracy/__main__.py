@@ -173,7 +173,8 @@ def main() -> None:
             print(*map(partings.describe, arguments.recording), sep='\n')
             return
         if arguments.aided:
-            show(aided.summary(aided.sets(arguments.aided, arguments.only)))
+            rows = aided.summary(aided.sets(arguments.aided, arguments.only))
+            show(scores.table(list(aided.COLUMNS), rows))
             if not (arguments.broad or arguments.phone or arguments.robots or arguments.wheeled):
                 return
         real, turning = {} if arguments.yaw else real_sets(arguments), yaw_sets(arguments)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.accuracy import scores
 from bench.accuracy.trials import files
 from quat_attitude import estimate
 from quat_attitude.geometry import arrays
@@ -26,7 +25,7 @@ OUTAGE = 30.0, 120.0  # s, at the end of every so many
 MULTIPATH, MULTIPATH_OFFSET = (12.0, 100.0), (28.0, 21.0, 0.0)  # the same; m
 POSE_OUTAGE = 10.0, 30.0
 
-_COLUMNS = (
+COLUMNS = (
     'Pose in map',
     'The aid, m',
     'Ours, m',
@@ -153,8 +152,8 @@ def figures(runs: list[Run], smooth: bool = False) -> Figures:
     return Figures(*np.transpose(rows))
 
 
-def summary(found: dict[str, list[Run]]) -> str:
-    """Return a table with a line for each set."""
+def summary(found: dict[str, list[Run]]) -> list[list[str]]:
+    """Return a row of `COLUMNS` for each set."""
     rows = []
     for title, runs in found.items():
         ours, smoothed = figures(runs), figures(runs, smooth=True)
@@ -162,7 +161,7 @@ def summary(found: dict[str, list[Run]]) -> str:
         cells = (f'{x:.2f}' for x in (*means, np.max(ours.error / ours.aid)))
         covered = f'{100 * ours.covered.mean():.0f}'
         rows.append([title, *cells, covered, f'{ours.deviation.mean():.2f}'])
-    return scores.table(list(_COLUMNS), rows)
+    return rows
 
 
 def _aligned(data: dict[str, Array]) -> tuple[Array, Array]:

@@ -13,7 +13,8 @@ SPAN, AHEAD = 30.0, 3.0  # s by which a stamp may trail the odometry, and lead i
 BASELINE = 0.5  # s over which a rate is taken, against the odometry's noise
 PARKED_SPEED, PARKED_RATE = 0.005, 0.005  # m/s, rad/s
 LONGEST_GAP = 60.0  # s; a longer one is a step of the odometry's clock
-JUMP, SPURT = 1.0, 2.0  # m that a robot may go between two samples, and m/s beyond twice its speed
+# m that a robot may always go between two samples, m/s beyond twice its speed, and m at most
+JUMP, SPURT, FARTHEST = 1.0, 2.0, 1e5
 TWIST, FASTEST_TURN = 0.3, 6.0  # rad that it may turn, and rad/s
 
 
@@ -42,7 +43,7 @@ class Sample(NamedTuple):
     def leads_to(self, later: Sample) -> bool:
         """Tell whether a robot could have got there. If not, the odometry was set or restarted."""
         dt, (a, b, c, d), (e, f, g, h) = max(later.t - self.t, 0.0), self.wxyz, later.wxyz
-        reach = JUMP + (2.0 * self.speed + SPURT + dt) * dt
+        reach = min(JUMP + (2.0 * self.speed + SPURT + dt) * dt, FARTHEST)
         turn = 2.0 * math.acos(min(abs(a * e + b * f + c * g + d * h), 1.0))
         return math.dist(self.position, later.position) < reach and turn < TWIST + FASTEST_TURN * dt
 

@@ -40,7 +40,7 @@ def describe(model: Model, aids: dict[str, Aid], now: float, waiting: str) -> St
         {name: condition(aid) for name, aid in aids.items()},
         {name: state[aid.lag] for name, aid in aids.items()},
         likely[SLIP],
-        1.0 if waiting else 1.0 / abs(turn_of(model.merged)),
+        1.0 if waiting else 1.0 / max(abs(turn_of(model.merged)), 1e-6),
         1.0 / (1.0 + state[GAIN]),
         -state[BIAS],
         euler.wrap(state[OFFSET]),

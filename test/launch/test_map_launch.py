@@ -10,6 +10,7 @@ import yaml
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.time import Time
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from support.messages import angle_between, from_rpy, rotation_of, stamp_of, xyz_of
 from tf2_msgs.msg import TFMessage
 
@@ -84,11 +85,14 @@ class TestRunning(launching.GraphTestCase):
                 if display['Class'].endswith('/Path'):
                     self.graph.wait_for_count(self.graph.listen(Path, display['Topic']['Value']), 1)
 
-    def test_the_users_stack_also_after_a_kill(self, starts):
+    def test_the_users_stack_also_after_a_kill_in_an_outage(self, starts):
         self.follow('/own/tf')
         (own,) = [
             one for one in starts if '__node:=localizer' in one.cmd and '__ns:=/own' in one.cmd
         ]
+        fixes = self.graph.listen(NavSatFix, '/gps/fix')
+        while not fixes or fixes[-1].status.status != NavSatStatus.STATUS_NO_FIX:  # once a lap
+            self.graph.wait_for_count(fixes, len(fixes) + 1)
         os.kill(own.pid, signal.SIGKILL)
         count = len(starts)
         self.graph.wait(lambda: len(starts) > count, 'the respawn')
