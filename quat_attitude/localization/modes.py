@@ -18,7 +18,7 @@ from quat_attitude.localization.states import LOST, MULTIPATH, OUTLIER, SLIP, SO
 
 SLIP_RATE, SLIP_TIME = 3e-3, 3.0  # 1/s, s
 RELAPSE, SLIP_MEMORY = 0.15, 100.0  # 1/s more, for the share of these last seconds that slipped
-MULTIPATH_RATE, MULTIPATH_TIME = 0.03, 10.0  # 1/s, s
+MULTIPATH_RATE, MULTIPATH_TIME, SURE = 0.03, 10.0, 0.999  # 1/s, s, a probability
 LONGEST_MULTIPATH, LIMIT = 15.0, 120.0  # s after which an offset is believed: as a rule, and always
 # Where the robot has driven without fixes the sky is obstructed, and multipath lasts longer: by
 # PATIENCE seconds for each second of outage and each metre of the fixes' deviation.
@@ -44,12 +44,11 @@ class Modes:
 
     def change(self, dt: float, driven: float, faults: Mapping[int, float]) -> None:
         """Take a step. `faults` has the mode and the deviation of each aid with a reading."""
-        move, silence = self._move, self._silence + dt
+        move, p, silence = self._move, self._probability, self._silence + dt
         blind = min(driven, OUTAGE) if silence > OUTAGE else 0.0
         self._outage += blind - self._outage * _chance(dt / CLEARING)
-        weight = _chance(dt / SLIP_MEMORY) if silence < OUTAGE else 0.0
-        self._slipped += weight * (self._probability[SLIP] - self._slipped)
-        move(LOST, SOUND, self._probability[LOST] > 0.5)  # the robot is found, which frees the mode
+        self._slipped += (p[SLIP] - self._slipped) * _chance(dt / SLIP_MEMORY) * (silence < OUTAGE)
+        move(LOST, SOUND, p[LOST] > 0.5)  # the robot is found, which frees the mode
         move(SLIP, SOUND, _chance(dt / SLIP_TIME))
         move(SOUND, SLIP, _chance(dt * (SLIP_RATE + RELAPSE * self._slipped)))
         self.multipath = self.moved = 0.0
@@ -58,6 +57,8 @@ class Modes:
             longest = min(LONGEST_MULTIPATH + PATIENCE * self._outage * faults[MULTIPATH], LIMIT)
             self._lasted += min(silence, OUTAGE)
             goes_on = self._lasted < longest
+            # Left to run beside it, SLIP would creep up on a steady offset, and then fit it better.
+            move(SLIP, MULTIPATH, p[MULTIPATH] > SURE)
             move(MULTIPATH, SOUND, _chance(silence / MULTIPATH_TIME))
             self.moved = move(MULTIPATH, LOST, not goes_on)
             # Never the likelier; and none as it ends, or LOST would hand the offset straight back.

@@ -5,8 +5,10 @@ import pytest
 from support.missed import missed
 from support.outdoors import DATUM, drive, rms
 
-from quat_attitude import Localizer
+from quat_attitude import Localizer, localize
 from quat_attitude.geometry.geodesy import TangentPlane
+from quat_attitude.simulation import simulate
+from quat_attitude.simulation.receiver import Receiver, ReceiverSettings
 
 RTK = {'drift': 0.015, 'white': 0.01, 'sigma': 0.02}
 
@@ -139,6 +141,27 @@ def test_no_fixes_are_locked_out_and_the_deviation_covers_the_error(robot, recei
         assert rms(error[run.t > 40.0]) < 2.0 * run.aid_error
         shares.append(covered(error, result, run.t > 40.0))
     assert np.mean(shares) > 0.85
+
+
+@pytest.mark.parametrize('size', [missed('taken for a slip', 2.0), missed('the same', 3.0), 5.0])
+@pytest.mark.parametrize('seed', range(3))
+def test_a_small_and_steady_offset_of_precise_fixes_is_left_out_to_its_end(seed, size):
+    run = drive(seed, 60.0, 0.5)
+    fixes = run.fixes(
+        drift=0.05, white=0.015, sigma=0.05, offset=lambda t: size * (abs(t - 40) < 6)
+    )
+    assert abs(run.errors(**fixes)[0][run.t > 20.0]).max() < 0.5
+
+
+def test_the_demos_multipath_is_left_out_whenever_the_filter_starts():
+    run, receiver = simulate(26.0, motion='rover', rate=200.0), Receiver(ReceiverSettings())
+    fix = list(map(receiver.read, run.t[::40], run.position[::40]))
+    aids = {'fix_t': run.t[::40], 'fix': fix, 'fix_sigma': 0.05, 'datum': receiver.plane.datum}
+    for first in range(0, 400, 13):
+        t, position = run.t[first::4], run.position[first::4]
+        result = localize(t, position, run.base_wxyz[first::4], **aids)
+        error = result.position - np.array(list(map(receiver.in_map, position)))
+        assert abs(error[t > 10.0]).max() < 0.4
 
 
 def test_with_rtk_a_slip_is_followed():
