@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyproj import Transformer
 
 from quat_attitude.geometry.algebra import Vector
 from quat_attitude.geometry.checks import as_array
@@ -29,6 +28,8 @@ class TangentPlane:
     """
 
     def __init__(self, datum: ArrayLike) -> None:
+        from pyproj import Transformer  # slow to load, and most runs have no fixes
+
         values = as_array(datum, 'datum')
         if values.shape != (3,) or not (abs(values[0]) <= 90.0 and abs(values[1]) <= 360.0):
             raise ValueError(
