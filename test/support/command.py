@@ -1,6 +1,7 @@
 """`quat-attitude estimate`, run in the test's own process."""
 
 import io
+import re
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 
@@ -26,4 +27,9 @@ def estimate_table(source, folder, *options):
     output = folder / 'attitude.csv'
     run = run_estimate(source, '-o', output, *options)
     assert run.status == 0, run.error
-    return np.atleast_2d(np.genfromtxt(output, delimiter=',', skip_header=1)), run.summary
+    # Only the last three cells, a place that is not yet known, may be empty.
+    lines = [
+        re.sub(',{1,3}$', lambda end: ',nan' * len(end[0]), line)
+        for line in output.read_text().splitlines()
+    ]
+    return np.loadtxt(lines, delimiter=',', skiprows=1, ndmin=2), run.summary
