@@ -36,11 +36,12 @@ def save_plot(heard: Sequence[Heard], plan: Plan, path: Path) -> None:
     grid = figure.add_gridspec(1, 3 if plan.travels else 1)
     panels: Any = grid[0].subgridspec(4, 1).subplots(sharex=True)
     *angle_panels, error_panel = panels
+    judged = [one for one in heard if one.truth]
     if plan.travels:
-        _draw_paths(figure.add_subplot(grid[1]), [one for one in heard if one.truth])
-        _draw_map(figure.add_subplot(grid[2]), *map_paths([one for one in heard if one.truth]))
+        _draw_paths(figure.add_subplot(grid[1]), judged)
+        _draw_map(figure.add_subplot(grid[2]), *map_paths(judged))
 
-    if judged := [one for one in heard if one.truth]:
+    if judged:
         truth = np.degrees(to_rpy(np.array([one.truth for one in judged])))
         _draw_angles(angle_panels, judged, truth, plan.truth_name, width=4.0)
     _draw_angles(angle_panels, heard, np.array([one.rpy for one in heard]), 'estimate')
